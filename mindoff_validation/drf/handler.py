@@ -1,0 +1,111 @@
+"""DRF's EXCEPTION_HANDLER, answering in our shape."""
+
+import dataclasses
+import traceback
+from collections.abc import Mapping
+from typing import Any
+
+from django.core import exceptions as django_exceptions
+from django.http import Http404
+from rest_framework import exceptions
+from rest_framework.response import Response
+
+from ..errors import MindoffValidationError
+from ..failures import INVALID_PAYLOAD, VALIDATION_ERR
+from ..interop import detail_failures, failures_of
+from ..responses.catalogue import active_catalogue
+from ..responses.render import PROBLEM_JSON, Answer, error_answer, failures_answer, row_for
+from ..transactions import roll_back_request
+
+_CODES: dict[type[Exception], str] = {
+    exceptions.ValidationError: INVALID_PAYLOAD,
+    exceptions.ParseError: INVALID_PAYLOAD,
+    exceptions.NotAuthenticated: "NOT_AUTHENTICATED",
+    exceptions.AuthenticationFailed: "AUTHENTICATION_FAILED",
+}
+_CODES_BY_STATUS = {
+    401: "NOT_AUTHENTICATED",
+    403: "PERMISSION_DENIED",
+    404: "NOT_FOUND",
+    405: "INVALID_METHOD",
+    406: "NOT_ACCEPTABLE",
+    413: "PAYLOAD_TOO_LARGE",
+    415: "UNSUPPORTED_MEDIA_TYPE",
+    429: "RATE_LIMITED",
+}
+
+
+class _TooLarge(exceptions.APIException):
+    status_code = 413
+    default_detail = "The request is over the size limit."
+    default_code = "size"
+
+
+def exception_handler(exc: Exception, context: Mapping[str, Any]) -> Response | None:
+    """Answer a client's mistake. Any other exception is left to Django."""
+    exc = _as_api_exception(exc)
+    if isinstance(exc, MindoffValidationError):
+        answer = error_answer(exc)
+    elif isinstance(exc, exceptions.APIException):
+        answer = _api_answer(exc)
+    elif isinstance(exc, django_exceptions.ValidationError):
+        answer = failures_answer(row_for(INVALID_PAYLOAD), failures_of(exc) or [])
+    else:
+        return None
+    roll_back_request()
+    response = as_drf_response(answer, context.get("request"))
+    if challenge := getattr(exc, "auth_header", None):
+        response["WWW-Authenticate"] = challenge
+    if wait := getattr(exc, "wait", None):
+        response["Retry-After"] = str(int(wait))
+    return response
+
+
+def as_drf_response(answer: Answer, request: Any) -> Response:
+    # The browsable API, or any other format that the client asked for, keeps its own type.
+    renders_json = getattr(getattr(request, "accepted_renderer", None), "format", "json") == "json"
+    content_type = PROBLEM_JSON if renders_json and answer.content_type == PROBLEM_JSON else None
+    return Response(answer.body, answer.status, exception=True, content_type=content_type)
+
+
+def _as_api_exception(exc: Exception) -> Exception:
+    # The text of Django's exceptions is written for developers, so it is not passed on.
+    if isinstance(exc, Http404):
+        return exceptions.NotFound()
+    if isinstance(exc, django_exceptions.PermissionDenied):
+        return exceptions.PermissionDenied()
+    if isinstance(exc, django_exceptions.RequestDataTooBig):
+        return _TooLarge()
+    if isinstance(exc, django_exceptions.TooManyFieldsSent | django_exceptions.TooManyFilesSent):
+        return exceptions.ParseError("The request has too many fields or files.")
+    if isinstance(exc, RecursionError) and _raised_while_parsing(exc):
+        return exceptions.ParseError("The body is nested too deeply.", code="depth")
+    return exc
+
+
+def _raised_while_parsing(exc: Exception) -> bool:
+    modules = (frame.f_globals.get("__name__") for frame, _ in traceback.walk_tb(exc.__traceback__))
+    return "rest_framework.parsers" in modules
+
+
+def _api_answer(exc: exceptions.APIException) -> Answer:
+    row = row_for(_code_of(exc))
+    failures = list(detail_failures(exc.detail))
+    if row.code != INVALID_PAYLOAD:
+        for failure in failures:
+            failure.code = row.code
+    # An invalid payload has one status, whoever found it: a project may make that 422.
+    if (row.code, exc.status_code) != (INVALID_PAYLOAD, 400):
+        row = dataclasses.replace(row, http_status=exc.status_code)
+    return failures_answer(row, failures)
+
+
+def _code_of(exc: exceptions.APIException) -> str:
+    own = str(getattr(exc.detail, "code", None) or exc.default_code).upper()
+    if own in active_catalogue():
+        return own
+    for kind, code in _CODES.items():
+        if isinstance(exc, kind):
+            return code
+    fallback = VALIDATION_ERR if exc.status_code < 500 else "UNEXPECTED_ERR"
+    return _CODES_BY_STATUS.get(exc.status_code, fallback)

@@ -1,0 +1,150 @@
+"""Gathers every `ensure_*` in a serializer into `serializer.errors`."""
+
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, Any
+
+from rest_framework.exceptions import ValidationError
+from rest_framework.fields import SkipField, empty
+from rest_framework.serializers import BaseSerializer, ListSerializer, Serializer
+
+from ..errors import SchemaError
+from ..failures import capped
+from .cross_checks import CrossCheck, cross_checks_of
+from .details import with_failures
+from .gathering import Run
+from .lists import BoundedListSerializer
+
+if TYPE_CHECKING:
+    _Serializer = Serializer[Any]
+else:
+    _Serializer = object
+
+_LIBRARIES = ("django.", "rest_framework.")
+
+
+class GatheringSerializer(_Serializer):
+    """Runs a serializer's validation in a scope that gathers every check."""
+
+    _cross_checks: tuple[CrossCheck, ...] = ()
+    _run: Run | None = None
+
+    def __init_subclass__(cls, **kwargs: Any) -> None:
+        super().__init_subclass__(**kwargs)
+        bases = cls.__mro__
+        if Serializer in bases and bases.index(Serializer) < bases.index(GatheringSerializer):
+            raise SchemaError(
+                f"In {cls.__name__}, put AggregateValidationMixin before the serializer base class."
+            )
+        cls._cross_checks = cross_checks_of(cls)
+
+    @classmethod
+    def many_init(cls, *args: Any, **kwargs: Any) -> BaseSerializer[Any]:
+        serializer = super().many_init(*args, **kwargs)
+        if type(serializer) is ListSerializer:  # A class of the user's choice stays.
+            serializer.__class__ = BoundedListSerializer
+        return serializer
+
+    def run_validation(self, data: Any = empty) -> Any:
+        return self._in_new_run(super().run_validation, data)
+
+    def _in_new_run(self, validate: Callable[[Any], Any], data: Any) -> Any:
+        outer, self._run = self._run, Run()
+        try:
+            return self._run.call(validate, data)
+        finally:
+            self._run = outer
+
+
+class AggregateValidationMixin(GatheringSerializer):
+    """Every `ensure_*` in `validate_<field>`, `validate()` or a `@cross_check` is gathered."""
+
+    _is_watching = False
+
+    def to_internal_value(self, data: Any) -> Any:
+        run = self._run
+        if run is None:
+            return self._in_new_run(lambda data: _internal_value(self, data), data)
+        if not self._is_watching:
+            self._watch_fields()
+        try:
+            attrs = super().to_internal_value(data)
+        except ValidationError as error:
+            if not isinstance(error.detail, dict):
+                raise
+            attrs, errors = run.attrs or {}, error.detail
+        else:
+            if not self._cross_checks and not run.failed_fields:
+                return attrs
+            errors = {}
+        failed = run.failed_fields | errors.keys()
+        for check in self._cross_checks:
+            if failed.isdisjoint(check.fields) and all(self._has(attrs, f) for f in check.fields):
+                run.cross_check(check, self, attrs)
+        if not failed:
+            return attrs  # validate() still runs, and the run reports the cross-checks with it.
+        errors, run.placed = with_failures(errors, capped(list(run.placed))), ()
+        in_order = {name: errors[name] for name in self.fields if name in errors}
+        raise ValidationError(in_order | errors)
+
+    def _has(self, attrs: Any, name: str) -> bool:
+        if name not in self.fields:
+            return False
+        for key in self.fields[name].source_attrs:
+            if not isinstance(attrs, Mapping) or key not in attrs:
+                return False
+            attrs = attrs[key]
+        return True
+
+    def _watch_fields(self) -> None:
+        """Wrap the places where users' code runs, and leave DRF's own loop to call them."""
+        self._is_watching = True
+        for name, field in self.fields.items():
+            if hook := getattr(self, f"validate_{name}", None):
+                setattr(self, f"validate_{name}", self._watched(name, hook, is_hook=True))
+            if not field.read_only and _runs_user_code(field):
+                vars(field)["run_validation"] = self._watched(name, field.run_validation)
+        if self._cross_checks:
+            self._watch_values()
+
+    def _watched(
+        self, name: str, validate: Callable[[Any], Any], *, is_hook: bool = False
+    ) -> Callable[[Any], Any]:
+        def watched(value: Any = empty) -> Any:
+            if self._run is None or self._run.closed:
+                return validate(value)
+            value = self._run.call_for_field(name, validate, value, is_hook=is_hook)
+            if value is empty:
+                raise SkipField
+            return value
+
+        return watched
+
+    def _watch_values(self) -> None:
+        """DRF drops the values that passed when it raises, and cross-checks need them."""
+        for check in self._cross_checks:
+            if not all(name in self.fields for name in check.fields):
+                # A view may have removed a field from this instance.
+                declared = self.get_fields() | dict(self.fields)
+                check.require_known(type(self), declared)
+        set_value = self.set_value
+
+        def remember(attrs: dict[str, Any], keys: list[str], value: Any) -> None:
+            if self._run is not None:
+                self._run.attrs = attrs
+            set_value(attrs, keys, value)
+
+        vars(self)["set_value"] = remember
+
+
+_internal_value = AggregateValidationMixin.to_internal_value
+
+
+def _runs_user_code(field: Any) -> bool:
+    return (
+        hasattr(field, "child")
+        or not type(field).__module__.startswith(_LIBRARIES)
+        or any(
+            not (getattr(validator, "__module__", None) or "").startswith(_LIBRARIES)
+            for validator in field.validators
+        )
+    )

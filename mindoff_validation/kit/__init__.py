@@ -1,0 +1,3 @@
+from .validator import MindoffValidator, mo_validation_kit
+
+__all__ = ["MindoffValidator", "mo_validation_kit"]

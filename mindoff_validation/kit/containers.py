@@ -1,0 +1,104 @@
+"""Checks of membership and of contents."""
+
+from collections import Counter
+from collections.abc import Mapping
+from typing import Any
+
+from ..failures import VALIDATION_ERR
+from ..paths import FieldName
+from ..wording import UserText, gettext_noop
+from .core import Check, Checker, Passed, check
+
+_IN = check("in", "value container", gettext_noop("must be one of the allowed values"), LookupError)
+_NOT_IN = check(
+    "not_in", "value container", gettext_noop("must not be one of the excluded values"), LookupError
+)
+_COUNT_EQUAL = check(
+    "count_equal", "left right", gettext_noop("must hold the expected items, in any order")
+)
+_COUNT_NOT_EQUAL = check(
+    "count_not_equal", "left right", gettext_noop("must not hold exactly the excluded items")
+)
+
+
+class ContainerChecks(Checker):
+    def ensure_in(
+        self,
+        value: Any,
+        container: Any,
+        *,
+        msg: UserText | None = None,
+        code: str = VALIDATION_ERR,
+        field: FieldName = None,
+        is_exception: bool = False,
+        is_aggregate: bool = False,
+    ) -> Passed:
+        """`value in container`."""
+        options = (msg, code, field, is_exception, is_aggregate)
+        return self._test(_for(container, _IN), _within, (value, container), options)
+
+    def ensure_not_in(
+        self,
+        value: Any,
+        container: Any,
+        *,
+        msg: UserText | None = None,
+        code: str = VALIDATION_ERR,
+        field: FieldName = None,
+        is_exception: bool = False,
+        is_aggregate: bool = False,
+    ) -> Passed:
+        """`value not in container`."""
+        options = (msg, code, field, is_exception, is_aggregate)
+        return self._test(_for(container, _NOT_IN), _without, (value, container), options)
+
+    def ensure_count_equal(
+        self,
+        left: Any,
+        right: Any,
+        *,
+        msg: UserText | None = None,
+        code: str = VALIDATION_ERR,
+        field: FieldName = None,
+        is_exception: bool = False,
+        is_aggregate: bool = False,
+    ) -> Passed:
+        """The same items, as many times each, in any order."""
+        options = (msg, code, field, is_exception, is_aggregate)
+        return self._test(_COUNT_EQUAL, _same_counts, (left, right), options)
+
+    def ensure_count_not_equal(
+        self,
+        left: Any,
+        right: Any,
+        *,
+        msg: UserText | None = None,
+        code: str = VALIDATION_ERR,
+        field: FieldName = None,
+        is_exception: bool = False,
+        is_aggregate: bool = False,
+    ) -> Passed:
+        """The inverse of `ensure_count_equal`."""
+        options = (msg, code, field, is_exception, is_aggregate)
+        return self._test(_COUNT_NOT_EQUAL, _other_counts, (left, right), options)
+
+
+def _for(container: object, check: Check) -> Check:
+    return check._replace(native=KeyError) if isinstance(container, Mapping) else check
+
+
+def _within(value: Any, container: Any) -> bool:
+    return value in container
+
+
+def _without(value: Any, container: Any) -> bool:
+    return value not in container
+
+
+def _same_counts(left: Any, right: Any) -> bool:
+    # iter(), because Counter reads None as empty and a mapping's values as counts.
+    return Counter(iter(left)) == Counter(iter(right))
+
+
+def _other_counts(left: Any, right: Any) -> bool:
+    return not _same_counts(left, right)

@@ -1,0 +1,117 @@
+"""The one decision behind every check: pass, gather or raise."""
+
+import sys
+from collections.abc import Callable
+from typing import Any, Literal, NamedTuple, TypeAlias
+
+from django.core.exceptions import SynchronousOnlyOperation
+from django.db import Error as DatabaseError
+
+from ..errors import MindoffValidationError
+from ..failures import _ErrorItem
+from ..paths import FieldName, as_path
+from ..wording import Message, UserText, gettext_noop
+from .buffer import current_buffer, scoped
+
+Passed: TypeAlias = Literal[True] | None
+# msg, code, field, is_exception, is_aggregate
+Options: TypeAlias = tuple[UserText | None, str, FieldName, bool, bool]
+
+# These say nothing about the input, so they must not become a 400.
+NOT_THE_INPUT = (DatabaseError, SynchronousOnlyOperation, MemoryError)
+
+_UNCHECKABLE = Message(gettext_noop("is not of a type that can be checked here"))
+
+
+class Check(NamedTuple):
+    name: str
+    rule: str
+    operands: tuple[str, ...]
+    message: Message
+    native: type[Exception]
+
+
+def check(rule: str, operands: str, template: str, native: type[Exception] = ValueError) -> Check:
+    """Default messages name no operand: any of them may be a secret."""
+    return Check(f"ensure_{rule}", rule, tuple(operands.split()), Message(template), native)
+
+
+def truth(outcome: Any) -> bool:
+    """The answer of a comparison. An array or a query expression is not one."""
+    if isinstance(outcome, int) or getattr(outcome, "shape", None) == ():
+        return bool(outcome)
+    raise TypeError(f"the comparison gave a {type(outcome).__name__}, not true or false")
+
+
+class Checker:
+    def _test(
+        self, check: Check, test: Callable[..., Any], operands: tuple[Any, ...], options: Options
+    ) -> Passed:
+        try:
+            if test(*operands):
+                return True
+        except Exception as error:
+            return self._uncheckable(check, operands, options, error)
+        return self._record_or_raise(check, operands, options)
+
+    def _judge(
+        self, check: Check, outcome: Any, operands: tuple[Any, ...], options: Options
+    ) -> Passed:
+        """Conclude a comparison that ran inline, and raised or gave something other than True."""
+        if outcome is False:
+            return self._record_or_raise(check, operands, options)
+        if isinstance(outcome, Exception):
+            return self._uncheckable(check, operands, options, outcome)
+        return self._test(check, lambda *_: truth(outcome), operands, options)
+
+    def _uncheckable(
+        self, check: Check, operands: tuple[Any, ...], options: Options, cause: Exception
+    ) -> Passed:
+        if isinstance(cause, NOT_THE_INPUT):
+            raise cause
+        check = check._replace(message=_UNCHECKABLE, native=TypeError)
+        # The cause is not chained: its text often quotes an operand.
+        return self._record_or_raise(check, operands, options)
+
+    def _record_or_raise(
+        self,
+        check: Check,
+        operands: tuple[Any, ...],
+        options: Options,
+        cause: Exception | None = None,
+    ) -> Passed:
+        msg, code, field, is_exception, is_aggregate = options
+        wording = check.message if msg is None else msg
+        item = _ErrorItem(as_path(field), check.rule, wording, code, check.native.__name__)
+        item.check, item.call_site, item.cause = check.name, _call_site(), None
+        item.operands = dict(zip(check.operands, operands, strict=True))
+
+        scope = scoped.get()
+        if is_aggregate or (scope is not None and scope.gathers_all and not scope.closed):
+            item.cause = cause and cause.with_traceback(None)
+            current_buffer().add(item)
+            return None
+        if is_exception and not issubclass(check.native, MindoffValidationError):
+            raise _native_error(check.native, item) from cause
+        raise _immediate_error(check.native, item) from cause
+
+
+def _call_site() -> tuple[str, int, str]:
+    frame = sys._getframe(3)
+    while frame.f_globals.get("__package__") == __package__ and frame.f_back:
+        frame = frame.f_back
+    return frame.f_code.co_filename, frame.f_lineno, frame.f_code.co_name
+
+
+def _native_error(native: type[Exception], item: _ErrorItem) -> Exception:
+    error: Any = native(item.message)
+    error.code = item.code
+    error.failures = [item]
+    return error  # type: ignore[no-any-return]
+
+
+def _immediate_error(native: type[Exception], item: _ErrorItem) -> MindoffValidationError:
+    cls = native if issubclass(native, MindoffValidationError) else MindoffValidationError
+    error = cls._of([item], item.code, item.message)
+    error._data = {"type": item.type, "message": error.message, "context": item.operands}
+    return error

@@ -1,0 +1,57 @@
+"""Checks of the filesystem."""
+
+import os
+from typing import Any
+
+from ..failures import VALIDATION_ERR
+from ..paths import FieldName
+from ..wording import UserText, gettext_noop
+from .core import Checker, Passed, check
+
+_PATH = check("path", "path", gettext_noop("must be a path that exists"), FileNotFoundError)
+_NOT_PATH = check(
+    "not_path", "path", gettext_noop("must be a path that does not exist yet"), FileExistsError
+)
+
+
+class PathChecks(Checker):
+    def ensure_path(
+        self,
+        path: Any,
+        *,
+        msg: UserText | None = None,
+        code: str = VALIDATION_ERR,
+        field: FieldName = None,
+        is_exception: bool = False,
+        is_aggregate: bool = False,
+    ) -> Passed:
+        """A file or directory exists at `path`."""
+        options = (msg, code, field, is_exception, is_aggregate)
+        return self._test(_PATH, _exists, (path,), options)
+
+    def ensure_not_path(
+        self,
+        path: Any,
+        *,
+        msg: UserText | None = None,
+        code: str = VALIDATION_ERR,
+        field: FieldName = None,
+        is_exception: bool = False,
+        is_aggregate: bool = False,
+    ) -> Passed:
+        """Nothing exists at `path`."""
+        options = (msg, code, field, is_exception, is_aggregate)
+        return self._test(_NOT_PATH, _is_free, (path,), options)
+
+
+def _exists(path: Any) -> bool:
+    # Not Path.exists(): it reads "" as the working directory, and a NUL as "absent".
+    try:
+        os.stat(os.fspath(path))
+    except (FileNotFoundError, NotADirectoryError):
+        return False
+    return True
+
+
+def _is_free(path: Any) -> bool:
+    return not _exists(path)

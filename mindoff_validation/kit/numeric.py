@@ -1,0 +1,103 @@
+"""Checks of numbers, of every standard numeric type."""
+
+import math
+from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
+from numbers import Rational, Real
+from typing import Any
+
+from ..failures import VALIDATION_ERR
+from ..paths import FieldName
+from ..wording import UserText, gettext_noop
+from .core import Checker, Passed, check, truth
+
+_ALMOST_EQUAL = check(
+    "almost_equal", "left right tol", gettext_noop("must be close to the expected value")
+)
+_NOT_ALMOST_EQUAL = check(
+    "not_almost_equal", "left right tol", gettext_noop("must not be close to the excluded value")
+)
+_FINITE = check("finite", "value", gettext_noop("must be a finite number"))
+
+
+class NumericChecks(Checker):
+    def ensure_almost_equal(
+        self,
+        left: Any,
+        right: Any,
+        tol: Any = 1e-6,
+        *,
+        msg: UserText | None = None,
+        code: str = VALIDATION_ERR,
+        field: FieldName = None,
+        is_exception: bool = False,
+        is_aggregate: bool = False,
+    ) -> Passed:
+        """No more than `tol` apart. The tolerance is absolute."""
+        options = (msg, code, field, is_exception, is_aggregate)
+        return self._test(_ALMOST_EQUAL, _near, (left, right, tol), options)
+
+    def ensure_not_almost_equal(
+        self,
+        left: Any,
+        right: Any,
+        tol: Any = 1e-6,
+        *,
+        msg: UserText | None = None,
+        code: str = VALIDATION_ERR,
+        field: FieldName = None,
+        is_exception: bool = False,
+        is_aggregate: bool = False,
+    ) -> Passed:
+        """More than `tol` apart. NaN fails."""
+        options = (msg, code, field, is_exception, is_aggregate)
+        return self._test(_NOT_ALMOST_EQUAL, _far, (left, right, tol), options)
+
+    def ensure_finite(
+        self,
+        value: Any,
+        *,
+        msg: UserText | None = None,
+        code: str = VALIDATION_ERR,
+        field: FieldName = None,
+        is_exception: bool = False,
+        is_aggregate: bool = False,
+    ) -> Passed:
+        """A number that is neither NaN nor infinite."""
+        options = (msg, code, field, is_exception, is_aggregate)
+        return self._test(_FINITE, _finite, (value,), options)
+
+
+def has_nan(*values: Any) -> bool:
+    return any(
+        value.is_nan() if isinstance(value, Decimal) else isinstance(value, Real) and value != value
+        for value in values
+    )
+
+
+def _finite(value: Any) -> bool:
+    if isinstance(value, Decimal):
+        return value.is_finite()
+    return isinstance(value, Rational) or math.isfinite(value)
+
+
+def _near(left: Any, right: Any, tol: Any) -> bool:
+    if has_nan(left, right, tol):
+        return False
+    if not all(isinstance(number, Real | Decimal) for number in (left, right, tol)):
+        return truth(abs(left - right) <= tol)
+    # In decimal, as the numbers were written: in binary, 1.1 - 1.0 is more than 0.1.
+    context = Context(prec=100, Emax=MAX_EMAX, Emin=MIN_EMIN)
+    left, right, tol = (_as_decimal(number, context) for number in (left, right, tol))
+    return bool(left == right or context.subtract(left, right).copy_abs() <= tol)
+
+
+def _far(left: Any, right: Any, tol: Any) -> bool:
+    return not _near(left, right, tol) and not has_nan(left, right, tol)
+
+
+def _as_decimal(number: Any, context: Context) -> Decimal:
+    if isinstance(number, Decimal | int):
+        return Decimal(number)
+    if isinstance(number, Rational):
+        return context.divide(int(number.numerator), int(number.denominator))
+    return Decimal(repr(float(number)))

@@ -1,0 +1,143 @@
+"""Checks of order. The four comparisons run inline: they are the most used."""
+
+from typing import Any
+
+from ..failures import VALIDATION_ERR
+from ..paths import FieldName
+from ..wording import UserText, gettext_noop
+from .core import Checker, Passed, check, truth
+from .numeric import has_nan
+
+_GREATER = check("greater", "left right", gettext_noop("must be greater than the lower limit"))
+_GREATER_EQUAL = check("greater_equal", "left right", gettext_noop("must be at least the minimum"))
+_LESSER = check("lesser", "left right", gettext_noop("must be less than the upper limit"))
+_LESSER_EQUAL = check("lesser_equal", "left right", gettext_noop("must be at most the maximum"))
+_IN_RANGE = check(
+    "in_range", "value min_value max_value", gettext_noop("must be within the allowed range")
+)
+_NOT_IN_RANGE = check(
+    "not_in_range", "value min_value max_value", gettext_noop("must be outside the excluded range")
+)
+
+
+class OrderingChecks(Checker):
+    def ensure_greater(
+        self,
+        left: Any,
+        right: Any,
+        *,
+        msg: UserText | None = None,
+        code: str = VALIDATION_ERR,
+        field: FieldName = None,
+        is_exception: bool = False,
+        is_aggregate: bool = False,
+    ) -> Passed:
+        """`left > right`."""
+        try:
+            if (outcome := left > right) is True:
+                return True
+        except Exception as error:
+            outcome = error
+        options = (msg, code, field, is_exception, is_aggregate)
+        return self._judge(_GREATER, outcome, (left, right), options)
+
+    def ensure_greater_equal(
+        self,
+        left: Any,
+        right: Any,
+        *,
+        msg: UserText | None = None,
+        code: str = VALIDATION_ERR,
+        field: FieldName = None,
+        is_exception: bool = False,
+        is_aggregate: bool = False,
+    ) -> Passed:
+        """`left >= right`."""
+        try:
+            if (outcome := left >= right) is True:
+                return True
+        except Exception as error:
+            outcome = error
+        options = (msg, code, field, is_exception, is_aggregate)
+        return self._judge(_GREATER_EQUAL, outcome, (left, right), options)
+
+    def ensure_lesser(
+        self,
+        left: Any,
+        right: Any,
+        *,
+        msg: UserText | None = None,
+        code: str = VALIDATION_ERR,
+        field: FieldName = None,
+        is_exception: bool = False,
+        is_aggregate: bool = False,
+    ) -> Passed:
+        """`left < right`."""
+        try:
+            if (outcome := left < right) is True:
+                return True
+        except Exception as error:
+            outcome = error
+        options = (msg, code, field, is_exception, is_aggregate)
+        return self._judge(_LESSER, outcome, (left, right), options)
+
+    def ensure_lesser_equal(
+        self,
+        left: Any,
+        right: Any,
+        *,
+        msg: UserText | None = None,
+        code: str = VALIDATION_ERR,
+        field: FieldName = None,
+        is_exception: bool = False,
+        is_aggregate: bool = False,
+    ) -> Passed:
+        """`left <= right`."""
+        try:
+            if (outcome := left <= right) is True:
+                return True
+        except Exception as error:
+            outcome = error
+        options = (msg, code, field, is_exception, is_aggregate)
+        return self._judge(_LESSER_EQUAL, outcome, (left, right), options)
+
+    def ensure_in_range(
+        self,
+        value: Any,
+        min_value: Any,
+        max_value: Any,
+        *,
+        msg: UserText | None = None,
+        code: str = VALIDATION_ERR,
+        field: FieldName = None,
+        is_exception: bool = False,
+        is_aggregate: bool = False,
+    ) -> Passed:
+        """`min_value <= value <= max_value`. NaN fails."""
+        options = (msg, code, field, is_exception, is_aggregate)
+        return self._test(_IN_RANGE, _inside, (value, min_value, max_value), options)
+
+    def ensure_not_in_range(
+        self,
+        value: Any,
+        min_value: Any,
+        max_value: Any,
+        *,
+        msg: UserText | None = None,
+        code: str = VALIDATION_ERR,
+        field: FieldName = None,
+        is_exception: bool = False,
+        is_aggregate: bool = False,
+    ) -> Passed:
+        """Below `min_value` or above `max_value`. NaN fails."""
+        options = (msg, code, field, is_exception, is_aggregate)
+        return self._test(_NOT_IN_RANGE, _outside, (value, min_value, max_value), options)
+
+
+# `&` and `|` run both comparisons, so a bound of the wrong type fails a check and its negation.
+def _inside(value: Any, low: Any, high: Any) -> bool:
+    return not has_nan(value, low, high) and truth(low <= value) & truth(value <= high)
+
+
+def _outside(value: Any, low: Any, high: Any) -> bool:
+    return not has_nan(value, low, high) and truth(value < low) | truth(value > high)

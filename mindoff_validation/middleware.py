@@ -1,0 +1,72 @@
+"""A scope for each request, and a response for each MindoffValidationError."""
+
+from collections.abc import Callable
+from typing import Any
+
+from asgiref.sync import iscoroutinefunction, markcoroutinefunction
+from django.core.exceptions import ImproperlyConfigured
+from django.http import HttpRequest, HttpResponse
+
+from .conf import problems
+from .errors import MindoffValidationError
+from .kit.buffer import Buffer, current_buffer, scoped
+from .responses.catalogue import active_catalogue
+from .responses.render import error_answer
+
+__all__ = ["ValidationMiddleware"]
+
+
+class ValidationMiddleware:
+    sync_capable = True
+    async_capable = True
+
+    def __init__(self, get_response: Callable[[HttpRequest], Any]) -> None:
+        _refuse_broken_configuration()
+        self.get_response = get_response
+        self._is_async = iscoroutinefunction(get_response)
+        if self._is_async:
+            markcoroutinefunction(self)
+
+    # Both calls do what `kit.scope()` does, written out because every request pays for it.
+    def __call__(self, request: HttpRequest) -> Any:
+        if self._is_async:
+            return self._call_async(request)
+        token = scoped.set(buffer := Buffer())
+        response = None
+        try:
+            return (response := self.get_response(request))
+        finally:
+            scoped.reset(token)
+            buffer.closed = True
+            if buffer:
+                buffer.report_unfinalized(may_raise=response is not None)
+
+    async def _call_async(self, request: HttpRequest) -> Any:
+        token = scoped.set(buffer := Buffer())
+        response = None
+        try:
+            return (response := await self.get_response(request))
+        finally:
+            scoped.reset(token)
+            buffer.closed = True
+            if buffer:
+                buffer.report_unfinalized(may_raise=response is not None)
+
+    def process_exception(self, request: HttpRequest, exception: Exception) -> HttpResponse | None:
+        if isinstance(exception, MindoffValidationError):
+            return error_answer(exception).as_response()
+        # Logged now, so that raising them later cannot hide this exception.
+        current_buffer().report_unfinalized()
+        return None
+
+
+def _refuse_broken_configuration() -> None:
+    """Servers run no system checks. Better to fail at start than at the first bad request."""
+    faults = [f"{problem.message} {problem.hint}" for problem in problems()]
+    if not faults:
+        try:
+            active_catalogue()
+        except MindoffValidationError as error:
+            faults = [failure.message for failure in error.failures]
+    if faults:
+        raise ImproperlyConfigured("\n".join(faults))

@@ -1,0 +1,61 @@
+"""Paths into a payload, and their text forms."""
+
+import re
+from collections.abc import Hashable, Sequence
+from functools import lru_cache
+from typing import TypeAlias
+
+from .text import shorten
+
+Path: TypeAlias = tuple[Hashable, ...]
+FieldName: TypeAlias = str | int | Sequence[str | int] | None
+
+# Keys come from clients, and are echoed once for each failure below them.
+LONGEST_KEY = 200
+LONGEST_FIELD = 4096
+
+_STEP = re.compile(r"\[([0-9]{1,18})\]|([^.\[\]]+)")
+
+
+def field_text(path: Path) -> str | None:
+    """`("lines", 3, "qty")` reads `lines[3].qty`. The empty path has no text."""
+    if not path:
+        return None
+    text = ""
+    for key in path:
+        if type(key) is str and len(key) <= LONGEST_KEY:
+            text = f"{text}.{key}"
+        elif type(key) is int and key.bit_length() < 64:
+            text = f"{text}[{key}]"
+        else:
+            text = f"{text}.{_key_text(key)}"
+    text = text.removeprefix(".")
+    return text if len(text) <= LONGEST_FIELD else shorten(text, LONGEST_FIELD)
+
+
+def json_pointer(path: Path) -> str:
+    """The RFC 6901 form of a path."""
+    steps = (_key_text(key).replace("~", "~0").replace("/", "~1") for key in path)
+    return shorten("".join(f"/{step}" for step in steps), LONGEST_FIELD)
+
+
+def as_path(field: FieldName) -> Path:
+    """Read a `field=` argument: text such as `lines[3].qty`, an index, or a sequence of keys."""
+    if field is None:
+        return ()
+    if isinstance(field, str):
+        return _parse(field) if len(field) <= LONGEST_KEY else (field,)
+    return tuple(field) if isinstance(field, tuple | list) else (field,)
+
+
+@lru_cache(maxsize=1024)
+def _parse(field: str) -> Path:
+    path = tuple(int(index) if index else key for index, key in _STEP.findall(field))
+    return path if field_text(path) == field else (field,)
+
+
+def _key_text(key: Hashable) -> str:
+    try:
+        return shorten(str(key), LONGEST_KEY)
+    except Exception:  # An integer of 5,000 digits, or a broken __str__.
+        return f"<{type(key).__name__}>"

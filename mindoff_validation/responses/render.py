@@ -1,0 +1,160 @@
+"""What goes on the wire: the envelope, or RFC 9457 problem details."""
+
+import dataclasses
+import logging
+from collections.abc import Iterable
+from enum import Enum
+from typing import Any, Literal, NamedTuple, get_args
+from urllib.parse import quote
+
+from django.core.serializers.json import DjangoJSONEncoder
+from django.http import JsonResponse
+
+from ..conf import conf
+from ..errors import MindoffValidationError
+from ..failures import VALIDATION_ERR, Failure, as_items, capped
+from ..interop import failures_of
+from ..kit.buffer import current_buffer
+from ..paths import json_pointer
+from ..portable import json_safe
+from ..text import encodable
+from .catalogue import active_catalogue
+from .rows import ResponseRow
+
+Category = Literal["danger", "warning", "info", "success"]
+
+PROBLEM_JSON = "application/problem+json"
+_LONGEST_OPERAND = 200
+
+logger = logging.getLogger("mindoff_validation")
+
+
+class _Encoder(DjangoJSONEncoder):
+    def default(self, o: Any) -> Any:
+        """Cleaned data may hold these, and views often send it back."""
+        if isinstance(o, Enum | set | frozenset) or dataclasses.is_dataclass(o):
+            return json_safe(o)
+        return super().default(o)
+
+
+class Answer(NamedTuple):
+    body: dict[str, Any]
+    status: int
+    content_type: str
+
+    def as_response(self) -> JsonResponse:
+        response = JsonResponse(
+            self.body, _Encoder, status=self.status, content_type=self.content_type
+        )
+        if self.status in (204, 205, 304):  # Servers break the connection on a body here.
+            response.content = b""
+        return response
+
+
+def row_for(code: str) -> ResponseRow:
+    """The row of a validation error. An unknown code is kept, and never becomes a 500."""
+    catalogue = active_catalogue()
+    if row := catalogue.get(str(code).upper()):
+        return row
+    logger.warning("The code %r is not in responses.csv; VALIDATION_ERR words it.", code)
+    return dataclasses.replace(catalogue[VALIDATION_ERR], code=str(code))
+
+
+def error_answer(error: MindoffValidationError) -> Answer:
+    """The answer to `error`, together with the failures gathered before it was raised."""
+    row = row_for(error.code)
+    if error.has_own_data:
+        current_buffer().report_unfinalized()
+        return _data_answer(row, error.category, json_safe(error.data))
+    return failures_answer(row, error.failures or failures_of(error) or [], error.category)
+
+
+def failures_answer(row: ResponseRow, failures: list[Failure], category: str = "danger") -> Answer:
+    failures = capped(current_buffer().drain() + failures)
+    items = list(_wire_items(failures))
+    if not _is_problem(row):
+        return _envelope(row, category, items)
+    for failure, item in zip(failures, items, strict=True):
+        pointer = quote(encodable(json_pointer(failure.path)), safe="/~!$&'()*+,;=:@")
+        item.update(pointer=f"#{pointer}", detail=item.pop("message"))
+    return _problem(row, errors=items)
+
+
+def _wire_items(failures: list[Failure]) -> Iterable[dict[str, Any]]:
+    expose_context = conf.expose_context
+    for failure, item in zip(failures, as_items(failures), strict=True):
+        field = item["field"]
+        wire = {
+            "field": field and encodable(field),
+            "code": str(failure.code),
+            "rule": failure.rule,
+            "message": encodable(item["message"]),
+        }
+        if failure.source:
+            wire["source"] = failure.source
+        if expose_context:
+            wire["context"] = json_safe(failure.context, _LONGEST_OPERAND)
+        yield wire
+
+
+def _is_problem(row: ResponseRow) -> bool:
+    return row.http_status >= 400 and conf.problem_format
+
+
+def _data_answer(row: ResponseRow, category: str, data: Any) -> Answer:
+    if not _is_problem(row):
+        return _envelope(row, category, data)
+    return _problem(row, errors=[], **({"data": data} if data else {}))
+
+
+def _envelope(row: ResponseRow, category: str, data: Any) -> Answer:
+    status = row.http_status
+    body = {
+        "status": "ok" if status < 400 else "fail" if status < 500 else "exception",
+        "message": {
+            "code": row.code,
+            "title": row.title,
+            "description": row.description,
+            "category": category,
+        },
+        "data": data,
+    }
+    return Answer(body, status, "application/json")
+
+
+def _problem(row: ResponseRow, **members: Any) -> Answer:
+    body = {
+        "type": f"urn:problem-type:{quote(row.code.lower().replace('_', '-'), safe='')}",
+        "title": row.title,
+        "status": row.http_status,
+        "detail": row.description,
+        "code": row.code,
+    }
+    return Answer(body | members, row.http_status, PROBLEM_JSON)
+
+
+class ResponseKit:
+    def json_response(
+        self,
+        *,
+        code: str,
+        category: Category | None = None,
+        data: Any = None,
+        exception: BaseException | None = None,
+    ) -> JsonResponse:
+        """The response for a code of the catalogue. `exception` is logged, and not sent."""
+        if category is not None and category not in get_args(Category):
+            raise ValueError(f"category must be one of {get_args(Category)}, not {category!r}")
+        if exception is not None:
+            logger.error("Answering with %r after an exception.", code, exc_info=exception)
+        catalogue = active_catalogue()
+        row = catalogue.get(str(code).upper())
+        if row is None:
+            logger.error("The code %r is not in responses.csv; answering UNEXPECTED_ERR.", code)
+            row, category, data = catalogue["UNEXPECTED_ERR"], None, None
+        status = row.http_status
+        usual = "success" if status < 300 else "info" if status < 400 else "danger"
+        return _data_answer(row, category or usual, [] if data is None else data).as_response()
+
+
+mo_response_kit = ResponseKit()

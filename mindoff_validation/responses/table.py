@@ -1,0 +1,91 @@
+"""Finding the header, the separator and the columns."""
+
+import re
+from collections.abc import Iterator
+from itertools import islice
+from typing import NamedTuple
+
+from ..text import closest
+from .findings import Report, quoted
+from .records import Record, split_records
+
+COLUMNS = ("code", "title", "description", "http_status")
+HEADER_WITHIN = 100
+
+_DELIMITERS = ",;\t|"
+_SEP_LINE = re.compile(r'"?sep=([^\w"\n ])"?[,;\t ]*(?:\n|\Z)', re.IGNORECASE)
+_FILLED_LINE = re.compile(r"^(?:[^\S\n]|[,;|])*+[^\n]+", re.MULTILINE)
+_BY_FOLDED_NAME = {name.replace("_", ""): name for name in COLUMNS}
+_HEADER = f"Start the file with the header {','.join(COLUMNS)}."
+
+
+class Table(NamedTuple):
+    delimiter: str
+    above: list[Record]
+    header: Record
+    columns: dict[str, int]
+    records: list[Record]
+
+
+def read_table(text: str, report: Report) -> Table | None:
+    declared = _SEP_LINE.match(text)
+    if declared:
+        text = "\n" + text[declared.end() :]
+    if not _FILLED_LINE.search(text):
+        report.error(1, "empty-file", "The file is empty.", _HEADER)
+        return None
+    delimiters = declared[1] + _DELIMITERS if declared else _DELIMITERS
+    score, start, delimiter = max(_header_candidates(text, delimiters), key=lambda found: found[0])
+    line = text.count("\n", 0, start) + 1
+    records = list(split_records(text[start:], delimiter, report, line)) if score else []
+    if not records:
+        message = f"No header was found, so the columns {', '.join(COLUMNS)} are missing."
+        report.error(line, "missing-column", message, _HEADER)
+        return None
+    above = [
+        _alone(title, delimiter, number)
+        for number, title in enumerate(text[:start].split("\n"), 1)
+        if _FILLED_LINE.match(title)
+    ]
+    return Table(delimiter, above, records[0], _columns(records[0], report), records[1:])
+
+
+def _header_candidates(text: str, delimiters: str) -> Iterator[tuple[int, int, str]]:
+    """How many of our columns each early line names, with each separator."""
+    for match in islice(_FILLED_LINE.finditer(text), HEADER_WITHIN):
+        # A header cell with a line break, such as a wrapped "HTTP Status", runs past its line.
+        opening = text[match.start() : match.start() + 2000]
+        for delimiter in delimiters:
+            record = next(split_records(opening, delimiter, Report("")), None)
+            cells = record.cells if record and record.line == 1 else []
+            score = len(set(map(_column_name, cells)) - {None})
+            yield score, match.start(), delimiter
+            if score == len(COLUMNS):
+                return
+
+
+def _alone(title: str, delimiter: str, line: int) -> Record:
+    """One line above the header. Its quotes need not pair up."""
+    return next(split_records(title, delimiter, Report(""), line), Record(line, [title]))
+
+
+def _column_name(cell: str) -> str | None:
+    return _BY_FOLDED_NAME.get(re.sub(r"[\s_\-\u200b]+", "", cell).casefold())
+
+
+def _columns(header: Record, report: Report) -> dict[str, int]:
+    columns: dict[str, int] = {}
+    for index, cell in enumerate(header.cells):
+        name = _column_name(cell)
+        if name is not None and columns.setdefault(name, index) != index:
+            message = (
+                f"The column {name!r} is repeated: columns {columns[name] + 1} and {index + 1}."
+            )
+            report.error(header.line, "repeated-column", message, "Remove or rename one of them.")
+    others = [cell for cell in header.cells[:100] if _column_name(cell) is None]
+    for name in COLUMNS:
+        if name not in columns:
+            near = closest(name, others)
+            fix = f"Rename {quoted(near)} to {name!r}." if near else "Add it to the header."
+            report.error(header.line, "missing-column", f"The column {name!r} is missing.", fix)
+    return columns
