@@ -1,0 +1,46 @@
+"""`make demo`: send requests through the real Django stack, on a database in memory."""
+
+import json
+import logging
+import os
+from typing import Any
+
+import django
+from django.core.management import call_command
+from django.test import Client
+
+ORDER = {
+    "email": "ada@example.com",
+    "sku": "CAF-001",
+    "quantity": 2,
+    "deliver_from": "2030-05-01",
+    "deliver_until": "2030-05-03",
+}
+BAD_ORDER = ORDER | {"email": "ada", "quantity": 500, "deliver_until": "2030-04-01"}
+
+
+def show(title: str, path: str, body: Any = None, *, expect: int) -> None:
+    client = Client(headers={"host": "localhost"})
+    response = client.post(path, body, "application/json") if body else client.get(path)
+    print(f"\n# {title}\n{'POST' if body else 'GET'} {path} {json.dumps(body) if body else ''}")
+    print(response.status_code, json.dumps(response.json(), indent=2, ensure_ascii=False))
+    if response.status_code != expect:
+        raise SystemExit(f"Expected the status {expect}.")
+
+
+def main() -> None:
+    os.environ["DJANGO_SETTINGS_MODULE"] = "example_project.settings"
+    os.environ["EXAMPLE_DATABASE"] = ":memory:"
+    django.setup()
+    logging.getLogger("django.request").setLevel(logging.ERROR)
+    call_command("migrate", verbosity=0)
+
+    show("ensure_* in a view", "/stock/XYZ-999/", expect=404)
+    show("A valid order", "/orders/", ORDER, expect=201)
+    show("An invalid order: every fault in one answer", "/orders/", BAD_ORDER, expect=400)
+    print("\n# manage.py lint_responses")
+    call_command("lint_responses")
+
+
+if __name__ == "__main__":
+    main()

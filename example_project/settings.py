@@ -1,0 +1,44 @@
+"""Settings of the example. They are for your own machine, not for a public server."""
+
+import os
+from pathlib import Path
+
+BASE_DIR = Path(__file__).resolve().parent
+
+SECRET_KEY = "example-only"
+DEBUG = os.environ.get("EXAMPLE_DEBUG", "1") == "1"
+ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]"]
+ROOT_URLCONF = "example_project.urls"
+
+INSTALLED_APPS = [
+    "django.contrib.auth",
+    "django.contrib.contenttypes",
+    "django.contrib.staticfiles",
+    "rest_framework",
+    "mindoff_validation",
+    "example_project.orders",
+]
+
+MIDDLEWARE = [
+    "django.middleware.common.CommonMiddleware",
+    "mindoff_validation.middleware.ValidationMiddleware",
+]
+
+REST_FRAMEWORK = {
+    "EXCEPTION_HANDLER": "mindoff_validation.drf.exception_handler",
+    "DEFAULT_AUTHENTICATION_CLASSES": [],
+}
+
+DATABASES = {
+    "default": {
+        "ENGINE": "django.db.backends.sqlite3",
+        "NAME": os.environ.get("EXAMPLE_DATABASE", BASE_DIR / "db.sqlite3"),
+        "ATOMIC_REQUESTS": True,
+        "OPTIONS": {"transaction_mode": "IMMEDIATE"},
+    }
+}
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+
+TEMPLATES = [{"BACKEND": "django.template.backends.django.DjangoTemplates", "APP_DIRS": True}]
+STATIC_URL = "static/"
+TIME_ZONE = "UTC"

@@ -1,0 +1,144 @@
+import json
+
+import pytest
+from rest_framework import serializers as s
+from rest_framework.test import APIRequestFactory
+
+from mindoff_validation import mo_validation_kit as kit
+from mindoff_validation.drf import AggregateValidationMixin, cross_check, exception_handler
+
+
+def is_even(value):
+    kit.ensure(value % 2 == 0, msg="odd")
+
+
+class Line(AggregateValidationMixin, s.Serializer):
+    qty = s.IntegerField()
+
+    def validate_qty(self, qty):
+        kit.ensure_greater(qty, 0, msg="low", code="MINE")
+        kit.ensure_not_equal(qty, -1, msg="minus one")
+        return qty
+
+
+class Booking(AggregateValidationMixin, s.Serializer):
+    name = s.CharField(max_length=5)
+    starts = s.IntegerField(source="window.starts")
+    ends = s.IntegerField(required=False)
+    pairs = s.IntegerField(required=False, validators=[is_even])
+    lines = Line(many=True, required=False)
+
+    def validate_name(self, name):
+        kit.ensure_not_equal(name, "other", field="lines[0].qty", msg="elsewhere")
+        kit.ensure_not_equal(name, "both", msg="ours")
+        if name == "both":
+            raise s.ValidationError("theirs")
+        kit.ensure_not_equal(name, "final", msg="finalized")
+        if name == "final":
+            kit.finalize(code="MINE")
+        return name.upper()
+
+    @cross_check("starts", "ends")
+    def in_order(self, attrs):
+        kit.ensure_lesser(attrs["window"]["starts"], attrs["ends"], field="ends", msg="early")
+
+    def validate(self, attrs):
+        kit.ensure_not_equal(attrs.get("name"), "WHOLE", msg="whole")
+        return attrs
+
+
+def errors(**changes):
+    serializer = Booking(data={"name": "ada", "starts": 1} | changes)
+    serializer.is_valid()
+    return json.loads(json.dumps(serializer.errors))
+
+
+def on_the_wire(serializer):
+    with pytest.raises(s.ValidationError) as raised:
+        serializer.is_valid(raise_exception=True)
+    response = exception_handler(raised.value, {"request": APIRequestFactory().get("/")})
+    return [(item["field"], item["code"], item["rule"]) for item in response.data["data"]]
+
+
+@pytest.mark.parametrize(
+    ("changes", "expected"),
+    [
+        ({}, {}),
+        ({"name": "whole"}, {"non_field_errors": ["whole"]}),
+        ({"name": "both"}, {"name": ["theirs", "ours"]}),
+        ({"name": "other"}, {"lines": {"0": {"qty": ["elsewhere"]}}}),
+        ({"name": "final", "pairs": 1}, {"name": ["finalized"], "pairs": ["odd"]}),
+        ({"name": "whole", "pairs": 1}, {"pairs": ["odd"]}),
+        ({"ends": 0, "pairs": 1}, {"ends": ["early"], "pairs": ["odd"]}),
+        ({"ends": 0, "name": "whole"}, {"ends": ["early"], "non_field_errors": ["whole"]}),
+        ({"ends": 0, "starts": "x"}, {"starts": ["A valid integer is required."]}),
+    ],
+)
+def test_failures_land_in_serializer_errors(changes, expected):
+    assert errors(**changes) == expected
+
+
+def test_valid_data_keeps_the_hooks_results():
+    serializer = Booking(data={"name": "ada", "starts": 1, "lines": [{"qty": 1}]})
+    assert serializer.is_valid()
+    assert serializer.validated_data == {
+        "name": "ADA",
+        "window": {"starts": 1},
+        "lines": [{"qty": 1}],
+    }
+
+
+def test_paths_codes_and_rules_reach_the_wire():
+    data = {"name": "final", "starts": 1, "ends": 0, "lines": [{"qty": 1}, {"qty": -1}, {}]}
+    assert on_the_wire(Booking(data=[data], many=True)) == [
+        ("[0].name", "MINE", "not_equal"),
+        ("[0].ends", "VALIDATION_ERR", "lesser"),
+        ("[0].lines[1].qty", "MINE", "greater"),
+        ("[0].lines[1].qty", "VALIDATION_ERR", "not_equal"),
+        ("[0].lines[2].qty", "VALIDATION_ERR", "required"),
+    ]
+
+
+def test_a_failure_joins_the_errors_of_a_nested_list():
+    data = {"name": "other", "starts": 1, "lines": [{"qty": 1}, {}]}
+    assert {field for field, *_ in on_the_wire(Booking(data=data))} == {
+        "lines[0].qty",
+        "lines[1].qty",
+    }
+
+
+@pytest.mark.parametrize("data", [None, [], "text"])
+def test_data_of_the_wrong_shape(data):
+    assert [field for field, *_ in on_the_wire(Booking(data=data))] == [None]
+
+
+def test_a_partial_update_skips_a_cross_check_on_an_absent_field():
+    assert Booking(data={"ends": 0}, partial=True).is_valid()
+
+
+def test_the_callers_buffer_is_untouched():
+    kit.ensure(False, msg="mine", is_aggregate=True)
+    assert errors(name="final") == {"name": ["finalized"]}
+    assert [item["message"] for item in kit.finalize(return_mode="list")] == ["mine"]
+
+
+def test_to_internal_value_works_alone():
+    with pytest.raises(s.ValidationError, match="low"):
+        Line().to_internal_value({"qty": 0})
+
+
+def test_many_stops_at_the_limit(configure):
+    configure(MAX_FAILURES=2)
+    rules = [rule for *_, rule in on_the_wire(Line(data=[{}] * 50, many=True))]
+    assert rules == ["required", "required", "too_many_failures"]
+
+
+def test_wrong_definitions_name_the_fix():
+    with pytest.raises(ValueError, match="before the serializer"):
+        type("Late", (s.Serializer, AggregateValidationMixin), {})
+    with pytest.raises((ValueError, RuntimeError)) as raised:  # Python 3.11 wraps it.
+        type("Plain", (s.Serializer,), {"check": cross_check("a")(lambda self, attrs: None)})
+    assert "Add AggregateValidationMixin" in str(raised.value.__cause__ or raised.value)
+    typo = type("Typo", (Line,), {"check": cross_check("qtty")(lambda self, attrs: None)})
+    with pytest.raises(ValueError, match="Did you mean 'qty'"):
+        typo(data={}).is_valid()

@@ -1,0 +1,31 @@
+import pytest
+
+from example_project.demo import BAD_ORDER, ORDER
+from example_project.orders.models import Order
+
+from .conftest import wire
+
+pytestmark = pytest.mark.django_db
+
+
+def test_a_good_order_is_stored(client):
+    assert client.post("/orders/", ORDER, "application/json").status_code == 201
+    assert Order.objects.get().sku == "CAF-001"
+
+
+def test_a_bad_order_gets_every_fault_and_is_not_stored(client):
+    response = client.post("/orders/", BAD_ORDER, "application/json")
+    assert response.status_code == 400
+    assert wire(response) == [
+        ("email", "invalid"),
+        ("quantity", "in_range"),
+        ("deliver_until", "greater_equal"),
+    ]
+    assert not Order.objects.exists()
+
+
+def test_the_plain_views(client):
+    assert client.get("/stock/THE-002/").json()["data"]["left"] == 12
+    assert client.get("/stock/XYZ/").status_code == 404
+    assert client.get("/delivery/?country=DE&postcode=10115").json()["data"] == {"days": 2}
+    assert wire(client.get("/delivery/")) == [("country", "in"), ("postcode", "regex")]

@@ -1,0 +1,21 @@
+def test_a_test_that_leaves_failures_fails_and_the_next_starts_clean(pytester, monkeypatch):
+    monkeypatch.delenv("DJANGO_SETTINGS_MODULE")
+    pytester.makepyfile(
+        test_suite="""
+        from mindoff_validation import mo_validation_kit as kit
+
+        def test_forgets():
+            kit.ensure_equal(1, 2, is_aggregate=True)
+
+        def test_next():
+            assert kit.finalize(return_mode="list") == []
+
+        def test_does_not_use_us(request):
+            from django.conf import settings
+            assert not settings.configured
+            assert not any("mindoff" in name for name in request.fixturenames)
+        """
+    )
+    result = pytester.runpytest_subprocess()
+    result.assert_outcomes(passed=2, failed=1)
+    result.stdout.fnmatch_lines(['*test_suite.py", line 4, in test_forgets*'])
