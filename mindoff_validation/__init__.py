@@ -1,16 +1,23 @@
 """Validation for Django and DRF: every fault of a request, at once, in one shape."""
 
-from .errors import MindoffValidationError, UnfinalizedError, ValidationError
+from .errors import MindoffValidationError, SchemaError, UnfinalizedError, ValidationError
 from .failures import Failure
 from .kit import MindoffValidator, mo_validation_kit
+from .payload import CompiledSchema, compile_schema, validate_schema
 from .responses import mo_response_kit
+from .rules import Rule
 
 __all__ = [
+    "CompiledSchema",
     "Failure",
     "MindoffValidationError",
     "MindoffValidator",
+    "Rule",
+    "SchemaError",
     "UnfinalizedError",
     "ValidationError",
+    "compile_schema",
     "mo_response_kit",
     "mo_validation_kit",
+    "validate_schema",
 ]

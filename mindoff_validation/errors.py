@@ -33,7 +33,7 @@ class SchemaError(ValueError):
 
     def __init__(self, message: str, path: Path = ()) -> None:
         super().__init__(f"{message} (at {field_text(path)!r})" if path else message)
-        self.path = picklable(path)
+        self.reason, self.path = message, picklable(path)
 
 
 def _accepting_stored_args(init: Callable[..., None]) -> Callable[..., None]:

@@ -17,7 +17,7 @@ from django.utils.functional import Promise
 
 from .text import encodable, shorten
 
-_DEEPEST = 100
+_DEEPEST = 200
 _AS_TEXT = (Decimal, UUID, PurePath, Promise, timedelta, range, complex)
 
 

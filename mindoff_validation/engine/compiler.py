@@ -1,0 +1,74 @@
+"""From a tree of nodes to a function."""
+
+import itertools
+import linecache
+import sys
+import weakref
+from collections.abc import Callable
+from functools import lru_cache
+from types import FunctionType
+from typing import Any
+
+from ..failures import Failure
+from ..kit.buffer import scoped
+from .nodes.base import Node, features_of
+from .runtime import Run
+from .writer import Options, Writer
+
+CACHED_SOURCES = 256
+# A level of a recursive schema takes one frame, or a few if the schema was split.
+_FRAMES_PER_LEVEL = 4
+
+_serial = itertools.count(1)
+
+
+class _Code:
+    """Compiled source, known to `linecache` for as long as a program or the cache holds it."""
+
+    def __init__(self, source: str) -> None:
+        filename = f"<mindoff_validation schema {next(_serial)}>"
+        self.module = compile(source, filename, "exec")
+        linecache.cache[filename] = (len(source), None, source.splitlines(True), filename)
+        weakref.finalize(self, linecache.cache.pop, filename, None).atexit = False
+
+
+_code_for = lru_cache(maxsize=CACHED_SOURCES)(_Code)
+
+
+class Program:
+    """`check(data, errors)` returns the cleaned data, and adds what failed to `errors`.
+
+    After a failure the result is incomplete, and `errors` must go through `settled`.
+    """
+
+    def __init__(self, node: Node, options: Options) -> None:
+        self.features = features_of(node)
+        writer = Writer(options, self.features)
+        self.source = writer.module(node)
+        self._code = _code_for(self.source)
+        namespace = writer.namespace
+        exec(self._code.module, namespace)
+        for function in namespace.values():
+            if type(function) is FunctionType and function.__globals__ is namespace:
+                # CPython tunes code to one namespace, so schemas that share it would undo that.
+                function.__code__ = function.__code__.replace()
+        self._validate = namespace["validate"]
+        self.check: Callable[[Any, list[Failure]], Any] = (
+            self.run if self.features else self._validate
+        )
+
+    def run(self, data: Any, errors: list[Failure], context: Any = None) -> Any:
+        run = Run()
+        run.limit, run.context = sys.getrecursionlimit() // _FRAMES_PER_LEVEL, context
+        token = scoped.set(run)
+        try:
+            return self._validate(data, errors, run)
+        except RecursionError:
+            if "recursion" not in self.features:
+                raise
+            # The caller had used most of the stack. The paths found so far are unfinished.
+            errors[:] = [run.too_deep()]
+            return None
+        finally:
+            run.closed = True
+            scoped.reset(token)

@@ -1,0 +1,115 @@
+"""Text in a known format. Libraries decide; a regular expression lets the usual case skip them."""
+
+import ipaddress
+import re
+from collections.abc import Callable
+from typing import Any
+from uuid import UUID
+
+from django.core.exceptions import ValidationError
+from django.core.validators import URLValidator, validate_email, validate_slug
+
+from ...conf import conf
+from ...wording import gettext_noop
+from ..faults import Fault, fault
+
+LONGEST_FORMAT = 2048
+
+_HOST = r"(?:[a-zA-Z0-9](?:[a-zA-Z0-9-]{0,40}[a-zA-Z0-9])?\.){1,5}[a-zA-Z]{2,24}"
+USUAL_EMAIL = re.compile(rf"(?=.{{,200}}\Z)[\w+-]++(?:\.[\w+-]++)*+@{_HOST}", re.ASCII)
+USUAL_URL = re.compile(rf"https?://{_HOST}(?::[0-9]{{1,4}})?(?:[/?#][!-~]{{,1000}})?")
+
+_COUNT = "(?:0|[1-9][0-9]*+)"
+_PRERELEASE = rf"(?:[0-9]*+[a-zA-Z-][0-9a-zA-Z-]*+|{_COUNT})"
+_SEMVER = re.compile(
+    rf"{_COUNT}\.{_COUNT}\.{_COUNT}(?:-{_PRERELEASE}(?:\.{_PRERELEASE})*)?"
+    r"(?:\+[0-9a-zA-Z-]++(?:\.[0-9a-zA-Z-]++)*+)?"
+)
+# UUID() alone would also take underscores, spaces and hyphens anywhere.
+_HEX = r"[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}|[0-9a-f]{32}"
+_UUID = re.compile(rf"(?:urn:uuid:)?({_HEX})|\{{({_HEX})\}}", re.IGNORECASE | re.ASCII)
+_E164 = re.compile(r"\+[1-9][0-9]{6,14}")
+# phonenumbers would read letters as keys, pick a number out of a sentence, and drop an extension.
+_DIALLED = re.compile(r"[0-9+()./\- \xa0\u2010-\u2015]{1,50}")
+_COLOR = re.compile(r"(?P<hex>#\w+)|(?P<named>[a-z]+)|(?P<function>[a-z]+)\([\w ,.%/+-]*\)", re.I)
+
+_NO_REGION = fault("phone", gettext_noop("must start with + and the country's calling code"))
+
+_validate_url = URLValidator()
+
+
+def _accepted_by(validator: Callable[[str], object], text: str) -> str | None:
+    try:
+        validator(text)
+    except (ValidationError, ValueError):
+        return None
+    return text
+
+
+def django_email(text: str) -> str | None:
+    return _accepted_by(validate_email, text)
+
+
+def django_url(text: str) -> str | None:
+    return _accepted_by(_validate_url, text)
+
+
+def email(text: str) -> str | None:
+    return text if USUAL_EMAIL.fullmatch(text) else django_email(text)
+
+
+def url(text: str) -> str | None:
+    return text if USUAL_URL.fullmatch(text) else django_url(text)
+
+
+def slug(text: str) -> str | None:
+    return _accepted_by(validate_slug, text)
+
+
+def ip(text: str) -> str | None:
+    # The zone after a % may be any text at all, and means nothing on another host.
+    return None if "%" in text else _accepted_by(ipaddress.ip_address, text)
+
+
+def semver(text: str) -> str | None:
+    return text if _SEMVER.fullmatch(text) else None
+
+
+def uuid(text: str) -> UUID | None:
+    match = _UUID.fullmatch(text)
+    return UUID(match[1] or match[2]) if match else None
+
+
+def e164(text: str) -> str | None:
+    return text if _E164.fullmatch(text) else None
+
+
+def dialled_phone(text: str, *, is_national: bool, region: str | None) -> str | Fault | None:
+    import phonenumbers
+
+    if not _DIALLED.fullmatch(text):
+        return None
+    region = (region or conf.phone_region) if is_national else None
+    if region is None and "+" not in text:
+        return _NO_REGION
+    try:
+        number = phonenumbers.parse(text, region and region.upper())
+    except phonenumbers.NumberParseException:
+        return None
+    if number.extension or not phonenumbers.is_valid_number(number):
+        return None
+    return phonenumbers.format_number(number, phonenumbers.PhoneNumberFormat.E164)
+
+
+def color(text: str, *, format: str | None) -> str | None:
+    from tinycss2.color4 import parse_color
+
+    # CSS itself would also let comments, escapes and an unclosed bracket through.
+    match: Any = _COLOR.fullmatch(text) if text.isascii() else None
+    if match is None:
+        return None
+    found = (match["function"] or match.lastgroup).lower().removesuffix("a")
+    try:
+        return text if format in (None, found) and parse_color(text) is not None else None
+    except (ValueError, ArithmeticError):
+        return None

@@ -1,0 +1,195 @@
+"""The kinds of single value. Adding a type means adding one here."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from datetime import date, datetime
+from decimal import Decimal
+from enum import Enum
+from functools import partial
+from typing import Any
+from uuid import UUID
+
+from django.core.files import File
+
+from ...portable import json_safe
+from ...text import shorten
+from ...wording import gettext_noop
+from ..faults import Fault, fault
+from ..values import identity
+from . import basic, dates, formats
+
+_MOST_LISTED = 20
+
+
+@dataclass(frozen=True, eq=False)
+class Kind:
+    name: str
+    gives: type
+    convert: Callable[[Any], Any]
+    schema: Mapping[str, Any] = field(default_factory=dict)
+    is_plain: bool = False  # An ordinary value of exactly the type `gives` needs no converting.
+    keeps_value: bool = False
+    from_text: "Kind | None" = None  # Stands in for this kind when the input is a form.
+    choices: tuple[Any, ...] | None = None
+    label: str = ""
+    dump: Callable[[Any], Any] = json_safe
+
+
+def _plain(gives: type, json_type: str, convert: Any, from_text: Kind | None = None) -> Kind:
+    return Kind(gives.__name__, gives, convert, {"type": json_type}, True, True, from_text)
+
+
+def _string(format: str) -> dict[str, str]:
+    return {"type": "string", "format": format}
+
+
+# TO_ kinds convert from text. The others check a value, or read the type's JSON form.
+TEXT = _plain(str, "string", basic.as_text)
+TO_BOOL = _plain(bool, "boolean", basic.to_bool)
+TO_INT = _plain(int, "integer", basic.to_int)
+TO_FLOAT = _plain(float, "number", basic.to_float)
+BOOL = _plain(bool, "boolean", basic.as_bool, TO_BOOL)
+INT = _plain(int, "integer", basic.as_int, TO_INT)
+FLOAT = _plain(float, "number", basic.as_float, TO_FLOAT)
+DECIMAL = Kind("decimal", Decimal, basic.to_decimal, {"type": ["number", "string"]})
+TO_DAY = Kind("date", date, dates.to_day, _string("date"))
+TO_MOMENT = Kind("date", date, dates.to_moment, _string("date"))
+TO_DATETIME = Kind("datetime", datetime, dates.to_datetime, _string("date-time"))
+DAY = replace(TO_DAY, convert=dates.iso_day, from_text=TO_DAY)
+DATETIME = replace(TO_DATETIME, convert=dates.iso_datetime, from_text=TO_DATETIME)
+
+
+def _format(
+    name: str, read: Callable[[str], Any], template: str, json_format: str = "", **params: object
+) -> Kind:
+    short = "invalid email" if name == "email" else None
+    wrong = replace(fault(name, template, name, **params), short=short)
+    not_text = replace(wrong, rule="type")
+
+    def convert(value: Any) -> Any:
+        if not isinstance(value, str):
+            return not_text
+        if len(value) > formats.LONGEST_FORMAT or not value.isprintable():
+            return wrong
+        return read(value) or wrong
+
+    schema = _string(json_format) if json_format else {"type": "string"}
+    return Kind(name, str, convert, schema, keeps_value=True)
+
+
+EMAIL = _format("email", formats.email, gettext_noop("must be an email address"), "email")
+URL = _format("url", formats.url, gettext_noop("must be an http, https, ftp or ftps URL"), "uri")
+IP = _format("ip", formats.ip, gettext_noop("must be an IPv4 or IPv6 address"))
+SEMVER = _format("semver", formats.semver, gettext_noop("must be a version, such as 1.4.0"))
+SLUG = _format(
+    "slug", formats.slug, gettext_noop("must be letters, digits, hyphens or underscores")
+)
+_UUID = _format("uuid", formats.uuid, gettext_noop("must be a UUID"), "uuid")
+
+
+def _to_uuid(value: Any) -> Any:
+    return value if isinstance(value, UUID) else _UUID.convert(value)
+
+
+def _to_uuid_text(value: Any) -> Any:
+    result = _to_uuid(value)
+    return result if isinstance(result, Fault) else str(result)
+
+
+UUID_OBJECT = Kind("uuid", UUID, _to_uuid, _UUID.schema)
+UUID_TEXT = Kind("uuid", str, _to_uuid_text, _UUID.schema)
+
+
+def phone(format: str | None, region: str | None) -> Kind:
+    if format == "e164" or not (format or region):
+        return _format(
+            "phone", formats.e164, gettext_noop("must be a phone number like +14155552671")
+        )
+    read = partial(formats.dialled_phone, is_national=format != "international", region=region)
+    kind = _format("phone", read, gettext_noop("must be a valid phone number"))
+
+    def convert(value: Any) -> Any:
+        # Copied from a page or a contact card, numbers hold no-break spaces.
+        return kind.convert(value.replace("\xa0", " ") if isinstance(value, str) else value)
+
+    return replace(kind, convert=convert, keeps_value=False)
+
+
+def color(format: str | None) -> Kind:
+    template = gettext_noop("must be a colour in %(format)s format")
+    return _format("color", partial(formats.color, format=format), template, format=format or "CSS")
+
+
+def instance_of(cls: type) -> Kind:
+    is_file = issubclass(cls, File)
+    template = (
+        gettext_noop("must be a file") if is_file else gettext_noop("must be of type %(cls)s")
+    )
+    wrong = fault("type", template, cls.__name__, cls=cls.__name__)
+
+    def convert(value: Any) -> Any:
+        return value if isinstance(value, cls) else wrong
+
+    if is_file:
+        return Kind("file", File, convert, _string("binary"), dump=lambda file: file.name)
+    return Kind(cls.__name__, object, convert)
+
+
+def is_json_value(value: object) -> bool:
+    if isinstance(value, float):
+        return math.isfinite(value)
+    return value is None or type(value) in (str, int, bool)
+
+
+def listed(values: Iterable[Any]) -> str:
+    texts = [_as_typed(value) for value in values]
+    if isinstance(values, set | frozenset):
+        texts.sort()
+    return ", ".join(
+        [shorten(t, 60) for t in texts[:_MOST_LISTED]] + ["…"] * (len(texts) > _MOST_LISTED)
+    )
+
+
+def _as_typed(value: Any) -> str:
+    value = json_safe(value)
+    return "null" if value is None else str(value).lower() if type(value) is bool else str(value)
+
+
+def choice(values: Iterable[Any]) -> Kind:
+    """One of these values. A member of an enum is also read from its value."""
+    values = tuple(values)
+    pairs = [(value.value if isinstance(value, Enum) else value, value) for value in values]
+    return replace(lookup(pairs, "in"), choices=values)
+
+
+def enum(cls: type[Enum], *, by_name: bool = False) -> Kind:
+    if by_name:
+        kind = lookup(list(cls.__members__.items()), cls.__name__)
+        return replace(kind, dump=lambda member: getattr(member, "name", member))
+    return lookup([(member.value, member) for member in cls], cls.__name__)
+
+
+def lookup(pairs: list[tuple[Any, Any]], name: str) -> Kind:
+    """Each pair is a value as it arrives, and the result for it."""
+    keys = [key for key, _ in pairs]
+    wrong = fault("in", gettext_noop("must be one of: %(values)s"), name, values=listed(keys))
+    results = {identity(result): result for _, result in pairs}
+    results |= {identity(key): result for key, result in pairs}
+    by_text = {_as_typed(key): result for key, result in pairs} | results
+
+    def converter(table: Mapping[Any, Any]) -> Callable[[Any], Any]:
+        def convert(value: Any) -> Any:
+            try:
+                return table.get(value if type(value) is str else identity(value), wrong)
+            except RecursionError:
+                return wrong
+
+        return convert
+
+    schema: dict[str, Any] = {"enum": keys} if all(map(is_json_value, keys)) else {}
+    for python_type, json_type in ((str, "string"), (int, "integer")):
+        if {type(key) for key in keys} == {python_type}:
+            schema["type"] = json_type
+    kind = Kind(name, object, converter(results), schema, label=listed(keys))
+    return replace(kind, from_text=replace(kind, convert=converter(by_text)))

@@ -1,0 +1,38 @@
+"""What can go wrong at a node, prepared when the schema compiles."""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from ..failures import VALIDATION_ERR, Failure
+from ..wording import Message, UserText, Wording, gettext_noop
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Fault:
+    """A failure without a place. A converter returns one instead of raising, which is slower."""
+
+    rule: str
+    message: Wording
+    name: str = ""  # The converter or verifier to blame.
+    short: str | None = None  # The terse wording of `validate_data`.
+    args: tuple[Any, ...] = ()
+    kwargs: Mapping[str, Any] = field(default_factory=dict)
+
+    def at(self, *path: Hashable) -> Failure:
+        native = "TypeError" if self.rule == "type" else "ValueError"
+        return Failure(path, self.rule, self.message, VALIDATION_ERR, native, self)
+
+    def worded(self, message: UserText | None) -> "Fault":
+        return replace(self, message=message, short=None) if message else self
+
+
+def fault(rule: str, template: str, name: str = "", **params: object) -> Fault:
+    return Fault(rule, Message(template, **params), name or rule)
+
+
+REQUIRED = fault("required", gettext_noop("is required"), "missing")
+INVALID = fault("invalid", gettext_noop("is not valid"))
+TOO_DEEP = fault("depth", gettext_noop("data is nested too deeply for this recursive schema"))
+# Marks work that was skipped as there are too many failures already. Never reported.
+SKIPPED = fault("skipped", "")

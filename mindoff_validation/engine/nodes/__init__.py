@@ -1,0 +1,42 @@
+"""Every notation translates to these. Each emits its own source and describes itself."""
+
+from .base import Anything, Node, features_of
+from .calls import Call
+from .checks import Check, Length, Matches, OneOf, Predicate, Range, Unique
+from .combinators import Chain, Nullable, Ref, Union, Worded, chain, union
+from .fields import Blank, Default, Dependency, Field
+from .instances import Instance, Verifier
+from .records import Record
+from .scalars import Scalar
+from .sequences import Fixed, Sequence
+
+__all__ = [
+    "Anything",
+    "Blank",
+    "Call",
+    "Chain",
+    "Check",
+    "Default",
+    "Dependency",
+    "Field",
+    "Fixed",
+    "Instance",
+    "Length",
+    "Matches",
+    "Node",
+    "Nullable",
+    "OneOf",
+    "Predicate",
+    "Range",
+    "Record",
+    "Ref",
+    "Scalar",
+    "Sequence",
+    "Union",
+    "Unique",
+    "Verifier",
+    "Worded",
+    "chain",
+    "features_of",
+    "union",
+]

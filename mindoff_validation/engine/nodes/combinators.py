@@ -1,0 +1,234 @@
+"""Nodes made of other nodes for the same value."""
+
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from ...failures import Failure
+from ...wording import UserText, gettext_noop
+from ..converters.kinds import choice
+from ..faults import TOO_DEEP, Fault, fault
+from ..writer import Place, Writer
+from .base import Anything, Document, JsonSchema, Node, merged, walk
+from .calls import Call
+from .checks import Check
+from .records import Record
+from .scalars import Scalar
+from .sequences import Fixed, Sequence
+
+
+@dataclass(frozen=True, eq=False)
+class _Wrapper(Node):
+    inner: Node
+
+    is_compound = True
+
+    def describe(self, document: Document) -> JsonSchema:
+        return self.inner.describe(document)
+
+    def children(self) -> Iterable[Node]:
+        return (self.inner,)
+
+    def wrapped(self) -> Node:
+        return self.inner
+
+    @property
+    def label(self) -> str:
+        return self.inner.label
+
+
+class Nullable(_Wrapper):
+    def emit(self, w: Writer, var: str, at: Place) -> None:
+        with w.block(f"if {var} is not None:"):
+            w.node(self.inner, var, at)
+
+    def describe(self, document: Document) -> JsonSchema:
+        schema = self.inner.describe(document)
+        if "type" not in schema or schema.keys() & {"enum", "not", "allOf", "anyOf"}:
+            return schema and {"anyOf": [schema, {"type": "null"}]}
+        types = schema["type"] if isinstance(schema["type"], list) else [schema["type"]]
+        return schema | {"type": [*dict.fromkeys([*types, "null"])]}
+
+
+@dataclass(frozen=True, eq=False)
+class Worded(_Wrapper):
+    """Whatever fails inside becomes one failure with the user's message."""
+
+    message: UserText
+
+    def emit(self, w: Writer, var: str, at: Place) -> None:
+        mark = w.mark()
+        w.node(self.inner, var, at)
+        with w.block(f"if not {w.passed_since(mark)}:"):
+            arguments = ", ".join([w.errors, mark, w.bind("message", self.message), *at])
+            w.line(f"{w.use(reword)}({arguments})")
+
+
+def reword(errors: list[Failure], mark: int, message: UserText, *path: Hashable) -> None:
+    if all(failure.origin is not TOO_DEEP for failure in errors[mark:]):
+        first = errors[mark]
+        errors[mark:] = [Failure(path, first.rule, message, first.code, first.type)]
+
+
+class Ref(Node):
+    """Stands for a node that holds it. `target` is set once, when that node is finished."""
+
+    target: Node
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.is_used = False
+
+    def resolved(self, target: Node) -> Node:
+        self.target = target
+        return self if self.is_used else target
+
+    def emit(self, w: Writer, var: str, at: Place) -> None:
+        w.call(self.target, var, at, is_recursive=True)
+
+    def describe(self, document: Document) -> JsonSchema:
+        return document.reference(self.name, self.target)
+
+    def children(self) -> Iterable[Node]:
+        return (self.target,) if hasattr(self, "target") else ()
+
+    def features(self) -> Iterable[str]:
+        return ("recursion",)
+
+    def wrapped(self) -> Node | None:
+        return getattr(self, "target", None)
+
+    @property
+    def label(self) -> str:
+        return "list" if isinstance(self.core, Sequence) else "object"
+
+
+@dataclass(frozen=True, eq=False)
+class Chain(Node):
+    """Each step takes the result of the last, and runs only if that passed."""
+
+    steps: tuple[Node, ...]
+
+    is_compound = True
+
+    def emit(self, w: Writer, var: str, at: Place) -> None:
+        mark, copied = w.mark(), set(w.copied)
+        w.node(self.steps[0], var, at)
+        w.copied.add(var)
+        for step in self.steps[1:]:
+            with w.block(f"if {w.passed_since(mark)}:"):
+                w.node(step, var, at)
+        w.copied = copied
+
+    def describe(self, document: Document) -> JsonSchema:
+        schema: JsonSchema = {}
+        for step in self.steps:
+            schema = merged(schema, step.describe(document))
+            if not step.keeps_value:
+                break
+        return schema
+
+    def children(self) -> Iterable[Node]:
+        return self.steps
+
+    def wrapped(self) -> Node:
+        return next((s for s in self.steps if not isinstance(s, Call | Check)), self.steps[0])
+
+    @property
+    def label(self) -> str:
+        return self.wrapped().label
+
+
+def chain(*nodes: Node) -> Node:
+    """The steps in order, with each check folded into the node before it where it fits."""
+    steps: list[Node] = []
+    for node in nodes:
+        for step in node.steps if isinstance(node, Chain) else (node,):
+            if steps and isinstance(step, Check) and (folded := _with_check(steps[-1], step)):
+                steps[-1] = folded
+            else:
+                steps.append(step)
+    return Chain(tuple(steps)) if len(steps) > 1 else steps[0] if steps else Anything()
+
+
+def _with_check(node: Node, check: Check) -> Node | None:
+    if not isinstance(node, Scalar | Sequence) or (len(node.checks) > 1 and not node.first_only):
+        return None
+    fitted = check.on(node.kind.gives if isinstance(node, Scalar) else node.gives)
+    return fitted and replace(node, checks=(*node.checks, fitted), first_only=True)
+
+
+@dataclass(frozen=True, eq=False)
+class Union(Node):
+    """The first branch that passes."""
+
+    branches: tuple[Node, ...]
+
+    is_compound = True
+
+    def emit(self, w: Writer, var: str, at: Place) -> None:
+        given, tried = w.assign("given", var), w.assign("tried", "[]")
+        found = w.assign("found", "[]")
+        going = " and run.limit >= 0" if "recursion" in w.features else ""
+        with w.failing_into(found):
+            w.node(self.branches[0], var, at)
+            for branch in self.branches[1:]:
+                with w.block(f"if {found}{going}:"):
+                    w.line(f"{tried}.append({found})")
+                    w.line(f"{var}, {found} = {given}, []")
+                    w.node(branch, var, at)
+        mismatch = fault("type", gettext_noop("must be one of: %(values)s"), values=self.label)
+        with w.block(f"if {found}:"):
+            w.report(w.use(nearest_miss), f"[*{tried}, {found}]", w.bind("fault", mismatch), *at)
+
+    def describe(self, document: Document) -> JsonSchema:
+        return {"anyOf": [branch.describe(document) for branch in self.branches]}
+
+    def dump(self, value: Any) -> Any:
+        cores = [branch.core for branch in self.branches]
+        if isinstance(value, list | tuple | set | frozenset):
+            lists = [core for core in cores if isinstance(core, Sequence | Fixed)]
+            return lists[0].dump(value) if len(lists) == 1 else super().dump(value)
+        records = [core for core in cores if isinstance(core, Record) and core.could_dump(value)]
+        if not records:
+            return super().dump(value)
+        dumps: list[Mapping[Any, Any]] = [record.dump(value) for record in records]
+        return max(dumps, key=len)
+
+    def children(self) -> Iterable[Node]:
+        return self.branches
+
+    def features(self) -> Iterable[str]:
+        recursing = [b for b in self.branches if any(isinstance(n, Ref) for n in walk(b))]
+        return ("memo",) if len(recursing) > 1 else ()
+
+    @property
+    def label(self) -> str:
+        return ", ".join(dict.fromkeys(branch.label for branch in self.branches))
+
+
+def nearest_miss(tried: list[list[Failure]], mismatch: Fault, *path: Hashable) -> list[Failure]:
+    """The failures of the branch that the client most likely meant."""
+    if any(failure.origin is TOO_DEEP for failure in tried[-1]):
+        return tried[-1]
+    depth = len(path)
+    near = [f for f in tried if len(f[0].path) > depth or f[0].rule not in ("type", "in")]
+
+    def distance(found: list[Failure]) -> tuple[bool, int]:
+        has_wrong_tag = any(f.rule == "in" and len(f.path) == depth + 1 for f in found)
+        return has_wrong_tag, len(found)
+
+    return min(near, key=distance) if near else [mismatch.at(*path)]
+
+
+def union(*nodes: Node) -> Node:
+    choices = [
+        node.kind.choices if isinstance(node, Scalar) and not node.checks else None
+        for node in nodes
+    ]
+    if len(nodes) > 1 and all(choices):
+        return Scalar(choice([value for values in choices for value in values or ()]))
+    others = tuple(n for n, values in zip(nodes, choices, strict=True) if values != (None,))
+    if others and len(others) < len(nodes):
+        return Nullable(union(*others))
+    return nodes[0] if len(nodes) == 1 else Union(nodes)

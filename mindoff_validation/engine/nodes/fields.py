@@ -1,0 +1,147 @@
+"""One key of a record: whether it must be there, and what stands in for it."""
+
+import copy
+from collections.abc import Callable, Hashable, Iterable
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from enum import Enum
+from typing import Any, NamedTuple
+
+from ..faults import INVALID, REQUIRED, Fault
+from ..values import MISSING, copy_tree
+from ..writer import Place, Writer
+from .base import Node
+from .calls import Call
+
+_IMMUTABLE = (type(None), str, bytes, int, float, Decimal, date, Enum)
+_SIZED = frozenset({str, bytes, list, set})
+
+
+class Default(NamedTuple):
+    value: Any = MISSING
+    factory: Callable[[], Any] | None = None
+    is_checked: bool = False  # It goes through the field's node, as input does.
+
+    def make(self) -> Any:
+        return self.factory() if self.factory else copy.deepcopy(self.value)
+
+    def expression(self, w: Writer) -> str:
+        if self.factory is None and isinstance(self.value, _IMMUTABLE):
+            return w.bind("default", self.value)
+        return f"{w.bind('default', self.factory or self.make)}()"
+
+
+class Blank(NamedTuple):
+    """A value that says nothing. It fails with `fault`, or else counts as absent."""
+
+    is_null: bool  # None; or else an empty str, bytes, list or set.
+    fault: Fault | None
+    also_empty: Callable[[Any], bool] | None = None
+
+    def condition(self, w: Writer, var: str) -> str:
+        if self.is_null:
+            return f"{var} is None"
+        w.namespace["SIZED"] = _SIZED
+        also = f" or {w.bind('is_empty', self.also_empty)}({var})" if self.also_empty else ""
+        return f"type({var}) in SIZED and not {var}{also}"
+
+
+class Dependency(NamedTuple):
+    """The field applies only if `condition` holds for a sibling's cleaned value."""
+
+    key: Hashable
+    condition: Callable[[Any], object]
+    keeps_skipped: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Field:
+    key: Hashable
+    node: Node
+    required: bool = True
+    default: Default | None = None
+    missing: Fault = REQUIRED
+    attribute: str | None = None  # The name in the result, if that is not the key.
+    blanks: tuple[Blank, ...] = ()
+    dependency: Dependency | None = None
+    prepare: Call | None = None  # Runs first, on the value and a copy of the whole record.
+
+    @property
+    def name(self) -> Hashable:
+        return self.key if self.attribute is None else self.attribute
+
+    def is_always_set(self, w: Writer) -> bool:
+        return not (w.options.partial or self.dependency) and (self.required or bool(self.default))
+
+    def nodes(self) -> Iterable[Node]:
+        yield self.node
+        if self.prepare:
+            yield self.prepare
+        if self.dependency:
+            yield Call(self.dependency.condition)
+
+    def emit(self, w: Writer, data: str, var: str, at: Place) -> None:
+        """Leave the cleaned value, or MISSING, in `var`. The last step of `at` is the key."""
+        if self.required and not w.options.partial:
+            with w.block("try:"):
+                w.line(f"{var} = {data}[{at[-1]}]")
+            with w.block("except KeyError:"):
+                w.line(f"{var} = MISSING")
+                w.fail(self.missing, at)
+            with w.block("else:"):
+                self._emit_present(w, data, var, at)
+            return
+        w.line(f"{var} = {data}.get({at[-1]}, MISSING)")
+        if self.default and not w.options.partial:
+            with w.block(f"if {var} is MISSING:"):
+                w.line(f"{var} = {self.default.expression(w)}")
+            header = f"if {var} is not MISSING:" if self.default.is_checked else "else:"
+        else:
+            header = f"if {var} is not MISSING:"
+        with w.block(header):
+            self._emit_present(w, data, var, at)
+
+    def _emit_present(self, w: Writer, data: str, var: str, at: Place) -> None:
+        if not self.blanks:
+            return self._emit_value(w, data, var, at)
+        for index, blank in enumerate(self.blanks):
+            with w.block(f"{'elif' if index else 'if'} {blank.condition(w, var)}:"):
+                self._emit_blank(w, blank, var, at)
+        with w.block("else:"):
+            self._emit_value(w, data, var, at)
+
+    def _emit_blank(self, w: Writer, blank: Blank, var: str, at: Place) -> None:
+        if blank.fault:
+            w.fail(blank.fault, at)
+        elif self.default and not w.options.partial:
+            w.line(f"{var} = {self.default.expression(w)}")
+        else:
+            w.line(f"{var} = MISSING")
+
+    def _emit_value(self, w: Writer, data: str, var: str, at: Place) -> None:
+        if self.prepare is None:
+            return w.node(self.node, var, at)
+        mark = w.mark()
+        w.copy(var)
+        self.prepare.emit_call(w, var, at, f"{w.use(copy_tree)}({data})")
+        with w.block(f"if {w.passed_since(mark)}:"):
+            w.node(self.node, var, at)
+
+    def emit_dependent(
+        self, w: Writer, data: str, var: str, at: Place, sibling: str, sibling_errors: str
+    ) -> None:
+        assert self.dependency is not None
+        # A partial update without the sibling cannot rule the field out, so it is checked.
+        applies = w.assign("applies", f"{sibling} is MISSING" if w.options.partial else "False")
+        with w.block(f"if {sibling} is not MISSING and not {sibling_errors}:"):
+            condition = w.bind("condition", self.dependency.condition)
+            with w.guarding(INVALID, at):
+                w.line(f"{applies} = bool({condition}({sibling}))")
+        with w.block(f"if {applies}:"):
+            self.emit(w, data, var, at)
+        with w.block("else:"):
+            if self.dependency.keeps_skipped or w.options.unknown == "keep":
+                w.line(f"{var} = {w.use(copy_tree)}({data}.get({at[-1]}, MISSING))")
+            else:
+                w.line(f"{var} = MISSING")

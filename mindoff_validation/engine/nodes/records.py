@@ -1,0 +1,248 @@
+"""Mappings: named fields, and patterns for the other keys."""
+
+from collections.abc import Hashable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from ...failures import Failure
+from ...portable import json_safe
+from ...text import closest
+from ...wording import gettext_noop
+from ..converters.kinds import is_json_value
+from ..faults import REQUIRED, Fault, fault
+from ..runtime import is_full
+from ..values import MISSING, copy_tree
+from ..writer import Place, Unknown, Writer
+from .base import Document, JsonSchema, Node, dump
+from .checks import Check, emit_checks
+from .fields import Field
+
+NOT_A_DICT = fault("type", gettext_noop("must be an object"), "malformed")
+_UNKNOWN = fault("unknown", gettext_noop("is not a known field"))
+_MISSPELT = gettext_noop("is not a known field; did you mean %(known)r?")
+_COLLIDES = fault("unique", gettext_noop("is the same key as another, once it is cleaned"))
+# Looking for a near match is slow, and helps only a client that is nearly right.
+_MOST_SUGGESTIONS = 50
+
+
+class Pattern(NamedTuple):
+    key: Node
+    value: Node
+    required: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Record(Node):
+    fields: tuple[Field, ...] = ()
+    patterns: tuple[Pattern, ...] = ()
+    unknown: Unknown | None = None  # None leaves it to the caller's options.
+    checks: tuple[Check, ...] = ()
+    fault: Fault = NOT_A_DICT
+    cls: type | None = None  # An instance of it is read like a mapping.
+
+    is_compound = True
+
+    @cached_property
+    def by_key(self) -> dict[Hashable, Field]:
+        return {field.key: field for field in self.fields}
+
+    def _policy(self, unknown: Unknown) -> Unknown:
+        policy = self.unknown or unknown
+        return "drop" if self.cls and policy == "keep" else policy  # An instance has no room.
+
+    def emit(self, w: Writer, var: str, at: Place) -> None:
+        mark = w.mark() if self.checks else ""
+        with self.checking(w, var, at) as values:
+            self.emit_dict(w, values, var, at)
+            if self.checks:
+                with w.block(f"if {w.passed_since(mark)}:"):
+                    conditions = [(check, check.condition(w, var)) for check in self.checks]
+                    emit_checks(w, conditions, at, first_only=False)
+
+    @contextmanager
+    def checking(self, w: Writer, var: str, at: Place) -> Iterator[list[tuple[str, str]]]:
+        """Check the fields. Inside, each has its name and its cleaned value in two variables."""
+        read = w.bind("read", self.as_dict)
+        with w.block(f"if type({var}) is dict or ({var} := {read}({var})) is not None:"):
+            values = self._emit_fields(w, var, at)
+            if self._policy(w.options.unknown) == "reject" and not self.patterns:
+                self._emit_rejection(w, var, at)
+            yield values
+        with w.block("else:"):
+            w.fail(self.fault, at)
+
+    def as_dict(self, value: Any) -> dict[Any, Any] | None:
+        if isinstance(value, Mapping):
+            return dict(value.items())
+        if self.cls and isinstance(value, self.cls):
+            pairs = ((f.key, getattr(value, str(f.name), MISSING)) for f in self.fields)
+            return {key: item for key, item in pairs if item is not MISSING}
+        return None
+
+    def _emit_fields(self, w: Writer, data: str, at: Place) -> list[tuple[str, str]]:
+        keys = {field.key: w.bind("key", field.key) for field in self.fields}
+        values = {key: w.name("field") for key in keys}
+        for field in self.fields:
+            if field.name != field.key:
+                w.attribute_names[keys[field.key]] = w.bind("name", field.name)
+        # A field that others depend on is checked before them, and reported in its own turn.
+        awaited = {field.dependency.key for field in self.fields if field.dependency}
+        held: dict[Hashable, str] = {}
+
+        def emit(field: Field) -> None:
+            arguments = (w, data, values[field.key], (*at, keys[field.key]))
+            if field.dependency is None:
+                return field.emit(*arguments)
+            sibling = field.dependency.key
+            return field.emit_dependent(*arguments, values[sibling], hold(self.by_key[sibling]))
+
+        def hold(field: Field) -> str:
+            if field.key not in held:
+                held[field.key] = w.assign("held", "[]")
+                with w.failing_into(held[field.key]):
+                    emit(field)
+            return held[field.key]
+
+        for field in self.fields:
+            if field.key in awaited:
+                w.line(f"{w.errors} += {hold(field)}")
+            else:
+                emit(field)
+        return [(w.attribute_names.get(keys[key], keys[key]), values[key]) for key in keys]
+
+    def _emit_rejection(self, w: Writer, data: str, at: Place) -> None:
+        if not w.options.partial and all(f.required and not f.dependency for f in self.fields):
+            # If nothing failed, no key is missing, and so the count tells.
+            suspect = f"{w.errors} or len({data}) != {len(self.fields)}"
+        else:
+            suspect = f"not {w.bind('known', frozenset(self.by_key))}.issuperset({data})"
+        with w.block(f"if {suspect}:"):
+            w.line(f"{w.bind('reject', self.reject)}({', '.join([data, w.errors, *at])})")
+
+    def reject(self, keys: Iterable[Hashable], errors: list[Failure], *path: Hashable) -> None:
+        for key in keys:
+            if key not in self.by_key:
+                if is_full(errors):
+                    return
+                known = closest(key, self.by_key) if len(errors) < _MOST_SUGGESTIONS else None
+                problem = _UNKNOWN if known is None else fault("unknown", _MISSPELT, known=known)
+                errors.append(problem.at(*path, key))
+
+    def emit_dict(self, w: Writer, values: list[tuple[str, str]], var: str, at: Place) -> None:
+        has_rest = self.patterns or self._policy(w.options.unknown) == "keep"
+        given = w.assign("given", var) if has_rest else ""
+        always = [field.is_always_set(w) for field in self.fields]
+        leading = always.index(False) if False in always else len(always)
+        w.line(f"{var} = {{{', '.join(f'{name}: {value}' for name, value in values[:leading])}}}")
+        for (name, value), is_set in zip(values[leading:], always[leading:], strict=True):
+            if is_set:
+                w.line(f"{var}[{name}] = {value}")
+            else:
+                with w.block(f"if {value} is not MISSING:"):
+                    w.line(f"{var}[{name}] = {value}")
+        if has_rest:
+            self._emit_rest(w, given, var, at)
+
+    def _emit_rest(self, w: Writer, given: str, var: str, at: Place) -> None:
+        key, item, policy = w.name("other"), w.name("item"), self._policy(w.options.unknown)
+        matched = [w.assign("matched", "False") if p.required else "" for p in self.patterns]
+        with w.block(f"for {key}, {item} in {given}.items():"):
+            w.when_full("break")
+            if self.fields:
+                with w.block(f"if {key} in {w.bind('known', self.by_key)}:"):
+                    w.line("continue")
+            for pattern, flag in zip(self.patterns, matched, strict=True):
+                found = self._emit_pattern(w, pattern, flag, var, item, (*at, key))
+            if policy == "keep":
+                w.line(f"{var}[{key}] = {w.use(copy_tree)}({item})")
+            elif policy == "reject" and not self.fields:
+                w.line(f"{w.errors} += {found}")
+            elif policy == "reject":
+                w.line(f"{w.bind('reject', self.reject)}({', '.join([f'[{key}]', w.errors, *at])})")
+        for flag in filter(None, [] if w.options.partial else matched):
+            with w.block(f"if not {flag}:"):
+                w.fail(REQUIRED, at)
+
+    def _emit_pattern(
+        self, w: Writer, pattern: Pattern, flag: str, var: str, item: str, at: Place
+    ) -> str:
+        name, found = w.assign("cleaned", at[-1]), w.assign("found", "[]")
+        with w.failing_into(found):
+            w.node(pattern.key, name, at)
+        with w.block(f"if not {found}:"):
+            taken = f" or {name} in {w.bind('known', self.by_key)}" if self.fields else ""
+            with w.block(f"if {name} in {var}{taken}:"):
+                w.fail(_COLLIDES, at)
+            w.node(pattern.value, item, at)
+            w.line(f"{var}[{name}] = {item}")
+            if flag:
+                w.line(f"{flag} = True")
+            w.line("continue")
+        return found
+
+    def describe(self, document: Document) -> JsonSchema:
+        schema: JsonSchema = {"type": "object"}
+        fields = [field for field in self.fields if isinstance(field.key, str)]
+        if fields:
+            schema["properties"] = {f.key: _describe_field(f, document) for f in fields}
+        required = [f.key for f in fields if f.required and not f.dependency]
+        if required and not document.options.partial:
+            schema["required"] = required
+        rejects = self._policy(document.options.unknown) == "reject"
+        if self.patterns and (rejects or self.patterns[-1].key.label == "str"):
+            values = [pattern.value.describe(document) for pattern in self.patterns]
+            key = self.patterns[-1].key.describe(document)
+            if rejects or key == {"type": "string"}:
+                schema["additionalProperties"] = (
+                    values[0] if len(values) == 1 else {"anyOf": values}
+                )
+        elif rejects:
+            schema["additionalProperties"] = False
+        return schema
+
+    def could_dump(self, value: Any) -> bool:
+        if isinstance(value, Mapping):
+            return all(field.name in value for field in self.fields if field.required)
+        return bool(self.fields) and all(hasattr(value, str(f.name)) for f in self.fields)
+
+    def dump(self, value: Any) -> Any:
+        result = {}
+        is_mapping = isinstance(value, Mapping)
+        for field in self.fields:
+            name = field.name
+            item = value.get(name, MISSING) if is_mapping else getattr(value, str(name), MISSING)
+            if item is not MISSING:
+                result[field.key] = None if item is None else field.node.core.dump(item)
+        if is_mapping and (self.patterns or self.unknown == "keep"):
+            for key, item in value.items():
+                if key not in self.by_key:
+                    is_typed = len(self.patterns) == 1
+                    dumped = dump(self.patterns[0].value, item) if is_typed else json_safe(item)
+                    result[str(json_safe(key))] = dumped
+        return result
+
+    def children(self) -> Iterable[Node]:
+        for field in self.fields:
+            yield from field.nodes()
+        for pattern in self.patterns:
+            yield from pattern[:2]
+
+    @property
+    def label(self) -> str:
+        return "object"
+
+
+def _describe_field(field: Field, document: Document) -> JsonSchema:
+    if field.dependency or field.prepare:
+        return {}
+    schema = field.node.describe(document)
+    skipped = [blank for blank in field.blanks if blank.fault is None]
+    if any(blank.also_empty for blank in skipped):
+        return {}
+    if schema and skipped:
+        blanks = [{"type": "null"} if b.is_null else {"enum": ["", []]} for b in skipped]
+        schema = {"anyOf": [schema, *blanks]}
+    value = field.default.value if field.default and not document.options.partial else None
+    return schema | {"default": value} if value is not None and is_json_value(value) else schema

@@ -1,0 +1,93 @@
+"""A single value: its kind, and the checks on it."""
+
+import re
+from dataclasses import dataclass
+from typing import Any
+
+from ...wording import UserText
+from ..converters.kinds import Kind
+from ..writer import Place, Writer
+from .base import Document, JsonSchema, Node
+from .checks import Check, Length, Matches, OneOf, Range, describe_checks, emit_checks
+
+# A pattern made of only these pieces matches no NUL and no surrogate.
+_CLEAN_PATTERN = re.compile(r"(?:\\[dw.\-]|(?!\[\^)[ -\-/-\[\]-~])*")
+
+
+@dataclass(frozen=True, eq=False)
+class Scalar(Node):
+    kind: Kind
+    checks: tuple[Check, ...] = ()
+    first_only: bool = False  # Report only the first check that fails.
+    edits: tuple[Any, ...] = ()  # Methods of str, applied to text before anything else.
+    message: UserText | None = None
+
+    def emit(self, w: Writer, var: str, at: Place) -> None:
+        kind = (w.options.text and self.kind.from_text) or self.kind
+        if self.edits:
+            with w.block(f"if isinstance({var}, str):"):
+                for edit in self.edits:
+                    w.line(f"{var} = {w.bind('edit', edit)}({var})")
+        checks = [(check, check.condition(w, var)) for check in self.checks]
+        if not kind.is_plain:
+            return self._emit_conversion(w, kind, checks, var, at)
+        fast = [*self._guards(w, var), *(condition for _, condition in checks)]
+        with w.block(f"if not ({' and '.join(fast)}):"):
+            self._emit_conversion(w, kind, checks, var, at)
+
+    def _emit_conversion(
+        self, w: Writer, kind: Kind, checks: list[tuple[Check, str]], var: str, at: Place
+    ) -> None:
+        with w.block(f"if type({var} := {w.bind('convert', kind.convert)}({var})) is Fault:"):
+            w.fail(f"{var}.worded({w.bind('message', self.message)})" if self.message else var, at)
+        if self.first_only or len(checks) < 2:
+            emit_checks(w, checks, at, first_only=True, keyword="elif")
+        else:
+            with w.block("else:"):
+                emit_checks(w, checks, at, first_only=False)
+
+    def _guards(self, w: Writer, var: str) -> list[str]:
+        """Conditions under which the converter would return the value as it is."""
+        gives = self.kind.gives
+        guards = [f"type({var}) is {gives.__name__}"]
+        if gives is str and not any(map(_admits_only_clean_text, self.checks)):
+            guards.append(f"{var}.isprintable()")
+        if gives in (int, float):
+            # CPython compares integers fastest below 2**30. Larger ones go to the converter.
+            edge = 2**30 - 1 if gives is int else 1e308
+            ranges = [check for check in self.checks if isinstance(check, Range)]
+            if not any(r.low is not None and r.low >= -edge for r in ranges):
+                guards.append(f"{var} >= {-edge}")
+            if not any(r.high is not None and r.high <= edge for r in ranges):
+                guards.append(f"{var} <= {edge}")
+        return guards
+
+    def describe(self, document: Document) -> JsonSchema:
+        schema, gives = dict(self.kind.schema), self.kind.gives
+        if self.keeps_value or gives is not str:
+            return describe_checks(schema, self.checks, gives)
+        # The checks see the text after it has changed. Stripping can only make it shorter.
+        if self.kind.keeps_value and set(self.edits) <= {str.strip, str.lstrip, str.rstrip}:
+            lows = [c.low for c in self.checks if isinstance(c, Length) and c.low]
+            return schema | ({"minLength": max(lows)} if lows else {})
+        return schema
+
+    def dump(self, value: Any) -> Any:
+        return self.kind.dump(value)
+
+    @property
+    def label(self) -> str:
+        return self.kind.label or self.kind.name
+
+    @property
+    def keeps_value(self) -> bool:
+        return self.kind.keeps_value and not self.edits
+
+
+def _admits_only_clean_text(check: Check) -> bool:
+    if isinstance(check, Matches):
+        return check.is_whole and _CLEAN_PATTERN.fullmatch(check.pattern.pattern) is not None
+    if isinstance(check, OneOf) and not check.is_negated:
+        options: Any = getattr(check.members, "values", check.members)
+        return all(isinstance(option, str) and option.isprintable() for option in options)
+    return False

@@ -1,0 +1,87 @@
+"""What generated code calls, off its fast path."""
+
+from collections.abc import Callable, Hashable
+from typing import Any
+
+from ..conf import conf
+from ..failures import Failure, capped
+from ..interop import failures_of
+from ..kit.buffer import Buffer
+from ..paths import Path
+from .faults import SKIPPED, TOO_DEEP, Fault
+
+# From a user's callable these mean "bad value". Any other exception is a bug, and propagates.
+BAD_VALUE = (ValueError, TypeError, ArithmeticError, LookupError)
+
+
+class Run(Buffer):
+    """The state of one validation, and the scope of any `ensure_*` in a user's callable."""
+
+    limit = 0  # Of recursion. -1 once it was passed, so that the run unwinds at once.
+    path: Path = ()
+    context: Any = None
+    _outcomes: dict[tuple[Any, int], tuple[Any, list[Failure], Any]] | None = None
+
+    def too_deep(self) -> Failure:
+        self.limit = -1
+        return TOO_DEEP.at()
+
+    def gathered_at(self, fault: Fault, *path: Hashable) -> list[Failure]:
+        return _placed(self.drain(), fault, path)
+
+    # Two branches of a union that both recurse would visit each value exponentially often.
+    def recall(self, function: Callable[..., Any], value: Any) -> Any:
+        if self._outcomes is None:
+            self._outcomes = {}
+        return self._outcomes.get((function, id(value)))
+
+    def remember(
+        self, function: Callable[..., Any], value: Any, cleaned: Any, found: list[Failure]
+    ) -> Any:
+        assert self._outcomes is not None
+        # Holding the value keeps its id from being reused.
+        outcome = self._outcomes[function, id(value)] = (cleaned, found, value)
+        return outcome
+
+
+def is_full(errors: list[Failure]) -> bool:
+    if len(errors) <= conf.max_failures:
+        return False
+    errors.append(SKIPPED.at())  # So that no later step takes the unchecked rest for valid.
+    return True
+
+
+def relocate(errors: list[Failure], mark: int, *prefix: Hashable) -> None:
+    for failure in errors[mark:]:
+        failure.path = prefix + failure.path
+
+
+def relocated(found: list[Failure], *prefix: Hashable) -> list[Failure]:
+    return [failure.moved(prefix + failure.path) for failure in found]
+
+
+def explain(error: Exception, fault: Fault, *path: Hashable) -> list[Failure]:
+    """The failures that a user's callable meant by `error`."""
+    if failures := failures_of(error):
+        return _placed(failures, fault, path)
+    if failures is None and not isinstance(error, BAD_VALUE):
+        raise error
+    return [fault.at(*path)]  # Without the exception's text, which often quotes the value.
+
+
+def _placed(failures: list[Failure], fault: Fault, path: Path) -> list[Failure]:
+    placed = relocated(failures, *path)
+    for failure in placed:
+        failure.origin = failure.origin or fault
+    return placed
+
+
+def settled(errors: list[Failure]) -> list[Failure]:
+    """The failures of a finished run, as they are reported."""
+    kept, is_halted = [], False
+    for failure in errors:
+        origin = failure.origin
+        if origin is not SKIPPED and not (is_halted and origin is TOO_DEEP):
+            kept.append(failure)
+            is_halted = is_halted or origin is TOO_DEEP
+    return capped(kept)

@@ -1,0 +1,115 @@
+"""Copying and comparing values of any shape."""
+
+from collections.abc import Hashable, Iterable, Mapping
+from enum import Enum
+from typing import Any
+
+from ..paths import Path
+
+MUTABLE = frozenset({dict, list, set})
+_PLAIN = frozenset({str, type(None), bytes})
+
+
+class _Missing(Enum):
+    MISSING = "MISSING"
+
+
+MISSING: Any = _Missing.MISSING
+
+
+def copy_tree(value: Any) -> Any:
+    """A copy of nested dicts, lists and sets, however deep or cyclic. Other objects are shared."""
+    if type(value) not in MUTABLE:
+        return value
+    copies = {id(value): value.copy()}
+    pending = [copies[id(value)]]
+    while pending:
+        container = pending.pop()
+        for key, item in container.items() if type(container) is dict else enumerate(container):
+            if type(item) in MUTABLE:
+                if id(item) not in copies:
+                    copies[id(item)] = item.copy()
+                    pending.append(copies[id(item)])
+                container[key] = copies[id(item)]
+    return copies[id(value)]
+
+
+def identity(value: Any) -> Hashable:
+    """A hashable stand-in that is equal for equal values, except that True is not 1."""
+    if type(value) in _PLAIN:
+        return value  # type: ignore[no-any-return]
+    if isinstance(value, bool):
+        return bool, value
+    if isinstance(value, int | float) and abs(value) > 2**60 and value % 1 == 0:
+        return int, hex(int(value))  # A client can choose large numbers whose hashes collide.
+    if isinstance(value, Mapping):
+        return dict, frozenset([(identity(key), identity(item)) for key, item in value.items()])
+    if isinstance(value, list | tuple):
+        return list, *map(identity, value)
+    if isinstance(value, set | frozenset):
+        return set, frozenset(map(identity, value))
+    return _object_identity(value)
+
+
+def _object_identity(value: Any) -> Hashable:
+    cls: Any = type(value)
+    state = getattr(value, "__dict__", None)
+    # Two objects made from the same input are repeats, even if their class does not say so.
+    if state and cls.__hash__ in (None, object.__hash__) and not callable(value):
+        return cls, identity(state)
+    try:
+        hash(value)
+    except TypeError:
+        slots = [getattr(value, name, None) for name in getattr(cls, "__slots__", ())]
+        return cls, identity(slots or id(value))
+    return value  # type: ignore[no-any-return]
+
+
+def all_distinct(items: Any) -> bool:
+    try:
+        return len(set(map(identity, items))) == len(items)
+    except RecursionError:
+        return False
+
+
+class Members:
+    """A set of any values, that any value can be looked up in."""
+
+    def __init__(self, values: Iterable[Any]) -> None:
+        self.values = tuple(values)
+        self._identities = frozenset(map(identity, self.values))
+
+    def __contains__(self, value: object) -> bool:
+        try:
+            return identity(value) in self._identities
+        except RecursionError:
+            return False
+
+
+def too_deep_at(data: Any, limit: int) -> Path | None:
+    """The path of a container that has `limit` others around it, if there is one."""
+    levels = [[data] if isinstance(data, _NESTING) else []]
+    while levels[-1] and len(levels) <= limit:
+        # By id, so that shared and cyclic containers are not multiplied from level to level.
+        inner = {
+            id(item): item
+            for container in levels[-1]
+            for item in (container.values() if isinstance(container, dict) else container)
+            if isinstance(item, _NESTING)
+        }
+        levels.append([*inner.values()])
+    if not levels[-1]:
+        return None
+    path: list[Hashable] = []
+    found = levels.pop()[0]
+    for level in reversed(levels):
+        found, key = next((c, key) for c in level for key, item in _entries(c) if item is found)
+        path.append(key)
+    return tuple(reversed(path))
+
+
+_NESTING = (dict, list, tuple, set, frozenset)
+
+
+def _entries(container: Any) -> Iterable[tuple[Any, Any]]:
+    return container.items() if isinstance(container, dict) else enumerate(container)

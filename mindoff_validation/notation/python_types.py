@@ -1,0 +1,159 @@
+"""Python's own types and `typing`'s forms, as nodes."""
+
+import collections.abc as abc
+import dataclasses
+import types
+import typing
+from dataclasses import replace
+from datetime import date, datetime
+from decimal import Decimal
+from enum import Enum
+from typing import TYPE_CHECKING, Any
+from uuid import UUID
+
+from ..engine.converters import kinds
+from ..engine.nodes import (
+    Anything,
+    Call,
+    Check,
+    Fixed,
+    Node,
+    Nullable,
+    Record,
+    Scalar,
+    Sequence,
+    chain,
+    union,
+)
+from ..engine.nodes.records import Pattern
+
+if TYPE_CHECKING:
+    from .translator import Translator
+
+NEVER_SCHEMAS = frozenset({"builtins", "datetime", "decimal", "typing", "uuid"})
+
+CHECKING = {
+    str: kinds.TEXT,
+    bool: kinds.BOOL,
+    int: kinds.INT,
+    float: kinds.FLOAT,
+    Decimal: kinds.DECIMAL,
+    date: kinds.DAY,
+    datetime: kinds.DATETIME,
+    UUID: kinds.UUID_OBJECT,
+}
+CONVERTING = {cls: kind.from_text or kind for cls, kind in CHECKING.items()}
+
+# What each gives, and what it takes. JSON has only lists, so all take those.
+_COLLECTIONS: dict[Any, tuple[type, tuple[type, ...]]] = {
+    list: (list, (list,)),
+    tuple: (tuple, (list, tuple)),
+    set: (set, (list, set, frozenset)),
+    frozenset: (frozenset, (list, set, frozenset)),
+    abc.Set: (set, (list, set, frozenset)),
+    abc.MutableSet: (set, (list, set)),
+    abc.Sequence: (list, (list, tuple)),
+    abc.MutableSequence: (list, (list,)),
+    abc.Collection: (list, (list, tuple, set, frozenset)),
+    abc.Iterable: (list, (list, tuple, set, frozenset)),
+}
+_QUALIFIERS = (typing.Required, typing.NotRequired, typing.Final)
+
+
+def without_qualifiers(annotation: Any) -> Any:
+    while _is_qualified(annotation):
+        annotation = typing.get_args(annotation)[0]
+    return annotation.type if isinstance(annotation, dataclasses.InitVar) else annotation
+
+
+def _is_qualified(annotation: Any) -> bool:
+    origin = typing.get_origin(annotation)
+    return origin in _QUALIFIERS or getattr(origin, "_name", None) == "ReadOnly"
+
+
+def is_required(annotation: Any, otherwise: bool) -> bool:
+    while _is_qualified(annotation) or typing.get_origin(annotation) is typing.Annotated:
+        if typing.get_origin(annotation) in (typing.Required, typing.NotRequired):
+            return typing.get_origin(annotation) is typing.Required
+        annotation = typing.get_args(annotation)[0]
+    return otherwise
+
+
+def translate(annotation: Any, tr: "Translator") -> Node | None:
+    """None if `annotation` is not a type."""
+    if (bare := without_qualifiers(annotation)) is not annotation:
+        return tr.node(bare)
+    if annotation is Any or annotation is object or isinstance(annotation, typing.TypeVar):
+        return Anything()
+    if annotation is None or annotation is types.NoneType:
+        return Scalar(kinds.choice([None]))
+    if isinstance(annotation, typing.NewType):
+        return tr.node(annotation.__supertype__)
+    if isinstance(annotation, typing.ForwardRef):  # What List["int|min:1"] makes of a string.
+        return tr.node(annotation.__forward_arg__)
+    if type(annotation).__name__ == "TypeAliasType":
+        alias = annotation
+        return tr.for_class(alias, alias.__name__, lambda inside: inside.node(alias.__value__))
+    origin = typing.get_origin(annotation)
+    if origin is not None:
+        return _generic(annotation, origin, tr)
+    return _plain_class(annotation, tr) if isinstance(annotation, type) else None
+
+
+def _generic(annotation: Any, origin: Any, tr: "Translator") -> Node:
+    args = typing.get_args(annotation)
+    if origin is typing.Annotated:
+        return annotated(tr.node(args[0]), [each.node(tr) for each in tr.embedded_in(annotation)])
+    if origin is typing.Literal:
+        return Scalar(kinds.choice(args))
+    if origin in (typing.Union, types.UnionType):
+        return union(*map(tr.node, args))
+    if origin is tuple and ... not in args and hasattr(annotation, "__args__"):
+        return Fixed(tuple(tr.at(index).node(arg) for index, arg in enumerate(args)))
+    if origin in _COLLECTIONS:
+        return Sequence(tr.at(0).node(args[0]) if args else Anything(), *_COLLECTIONS[origin])
+    if origin in (dict, abc.Mapping, abc.MutableMapping):
+        if not args:
+            return Record(unknown="keep")
+        if len(args) != 2:
+            raise tr.error("A dict takes a key type and a value type, such as dict[str, int].")
+        return Record(patterns=(Pattern(*map(tr.at("*").node, args)),), unknown="reject")  # type: ignore[arg-type]
+    raise tr.error(f"{annotation!r} is not supported. Use a list, tuple, set, dict or plain class.")
+
+
+def _plain_class(cls: type, tr: "Translator") -> Node:
+    if cls in CHECKING:
+        return Scalar(CHECKING[cls])
+    if cls in _COLLECTIONS or cls in (dict, abc.Mapping, abc.MutableMapping):
+        return _generic(cls, cls, tr)
+    if issubclass(cls, Enum):
+        return Scalar(kinds.enum(cls))
+    try:
+        isinstance(None, cls)
+    except TypeError as error:
+        raise tr.error(f"{cls.__name__} cannot be checked with isinstance: {error}.") from None
+    return Scalar(kinds.instance_of(cls))
+
+
+def annotated(base: Node, extras: list[Node]) -> Node:
+    """The annotation says what comes out. The metadata says how it is read, and what must hold."""
+    if not extras:
+        return base
+    is_nullable = isinstance(base, Nullable) or any(isinstance(each, Nullable) for each in extras)
+    node, *rest = (each.inner if isinstance(each, Nullable) else each for each in (base, *extras))
+    if not isinstance(rest[0], Check | Call):
+        node = _read_as(rest.pop(0), node)
+    node = chain(node, *rest)
+    return Nullable(node) if is_nullable else node
+
+
+def _read_as(reader: Node, base: Node) -> Node:
+    if isinstance(reader, Scalar) and isinstance(base, Scalar):
+        is_redundant = base.kind.is_plain and reader.kind.gives is base.kind.gives
+        return reader if is_redundant else chain(reader, base)
+    if isinstance(reader, Sequence) and isinstance(base, Sequence):
+        if isinstance(reader.item, Anything):
+            return replace(reader, item=base.item, gives=base.gives, accepts=base.accepts)
+    elif isinstance(reader, Record) and isinstance(base, Record) and not reader.fields:
+        return replace(base, checks=reader.checks, fault=reader.fault)
+    return chain(reader, base)

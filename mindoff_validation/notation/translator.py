@@ -1,0 +1,265 @@
+"""The walk from a definition, in any mix of notations, to nodes."""
+
+import dataclasses
+import inspect
+import re
+import typing
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
+
+from ..engine.compiler import Program
+from ..engine.converters import kinds
+from ..engine.nodes import (
+    Call,
+    Default,
+    Field,
+    Matches,
+    Node,
+    Record,
+    Ref,
+    Scalar,
+    Sequence,
+    features_of,
+)
+from ..engine.nodes.records import Pattern
+from ..engine.writer import Options, Unknown
+from ..errors import SchemaError
+from ..failures import Failure
+from ..paths import Path, field_text
+from ..text import suggest
+from . import python_types, standard_classes
+
+MAX_NESTING = 100
+
+
+class Embedded:
+    """An object of some notation, which can stand anywhere in a definition."""
+
+    def node(self, tr: "Translator") -> Node:
+        raise NotImplementedError
+
+    def adjust(self, field: Field, tr: "Translator") -> Field:
+        """Add what this says about the key that it stands under."""
+        return field
+
+    def owner_node(self, cls: type, tr: "Translator") -> Node | None:
+        """The node of a class that has this as an attribute, if that makes it a schema."""
+        return None
+
+
+class Marker:
+    """A key of a field map that says more than its name."""
+
+    key: Any
+
+    def adjust(self, field: Field, tr: "Translator") -> Field:
+        raise NotImplementedError
+
+
+class Dialect:
+    """What plain strings, dicts and lists mean. This one knows field maps and `[item]`."""
+
+    def read(self, definition: Any, tr: "Translator") -> Any:
+        """The definition, or an Embedded that stands for it."""
+        return definition
+
+    def typed(self, annotation: Any, tr: "Translator") -> Node | None:
+        """A reading of a Python type that differs from the usual one."""
+        return None
+
+    def collection(self, definition: Any, tr: "Translator") -> Node:
+        if not isinstance(definition, list) or len(definition) != 1:
+            raise tr.error("A list is written with one schema for its items, such as [int].")
+        return Sequence(tr.at(0).node(definition[0]))
+
+    def literal(self, definition: Any, tr: "Translator") -> Node:
+        raise tr.error(
+            f"A value of type {type(definition).__name__} is not a schema. "
+            "Use a type, a rule string or a field map, or Literal[...] for a constant."
+        )
+
+
+@dataclass(frozen=True)
+class Translator:
+    dialect: Dialect
+    path: Path = ()
+    required: bool = True
+    unknown: Unknown | None = None
+    enclosing: Ref | None = None  # What Self means here.
+    is_inside: bool = False  # A container lies between `enclosing` and here.
+    is_branch: bool = False  # The next container becomes what Self means.
+    is_field: bool = False
+    classes: dict[Hashable, Node] = field(default_factory=dict)
+
+    def root(self, definition: Any) -> Node:
+        """A whole schema, which a Self inside it refers to."""
+        ref = Ref("Node")
+        try:
+            return ref.resolved(replace(self, enclosing=ref).node(definition))
+        except RecursionError:
+            raise SchemaError(
+                "The schema is nested too deeply, or holds itself. Use Self."
+            ) from None
+
+    def at(self, key: Hashable, *, is_field: bool = False) -> Self:
+        path = (*self.path, key)
+        if len(path) > MAX_NESTING:
+            error = SchemaError(
+                f"Maximum nesting depth of {MAX_NESTING} exceeded at {field_text(path)!r}"
+            )
+            error.path = path
+            raise error
+        return replace(self, path=path, is_inside=True, is_branch=False, is_field=is_field)
+
+    def error(self, message: str) -> SchemaError:
+        return SchemaError(message, self.path)
+
+    def node(self, definition: Any) -> Node:
+        definition = self.dialect.read(definition, self)
+        if isinstance(definition, type) and issubclass(definition, Embedded):
+            definition = self._instantiated(definition)
+        if isinstance(definition, Embedded):
+            return definition.node(self)
+        if isinstance(definition, Mapping | list | tuple | set | frozenset):
+            return self._container(definition)
+        if node := self.dialect.typed(definition, self) or self._typed(definition):
+            return node
+        if isinstance(definition, re.Pattern):
+            return Scalar(kinds.TEXT, (Matches.of(definition),))
+        if callable(definition):
+            return Call(self.synchronous(definition))
+        return self.dialect.literal(definition, self)
+
+    def _instantiated(self, cls: type[Embedded]) -> Embedded:
+        try:
+            return cls()
+        except (TypeError, SchemaError):
+            raise self.error(
+                f"{cls.__name__} needs arguments: write {cls.__name__}(...)."
+            ) from None
+
+    def _container(self, definition: Any) -> Node:
+        ref = Ref("Node")
+        tr = replace(self, enclosing=ref) if self.is_branch else self
+        if isinstance(definition, Mapping):
+            return ref.resolved(tr.record(definition))
+        return ref.resolved(self.dialect.collection(definition, tr))
+
+    def _typed(self, annotation: Any) -> Node | None:
+        if annotation is typing.Self:
+            return self.self_node()
+        if isinstance(annotation, type):
+            for member in self.embedded_in_class(annotation):
+                if node := member.owner_node(annotation, self):
+                    return node
+        if standard_classes.is_standard(annotation):
+            return standard_classes.translate(annotation, replace(self, dialect=PLAIN))
+        return python_types.translate(annotation, self)
+
+    def embedded_in_class(self, cls: type) -> list[Embedded]:
+        """Our objects among the attributes of a class, and in its Annotated metadata."""
+        if cls.__module__ in python_types.NEVER_SCHEMAS:
+            return []
+        members = [member for base in cls.__mro__ for member in vars(base).values()]
+        if dataclasses.is_dataclass(cls):
+            members += [each.default for each in dataclasses.fields(cls)]
+        for hint in standard_classes.readable_hints(cls):
+            members += self.embedded_in(hint)
+        return [member for member in members if isinstance(member, Embedded)]
+
+    def embedded_in(self, annotation: Any) -> list[Embedded]:
+        """Our objects in the metadata of `Annotated`. Other libraries' objects are left alone."""
+        annotation = python_types.without_qualifiers(annotation)
+        if typing.get_origin(annotation) is not typing.Annotated:
+            return []
+        found = [
+            self._instantiated(each)
+            if isinstance(each, type) and issubclass(each, Embedded)
+            else each
+            for each in annotation.__metadata__
+        ]
+        return [each for each in found if isinstance(each, Embedded)]
+
+    def self_node(self) -> Node:
+        if self.enclosing is None or not self.is_inside:
+            raise self.error("Self must be inside a dict or a list, or it would never end.")
+        self.enclosing.is_used = True
+        return self.enclosing
+
+    def for_class(self, key: Hashable, name: str, build: Callable[["Translator"], Node]) -> Node:
+        """Translate a class once, even if it refers to itself."""
+        if key in self.classes:
+            known = self.classes[key]
+            if isinstance(known, Ref):
+                known.is_used = True
+            return known
+        ref = self.classes[key] = Ref(name)
+        inside = replace(self, enclosing=ref, required=True, unknown=None)
+        node = self.classes[key] = ref.resolved(build(inside))
+        return node
+
+    def record(self, definition: Mapping[Any, Any]) -> Record:
+        fields, patterns = [], []
+        for given, value in definition.items():
+            key = given.key if isinstance(given, Marker) else given
+            if isinstance(key, Embedded | re.Pattern) or callable(key) or typing.get_origin(key):
+                inner = self.at("*")
+                is_required = getattr(given, "required", False) is True and given is not key
+                patterns.append(Pattern(inner.node(key), inner.node(value), is_required))
+                continue
+            made = self.field(key, value)
+            fields.append(given.adjust(made, self.at(key)) if isinstance(given, Marker) else made)
+        return self.record_of(fields, patterns=tuple(patterns))
+
+    def record_of(self, fields: list[Field], **more: Any) -> Record:
+        record = Record(tuple(fields), unknown=self.unknown, **more)
+        for each in fields:
+            if record.by_key[each.key] is not each:
+                raise self.error(f"The key {each.key!r} is given twice. Remove one.")
+            self._check_dependencies(each, record)
+        return record
+
+    def _check_dependencies(self, field: Field, record: Record) -> None:
+        seen, inner = [field.key], self.at(field.key) if field.dependency else self
+        while field.dependency:
+            key = field.dependency.key
+            if key not in record.by_key:
+                hint = suggest(key, record.by_key)
+                raise inner.error(f"depends_on names {key!r}, which is not a sibling. {hint}")
+            if key in seen:
+                raise inner.error(f"depends_on goes in a circle through {key!r}. Remove one link.")
+            seen.append(key)
+            field = record.by_key[key]
+
+    def field(self, key: Hashable, definition: Any) -> Field:
+        inner = self.at(key, is_field=True)
+        definition = self.dialect.read(definition, inner)
+        required = python_types.is_required(definition, self.required)
+        made = Field(key, inner.node(definition), required)
+        for each in (
+            [definition] if isinstance(definition, Embedded) else self.embedded_in(definition)
+        ):
+            made = each.adjust(made, inner)
+        return made
+
+    def with_default(self, field: Field, default: Any) -> Field:
+        """`default` is a value or a factory. It is cleaned as input is, unless it is None."""
+        if callable(default):
+            return replace(field, required=False, default=Default(None, default, True))
+        if default is not None and not field.prepare and not features_of(field.node):
+            errors: list[Failure] = []
+            Program(field.node, Options()).check(default, errors)
+            if errors:
+                raise self.error(f"The default does not pass the field's own rule: {errors[0]}.")
+        return replace(field, required=False, default=Default(default, None, default is not None))
+
+    def synchronous(self, function: Any) -> Any:
+        if not callable(function):
+            raise self.error(f"Expected a function, not a value of type {type(function).__name__}.")
+        if inspect.iscoroutinefunction(function):
+            raise self.error("An async function cannot be part of a schema. Await it in the view.")
+        return function
+
+
+PLAIN = Dialect()

@@ -1,0 +1,157 @@
+"""`validate_schema` and `compile_schema`: any notation, through the kit."""
+
+from typing import Any, Literal, TypeVar, get_args, overload
+
+from .engine.compiled import Validator
+from .engine.nodes import Node
+from .engine.runtime import settled
+from .engine.writer import Options, Unknown
+from .errors import SchemaError
+from .failures import INVALID_PAYLOAD, Failure
+from .kit import mo_validation_kit
+from .kit.buffer import Buffer, current_buffer, scoped
+from .notation import Embedded, Translator
+from .notation.cache import DefinitionCache
+from .rules.rule import FIELD_MAPS
+from .text import suggest
+
+__all__ = ["CompiledSchema", "compile_schema", "validate_schema"]
+
+T = TypeVar("T")
+T_co = TypeVar("T_co", covariant=True)
+Mode = Literal["strict", "basic"]
+
+
+class CompiledSchema(Validator[T_co], Embedded):
+    """What `compile_schema` returns. It nests in other schemas, where their options apply."""
+
+    def node(self, tr: Translator) -> Node:
+        return self.tree
+
+
+def _compile(schema: Any) -> CompiledSchema[Any]:
+    return CompiledSchema(Translator(FIELD_MAPS).root(schema), Options())
+
+
+_compiled = DefinitionCache(_compile)
+
+
+@overload
+def compile_schema(
+    schema: type[T],
+    *,
+    max_nesting_depth: int | None = ...,
+    validation_mode: Literal["strict"] = ...,
+    unknown: Unknown = ...,
+) -> CompiledSchema[T]: ...
+
+
+@overload
+def compile_schema(
+    schema: object,
+    *,
+    max_nesting_depth: int | None = ...,
+    validation_mode: Mode = ...,
+    unknown: Unknown = ...,
+) -> CompiledSchema[Any]: ...
+
+
+def compile_schema(
+    schema: object,
+    *,
+    max_nesting_depth: int | None = None,
+    validation_mode: Mode = "strict",
+    unknown: Unknown = "drop",
+) -> CompiledSchema[Any]:
+    """Compile a schema in any notation. A wrong one raises SchemaError."""
+    compiled = schema if isinstance(schema, CompiledSchema) else _compiled.get(schema)
+    changes: dict[str, Any] = {}
+    if validation_mode != "strict":
+        changes["partial"] = _chosen("validation_mode", validation_mode, Mode) == "basic"
+    if unknown != "drop":
+        changes["unknown"] = _chosen("unknown", unknown, Unknown)
+    if max_nesting_depth is not None:
+        if type(max_nesting_depth) is not int or max_nesting_depth < 0:
+            raise SchemaError("max_nesting_depth must be None or an integer of 0 or more.")
+        changes["max_depth"] = max_nesting_depth
+    return compiled.variant(**changes) if changes else compiled
+
+
+def _chosen(name: str, value: str, choices: Any) -> str:
+    if value not in get_args(choices):
+        raise SchemaError(f"Unknown {name} {value!r}. {suggest(value, get_args(choices))}")
+    return value
+
+
+@overload
+def validate_schema(
+    data: object,
+    schema: type[T] | CompiledSchema[T],
+    *,
+    max_nesting_depth: int | None = ...,
+    validation_mode: Literal["strict"] = ...,
+    unknown: Unknown = ...,
+    is_aggregate: Literal[False] = ...,
+) -> T: ...
+
+
+@overload
+def validate_schema(
+    data: object,
+    schema: type[T] | CompiledSchema[T],
+    *,
+    max_nesting_depth: int | None = ...,
+    validation_mode: Literal["strict"] = ...,
+    unknown: Unknown = ...,
+    is_aggregate: bool,
+) -> T | None: ...
+
+
+@overload
+def validate_schema(
+    data: object,
+    schema: object,
+    *,
+    max_nesting_depth: int | None = ...,
+    validation_mode: Mode = ...,
+    unknown: Unknown = ...,
+    is_aggregate: bool = ...,
+) -> Any: ...
+
+
+def validate_schema(
+    data: object,
+    schema: Any,
+    *,
+    max_nesting_depth: int | None = None,
+    validation_mode: Mode = "strict",
+    unknown: Unknown = "drop",
+    is_aggregate: bool = False,
+) -> Any:
+    """Return a cleaned copy of `data`, or raise one MindoffValidationError with every fault.
+
+    With `is_aggregate`, the failures join the caller's instead, and the result is then None.
+    """
+    if validation_mode != "strict" or unknown != "drop" or max_nesting_depth is not None:
+        schema = compile_schema(
+            schema,
+            max_nesting_depth=max_nesting_depth,
+            validation_mode=validation_mode,
+            unknown=unknown,
+        )
+    elif type(schema) is not CompiledSchema:
+        schema = _compiled.get(schema)
+    errors: list[Failure] = []
+    cleaned = schema.run(data, errors)
+    if not errors:
+        return cleaned
+    if is_aggregate:
+        buffer = current_buffer()
+        for failure in settled(errors):
+            buffer.add(failure)
+        return None
+    token = scoped.set(Buffer(settled(errors)))
+    try:
+        return mo_validation_kit.finalize(code=INVALID_PAYLOAD)
+    finally:
+        scoped.reset(token)

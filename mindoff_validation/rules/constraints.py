@@ -1,0 +1,198 @@
+"""From the keys of a rule dict to checks."""
+
+import re
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+from datetime import date, datetime
+from typing import Any
+
+from ..engine.converters import basic, dates
+from ..engine.converters.kinds import listed
+from ..engine.faults import Fault, fault
+from ..engine.nodes import Check, Length, Matches, OneOf, Predicate, Range, Unique
+from ..engine.nodes.checks import COLLECTIONS, NUMBERS
+from ..engine.values import Members
+from ..json_text import JsonError, read_json
+from ..notation import Translator
+from ..text import shorten
+from ..wording import gettext_noop
+from .syntax import Written
+from .types import RuleType
+
+_DIGITS = gettext_noop("must have exactly %(count)s digits")
+_PLACES = gettext_noop("must have at most %(count)s decimal places")
+_CONTAINS = gettext_noop("must contain %(values)s")
+_EXCLUDED_ITEM = gettext_noop("must not contain any of the excluded values")
+_AFFIXES = {
+    "startswith": ("starts_with", gettext_noop("must start with %(values)s")),
+    "endswith": ("ends_with", gettext_noop("must end with %(values)s")),
+}
+
+
+class Constraints:
+    def __init__(self, rule: Mapping[str, Any], type: RuleType, tr: Translator) -> None:
+        self.rule, self.type, self.gives, self.tr = rule, type, type.gives, tr
+
+    def checks(self) -> Iterator[Check]:
+        for check in self.type.checks:
+            yield replace(check, fault=check.fault.worded(self.message("type")))
+        for key, build in BUILDERS.items():
+            if (
+                key in self.rule
+                and self.rule[key] is not False
+                and (built := build(self, self.rule[key]))
+            ):
+                fitted = built.on(self.gives) or built
+                yield replace(fitted, fault=fitted.fault.worded(self.message(key)))
+
+    def message(self, key: str) -> Any:
+        return self.rule.get(f"{key}-message") or self.rule.get("message")
+
+    def typed(self, value: Any, key: str) -> Any:
+        """A bound, an option or a default, as a value of the field's type."""
+        if self.gives is str and isinstance(value, str):
+            value = str(value)
+            if key == "default" or self.rule["type"] not in ("uuid", "phone"):
+                return value
+        if self.type.kind is None:
+            return _from_json(value) if isinstance(value, Written) else value
+        if issubclass(self.gives, date) and key != "options" and isinstance(value, str | date):
+            # Left naive: the time zone is the one in force when a value is checked.
+            order = self.rule.get("format")
+            result = dates.read_moment(value, order) if isinstance(value, str) else value
+        else:
+            result = self.type.kind({**self.rule, "strict": False}).convert(value)
+        if isinstance(result, Fault):
+            shown = shorten(repr(str(value) if isinstance(value, str) else value), 60)
+            raise self.tr.error(
+                f"{shown} in {key} {result.message}, as the type is {self.rule['type']}."
+            )
+        return result
+
+    def _count(self, value: Any, key: str) -> int:
+        count = basic.to_int(value)
+        if isinstance(count, Fault) or count < 0:
+            raise self.tr.error(f"{key} takes a whole number of 0 or more for this type.")
+        return count
+
+    def _bound(self, value: Any) -> Any:
+        if value is None or (isinstance(value, str) and value == "any"):
+            return None
+        if self.gives not in (*NUMBERS, date, datetime):
+            return self._count(value, "range")
+        bound = self.typed(value, "range")
+        is_whole = isinstance(bound, float) and bound.is_integer() and abs(bound) < 2**53
+        return int(bound) if is_whole else bound  # So that a message says 0, and not 0.0.
+
+    def range(self, bounds: Any) -> Check | None:
+        if not isinstance(bounds, tuple | list) or len(bounds) != 2:
+            raise self.tr.error("range takes two bounds. Did you mean (1, 100) or (18, 'any')?")
+        low, high = map(self._bound, bounds)
+        if low is None and high is None:
+            return None
+        if (
+            None not in (low, high)
+            and (dates.aligned(low, high) if isinstance(low, date) else low) > high
+        ):
+            raise self.tr.error(
+                f"min is above max, so nothing can pass. Did you mean 'between:{high},{low}'?"
+            )
+        if self.gives in (*NUMBERS, date, datetime):
+            return Range.of(low, high)
+        return Length.of(low, high, self.gives)
+
+    def length(self, value: Any) -> Check:
+        count = self._count(value, "length")
+        if self.gives is int:
+            return Predicate(
+                fault("length", _DIGITS, count=count), lambda n: len(str(abs(n))) == count
+            )
+        return Length.of(count, count, self.gives)
+
+    def _values(self, values: Any, key: str) -> list[Any]:
+        many = list(values) if isinstance(values, COLLECTIONS) else [values]
+        if not many and key != "excludes":
+            raise self.tr.error(f"{key} is empty. Give it a value, or remove it.")
+        return many
+
+    def options(self, values: Any) -> Check:
+        return OneOf.of([self.typed(value, "options") for value in self._values(values, "options")])
+
+    def excludes(self, values: Any) -> Check:
+        values = self._values(values, "excludes")
+        if self.gives in (dict, *COLLECTIONS):
+            excluded = Members(reading for value in values for reading in _readings(value))
+            return Predicate(
+                fault("not_in", _EXCLUDED_ITEM), lambda items: not any(i in excluded for i in items)
+            )
+        return OneOf.of([self.typed(value, "options") for value in values], is_negated=True)
+
+    def _parts(self, values: Any, key: str) -> list[Any]:
+        parts = self._values(values, key)
+        if self.gives is str and not all(isinstance(part, str) for part in parts):
+            raise self.tr.error(f"{key} takes text, as the type is {self.rule['type']}.")
+        return parts
+
+    def contains(self, values: Any) -> Check:
+        parts = self._parts(values, "contains")
+        problem = fault("contains", _CONTAINS, values=listed(parts))
+        if self.gives is str:
+            return Predicate(problem, lambda text: all(part in text for part in parts))
+        wanted = [Members(_readings(part)) for part in parts]
+        return Predicate(problem, lambda items: all(any(i in w for i in items) for w in wanted))
+
+    def _affix(self, key: str, values: Any) -> Check:
+        parts = self._parts(values, key)
+        problem = fault(*_AFFIXES[key], values=listed(parts))
+        if self.gives is str:
+            has_affix, affixes = getattr(str, key), tuple(parts)
+            return Predicate(problem, lambda text: has_affix(text, affixes))
+        wanted = Members(reading for part in parts for reading in _readings(part))
+        index = 0 if key == "startswith" else -1
+        return Predicate(problem, lambda items: items and items[index] in wanted)
+
+    def expression(self, pattern: Any) -> Check:
+        if not isinstance(getattr(pattern, "pattern", pattern), str):
+            raise self.tr.error("expression takes a pattern, as text or compiled.")
+        return Matches.of(compiled_pattern(pattern, self.tr))
+
+    def places(self, value: Any) -> Check:
+        count = self._count(value, "places")
+        problem = fault("places", _PLACES, count=count)
+        return Predicate(problem, lambda number: basic.decimal_places(number) <= count)
+
+
+BUILDERS: dict[str, Callable[[Constraints, Any], Check | None]] = {
+    "length": Constraints.length,
+    "range": Constraints.range,
+    "places": Constraints.places,
+    "options": Constraints.options,
+    "excludes": Constraints.excludes,
+    "contains": Constraints.contains,
+    "startswith": lambda self, values: self._affix("startswith", values),
+    "endswith": lambda self, values: self._affix("endswith", values),
+    "expression": Constraints.expression,
+    "unique": lambda self, is_on: Unique(),
+}
+
+
+def compiled_pattern(pattern: Any, tr: Translator) -> re.Pattern[str]:
+    try:
+        compiled: re.Pattern[str] = re.compile(pattern)
+    except (re.error, OverflowError, RecursionError, ValueError, FutureWarning) as error:
+        raise tr.error(
+            f"The pattern is not valid: {error}. Did you mean to escape a character with \\?"
+        ) from None
+    return compiled
+
+
+def _from_json(text: str) -> Any:
+    try:
+        return read_json(text, 100)
+    except JsonError:
+        return str(text)
+
+
+def _readings(value: Any) -> list[Any]:
+    """In `list|contains:1` the items have no type, so the 1 stands for "1" and for 1."""
+    return [str(value), _from_json(value)] if isinstance(value, Written) else [value]

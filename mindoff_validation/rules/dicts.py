@@ -1,0 +1,203 @@
+"""From a rule dict to a node and a field."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any
+
+from django.utils.functional import Promise
+
+from ..conf import is_phone_region
+from ..engine.converters import kinds
+from ..engine.faults import INVALID, fault
+from ..engine.nodes import (
+    Anything,
+    Call,
+    Check,
+    Dependency,
+    Field,
+    Node,
+    Nullable,
+    Predicate,
+    Record,
+    Scalar,
+    Sequence,
+    chain,
+)
+from ..engine.nodes.checks import COLLECTIONS
+from ..engine.nodes.records import NOT_A_DICT
+from ..engine.nodes.sequences import NOT_A_LIST
+from ..engine.values import Members
+from ..notation import Dialect, Embedded, Translator
+from ..text import suggest
+from ..wording import gettext_noop
+from .constraints import BUILDERS, Constraints
+from .syntax import FLAGS, TRANSFORMS, Written
+from .types import TYPES, RuleType, registered
+
+_EVERY_TYPE = {"type", "options", "excludes", "strict", "nullable", "optional", "default"}
+_EVERY_TYPE |= {"transform", "depends_on", "message"}
+KEYS = _EVERY_TYPE.union(*(rule_type.keys for rule_type in TYPES.values()))
+_MESSAGE_KEYS = {f"{key}-message" for key in (*BUILDERS, "type", "required", "transform")}
+_REGISTERED = RuleType(object, frozenset())
+_NOT_NULL = fault("type", gettext_noop("must not be null"), "null")
+
+
+class RuleDict(Embedded):
+    """`nested` is the dialect of what stands under `fields` and `items`."""
+
+    def __init__(
+        self, rule: Mapping[str, Any], nested: Dialect, keeps_skipped: bool = False
+    ) -> None:
+        implied = "dict" if "fields" in rule else "list" if "items" in rule else None
+        self.rule = {"type": implied, **rule}
+        self._nested, self._keeps_skipped = nested, keeps_skipped
+
+    def node(self, tr: Translator) -> Node:
+        rule = self.rule
+        constraints = Constraints(rule, self._checked_type(tr), tr)
+        edits, transform, passes_data = self._transforms(tr)
+        if (passes_data or "depends_on" in rule) and not tr.is_field:
+            raise tr.error("depends_on and pass_data need siblings. Put the rule in a field map.")
+        node = self._typed_node(constraints, edits, replace(tr, dialect=self._nested))
+        if edits and not isinstance(node, Scalar):
+            transform = _editing(edits)
+        if transform and not passes_data:
+            call = Call(transform, INVALID.worded(constraints.message("transform")))
+            node = chain(call, Nullable(node) if rule.get("nullable") else node)
+        return Nullable(node) if rule.get("nullable") else node
+
+    def _checked_type(self, tr: Translator) -> RuleType:
+        rule, name = self.rule, self.rule["type"]
+        for key, value in rule.items():
+            _check_key(key, value, tr)
+        if name is None:
+            raise tr.error("A rule needs a 'type'. Did you mean {'type': 'str', ...}?")
+        if not isinstance(name, str) or not (name in TYPES or name in registered):
+            shown = getattr(name, "__name__", name)
+            raise tr.error(f"Unknown type {name!r}. {suggest(shown, [*TYPES, *registered])}")
+        rule_type = TYPES.get(name, _REGISTERED)
+        for key in rule:
+            if key in KEYS - _EVERY_TYPE - rule_type.keys and rule[key] is not False:
+                takers = " or ".join(repr(n) for n, each in TYPES.items() if key in each.keys)
+                raise tr.error(f"{key} does not apply to {name!r}. Did you mean the type {takers}?")
+        if "format" in rule and rule["format"] not in rule_type.formats:
+            hint = suggest(rule["format"], rule_type.formats)
+            raise tr.error(f"Unknown format {rule['format']!r} for {name!r}. {hint}")
+        if "region" in rule and not is_phone_region(rule["region"]):
+            raise tr.error(f"Unknown region {rule['region']!r}. Did you mean a code like 'GB'?")
+        if name == "regex" and "expression" not in rule:
+            raise tr.error("The type 'regex' needs a pattern. Did you mean 'regex:PATTERN'?")
+        return rule_type
+
+    def _transforms(self, tr: Translator) -> tuple[tuple[Any, ...], Any, bool]:
+        """The named transforms; or the user's function, and whether it takes the siblings."""
+        given = self.rule.get("transform")
+        if isinstance(given, str):
+            if given not in TRANSFORMS:
+                raise tr.error(f"Unknown transform {given!r}. {suggest(given, TRANSFORMS)}")
+            given = TRANSFORMS[given]
+        if isinstance(given, Mapping):
+            _check_keys(given, "transform", ("func", "pass_data"), tr)
+            return (), tr.synchronous(given.get("func")), bool(given.get("pass_data"))
+        edits = given if isinstance(given, tuple) else () if given is None else (given,)
+        if all(edit in TRANSFORMS.values() for edit in edits):
+            return edits, None, False
+        return (), tr.synchronous(given), False
+
+    def _typed_node(self, constraints: Constraints, edits: tuple[Any, ...], tr: Translator) -> Node:
+        rule, gives = self.rule, constraints.gives
+        checks, message = tuple(constraints.checks()), constraints.message("type")
+        # One message for the whole rule need not be said twice.
+        first_only = bool(rule.get("message")) and not rule.keys() & _MESSAGE_KEYS
+        if constraints.type.kind:
+            return Scalar(constraints.type.kind(rule), checks, first_only, edits, message)
+        if gives in COLLECTIONS:
+            item = tr.at(0).node(rule["items"]) if "items" in rule else Anything()
+            accepts = (gives,) if rule.get("strict") else (list, tuple, gives)
+            return Sequence(item, gives, accepts, checks, first_only, NOT_A_LIST.worded(message))
+        if gives is dict:
+            if not isinstance(rule.get("fields", {}), Mapping):
+                raise tr.error("fields takes a dict from each field's name to its rule.")
+            record = tr.record(rule["fields"]) if "fields" in rule else Record(unknown="keep")
+            return replace(record, checks=checks, fault=NOT_A_DICT.worded(message))
+        return chain(self._object_node(message, tr), *checks)
+
+    def _object_node(self, message: Any, tr: Translator) -> Node:
+        name = self.rule["type"]
+        if name in registered:
+            problem = fault(name, gettext_noop("must be a valid %(type)s"), type=name)
+            return Call(tr.synchronous(registered[name]), problem.worded(message), verifies=True)
+        if "object" not in self.rule:
+            not_null: Check = Predicate(_NOT_NULL.worded(message), lambda value: value is not None)
+            return not_null
+        if not isinstance(self.rule["object"], type):
+            raise tr.error("object takes a class.")
+        return Scalar(kinds.instance_of(self.rule["object"]), message=message)
+
+    def adjust(self, field: Field, tr: Translator) -> Field:
+        rule = self.rule
+        constraints = Constraints(rule, TYPES.get(rule["type"], _REGISTERED), tr)
+        changes: dict[str, Any] = {}
+        if message := constraints.message("required"):
+            changes["missing"] = field.missing.worded(message)
+        if rule.get("optional"):
+            changes["required"] = False
+        if "depends_on" in rule:
+            changes["dependency"] = self._dependency(rule["depends_on"], tr)
+        _, transform, passes_data = self._transforms(tr)
+        if passes_data:
+            function = _skipping_null(transform) if rule.get("nullable") else transform
+            changes["prepare"] = Call(function, INVALID.worded(constraints.message("transform")))
+        field = replace(field, **changes) if changes else field
+        if "default" not in rule:
+            return field
+        default = rule["default"]
+        if isinstance(default, Written):
+            is_null = rule.get("nullable") and default in ("null", "None")
+            default = None if is_null else constraints.typed(default, "default")
+        return tr.with_default(field, default)
+
+    def _dependency(self, given: Any, tr: Translator) -> Dependency:
+        usage = "depends_on takes {'field': NAME} with either 'value' or 'condition'."
+        if not isinstance(given, Mapping):
+            raise tr.error(usage)
+        _check_keys(given, "depends_on", ("field", "value", "condition"), tr)
+        if not isinstance(given.get("field"), str | int) or len(given) != 2:
+            raise tr.error(usage)
+        condition = (
+            Members([given["value"]]).__contains__ if "value" in given else given["condition"]
+        )
+        return Dependency(given["field"], tr.synchronous(condition), self._keeps_skipped)
+
+
+def _check_key(key: Any, value: Any, tr: Translator) -> None:
+    if key not in KEYS and key not in _MESSAGE_KEYS:
+        hint = (
+            "Did you mean 'range'?" if key in ("min", "max") else suggest(key, KEYS | _MESSAGE_KEYS)
+        )
+        raise tr.error(f"Unknown rule key {key!r} in rule. {hint}")
+    if key in FLAGS and not isinstance(value, bool):
+        raise tr.error(f"{key} takes True or False.")
+    if key.endswith("message") and not isinstance(value, str | Promise):
+        raise tr.error(f"{key} takes text.")
+
+
+def _check_keys(
+    given: Mapping[Any, Any], name: str, known: tuple[str, ...], tr: Translator
+) -> None:
+    for key in given:
+        if key not in known:
+            raise tr.error(f"Unknown key {key!r} in {name}. {suggest(key, known)}")
+
+
+def _editing(edits: tuple[Any, ...]) -> Callable[[Any], Any]:
+    def edit_text(value: Any) -> Any:
+        for edit in edits if isinstance(value, str) else ():
+            value = edit(value)
+        return value
+
+    return edit_text
+
+
+def _skipping_null(transform: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
+    return lambda value, data: None if value is None else transform(value, data)

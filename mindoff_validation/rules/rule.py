@@ -1,0 +1,94 @@
+"""Rules as parts of a schema, and the two dialects in which a plain string is one."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any
+
+from ..engine.nodes import Field, Node
+from ..engine.values import copy_tree
+from ..errors import SchemaError
+from ..notation import Dialect, Embedded, Translator
+from ..notation.cache import on_forget
+from .dicts import RuleDict
+from .syntax import parse
+
+
+class Rule(Embedded):
+    """A rule string or a rule dict, for places where a plain one would mean something else."""
+
+    def __init__(self, rule: str | Mapping[str, Any]) -> None:
+        if not isinstance(rule, str | Mapping):
+            raise SchemaError(
+                f"Rule takes a rule string or a rule dict, not {type(rule).__name__}."
+            )
+        self.rule = copy_tree(rule)
+        self._dict = RuleDict(parse(rule) if isinstance(rule, str) else self.rule, _NESTED)
+        tr = Translator(_NESTED, is_field=True)
+        self._field = self._dict.adjust(Field("", tr.root(self._dict)), tr)
+
+    def node(self, tr: Translator) -> Node:
+        if (self._field.dependency or self._field.prepare) and not tr.is_field:
+            return self._dict.node(tr)  # Which says what is wrong with that.
+        return self._field.node
+
+    def adjust(self, field: Field, tr: Translator) -> Field:
+        own = self._field
+        if own.required and own.missing is field.missing and not (own.dependency or own.prepare):
+            return field
+        return replace(
+            own, key=field.key, node=field.node, required=own.required and field.required
+        )
+
+    def deconstruct(self) -> tuple[str, tuple[Any, ...], dict[str, Any]]:
+        return "mindoff_validation.Rule", (self.rule,), {}
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Rule) and self.rule == other.rule
+
+    def __hash__(self) -> int:
+        return hash(self.rule) if isinstance(self.rule, str) else 0
+
+    def __repr__(self) -> str:
+        return f"Rule({self.rule!r})"
+
+
+_rule_for = lru_cache(maxsize=1024)(Rule)
+on_forget(_rule_for.cache_clear)
+
+
+class FieldMaps(Dialect):
+    """A string is a rule, and a dict is always a field map."""
+
+    def read(self, definition: Any, tr: Translator) -> Any:
+        if not isinstance(definition, str):
+            return definition
+        try:
+            return _rule_for(definition)
+        except SchemaError as error:
+            raise tr.error(str(error)) from None
+
+
+class Mirrors(FieldMaps):
+    """A dict with `type`, `fields` or `items` is a rule dict, and any other is a field map."""
+
+    def __init__(self, *, keeps_skipped: bool) -> None:
+        self._keeps_skipped = keeps_skipped
+
+    def read(self, definition: Any, tr: Translator) -> Any:
+        if is_rule_dict(definition):
+            return RuleDict(definition, self, self._keeps_skipped)
+        return super().read(definition, tr)
+
+
+def is_rule_dict(definition: Any) -> bool:
+    return isinstance(definition, Mapping) and bool(definition.keys() & {"type", "fields", "items"})
+
+
+FIELD_MAPS = FieldMaps()
+_NESTED = Mirrors(keeps_skipped=False)
+
+
+def check_rule(rule: str | Mapping[str, Any]) -> None:
+    """Raise SchemaError, a ValueError, if the rule is wrong."""
+    Rule(rule)

@@ -1,0 +1,116 @@
+"""The types that a rule can name."""
+
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import partial
+from typing import Any, NamedTuple
+
+from ..engine.converters import basic, dates, kinds
+from ..engine.converters.kinds import Kind
+from ..engine.faults import fault
+from ..engine.nodes import Check, Predicate
+from ..errors import SchemaError
+from ..notation.cache import forget_everything
+from ..wording import gettext_noop
+
+
+class RuleType(NamedTuple):
+    gives: type
+    keys: frozenset[str]  # Those that it takes beyond the ones that every type does.
+    kind: Callable[[Mapping[str, Any]], Kind] | None = None  # None for containers and objects.
+    checks: tuple[Check, ...] = ()
+    formats: tuple[str, ...] = ()
+
+
+_AFFIXES = {"startswith", "endswith"}
+_TEXT_KEYS = frozenset({"range", "length", "contains", "expression", *_AFFIXES})
+_LIST_KEYS = frozenset({"range", "length", "contains", "unique", "items", *_AFFIXES})
+
+
+def _text(kind: Kind) -> RuleType:
+    return RuleType(str, _TEXT_KEYS, lambda rule: kind)
+
+
+def _convertible(lax: Kind, strict: Callable[[Any], Any], *keys: str) -> RuleType:
+    exact = replace(lax, convert=strict)
+
+    def kind(rule: Mapping[str, Any]) -> Kind:
+        if rule.get("strict"):
+            return exact
+        order = rule.get("format")
+        return replace(lax, convert=partial(lax.convert, order=order)) if order else lax  # type: ignore[call-arg]
+
+    return RuleType(lax.gives, frozenset(keys), kind, formats=("dmy", "mdy"))
+
+
+def _integer(*checks: Check) -> RuleType:
+    return _convertible(kinds.TO_INT, basic.as_int, "range", "length")._replace(checks=checks)
+
+
+def _is_small(number: int) -> bool:
+    return bool(number < 10**basic.MOST_PRIME_DIGITS)
+
+
+_EVEN = fault("even", gettext_noop("must be an even number"))
+_ODD = fault("odd", gettext_noop("must be an odd number"))
+_PRIME = fault("prime", gettext_noop("must be a prime number"))
+_LONG_PRIME = fault(
+    "prime",
+    gettext_noop("must be a prime number of at most %(count)s digits"),
+    count=basic.MOST_PRIME_DIGITS,
+)
+
+TYPES = {
+    "bool": _convertible(kinds.TO_BOOL, basic.as_bool),
+    "int": _integer(),
+    "even": _integer(Predicate(_EVEN, lambda n: n % 2 == 0, {"multipleOf": 2})),
+    "odd": _integer(Predicate(_ODD, lambda n: n % 2 == 1)),
+    "prime": _integer(
+        Predicate(_LONG_PRIME, _is_small),
+        Predicate(_PRIME, lambda n: not _is_small(n) or basic.is_prime(n)),
+    ),
+    "float": _convertible(kinds.TO_FLOAT, basic.as_float, "range"),
+    "decimal": _convertible(kinds.DECIMAL, basic.as_decimal, "range", "places"),
+    "date": _convertible(kinds.TO_MOMENT, dates.as_moment, "range", "format"),
+    "datetime": _convertible(kinds.TO_DATETIME, dates.as_datetime, "range", "format"),
+    "str": _text(kinds.TEXT),
+    "regex": _text(kinds.TEXT),
+    "email": _text(kinds.EMAIL),
+    "url": _text(kinds.URL),
+    "ip": _text(kinds.IP),
+    "slug": _text(kinds.SLUG),
+    "semver": _text(kinds.SEMVER),
+    "uuid": _text(kinds.UUID_TEXT),
+    "color": RuleType(
+        str,
+        _TEXT_KEYS | {"format"},
+        lambda rule: kinds.color(rule.get("format")),
+        formats=("hex", "rgb", "hsl", "named"),
+    ),
+    "phone": RuleType(
+        str,
+        _TEXT_KEYS | {"format", "region"},
+        lambda rule: kinds.phone(rule.get("format"), rule.get("region")),
+        formats=("e164", "national", "international"),
+    ),
+    "list": RuleType(list, _LIST_KEYS),
+    "tuple": RuleType(tuple, _LIST_KEYS),
+    "set": RuleType(set, _LIST_KEYS - _AFFIXES),
+    "dict": RuleType(dict, frozenset({"range", "length", "contains", "fields"})),
+    "object": RuleType(object, frozenset({"object"})),
+}
+
+registered: dict[str, Callable[[Any], object]] = {}
+
+
+def register_type(name: str, check: Callable[[Any], object]) -> None:
+    """Add a type for rules to name. A value passes, unchanged, if `check(value)` is true."""
+    if not isinstance(name, str) or not re.fullmatch(r"[A-Za-z][\w-]*", name):
+        raise SchemaError("A type's name is letters, digits, hyphens and underscores.")
+    if name in TYPES:
+        raise SchemaError(f"{name!r} is a built-in type. Choose another name.")
+    if not callable(check):
+        raise SchemaError("check must be a function that takes the value and returns a bool.")
+    registered[name] = check
+    forget_everything()
