@@ -17,6 +17,16 @@ ORDER = {
     "deliver_until": "2030-05-03",
 }
 BAD_ORDER = ORDER | {"email": "ada", "quantity": 500, "deliver_until": "2030-04-01"}
+QUOTE = {
+    "reference": "A-17",
+    "customer": {"email": "ada@example.com", "age": 36},
+    "lines": [{"sku": "CAF-001", "qty": "2", "price": "4.50"}],
+}
+BAD_QUOTE = {
+    "reference": "A",
+    "customer": {"email": "ada@example.com"},
+    "lines": [*QUOTE["lines"], {"sku": "tea", "qty": 0, "price": "4.50"}],
+}
 
 
 def show(title: str, path: str, body: Any = None, *, expect: int) -> None:
@@ -38,6 +48,7 @@ def main() -> None:
     show("ensure_* in a view", "/stock/XYZ-999/", expect=404)
     show("A valid order", "/orders/", ORDER, expect=201)
     show("An invalid order: every fault in one answer", "/orders/", BAD_ORDER, expect=400)
+    show("A nested payload: each fault with its path", "/quote/", BAD_QUOTE, expect=400)
     print("\n# manage.py lint_responses")
     call_command("lint_responses")
 

@@ -9,5 +9,6 @@ router.register("orders", views.OrderViewSet)
 urlpatterns = [
     path("stock/<str:sku>/", views.stock),
     path("delivery/", views.delivery),
+    path("quote/", views.quote),
     path("", include(router.urls)),
 ]

@@ -5,6 +5,8 @@ from pathlib import Path
 
 import pytest
 
+from mindoff_validation import MindoffValidationError, validate_schema
+
 pytest_plugins = ["pytester"]
 
 ROOT = Path(__file__).parent.parent
@@ -14,6 +16,21 @@ HEADER = "code,title,description,http_status\n"
 def wire(response):
     """The (field, rule) of each failure in a response."""
     return [(item["field"], item["rule"]) for item in response.json()["data"]]
+
+
+def error_of(function, *args, **kwargs):
+    with pytest.raises(MindoffValidationError) as raised:
+        function(*args, **kwargs)
+    return raised.value
+
+
+def faults(data, schema, **options):
+    """The (field, rule) of each failure; empty if the data passes."""
+    try:
+        validate_schema(data, schema, **options)
+    except MindoffValidationError as error:
+        return [(failure.field, failure.rule) for failure in error.failures]
+    return []
 
 
 def run_python(*args, env=(), cwd=ROOT):

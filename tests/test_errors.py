@@ -9,16 +9,12 @@ import pytest
 from mindoff_validation import MindoffValidationError
 from mindoff_validation import mo_validation_kit as kit
 
+from .conftest import error_of
+
 
 class StockError(MindoffValidationError):
     def __init__(self, sku):
         super().__init__(message="gone", code="OUT_OF_STOCK", category="warning", data={"sku": sku})
-
-
-def caught(function):
-    with pytest.raises(MindoffValidationError) as raised:
-        function()
-    return raised.value
 
 
 def through_json(error):
@@ -50,8 +46,10 @@ def test_wrong_arguments():
     "make",
     [
         lambda: StockError("A"),
-        lambda: caught(lambda: kit.ensure_equal(1, 2, field="a[0]", code="MINE")),
-        lambda: caught(kit.aggregate()(lambda: (kit.ensure(0), kit.ensure_in(1, [2], field="b")))),
+        lambda: error_of(lambda: kit.ensure_equal(1, 2, field="a[0]", code="MINE")),
+        lambda: error_of(
+            kit.aggregate()(lambda: (kit.ensure(0), kit.ensure_in(1, [2], field="b")))
+        ),
     ],
 )
 def test_an_error_survives_the_trip(make, travel):
@@ -63,7 +61,7 @@ def test_an_error_survives_the_trip(make, travel):
 
 
 def test_an_operand_that_cannot_be_pickled_becomes_a_placeholder():
-    error = caught(lambda: kit.ensure_same(threading.Lock(), 5))
+    error = error_of(lambda: kit.ensure_same(threading.Lock(), 5))
     assert pickle.loads(pickle.dumps(error)).data["context"] == {"left": "<lock>", "right": 5}
     with pytest.raises(ValueError, match="expected object") as raised:
         kit.ensure_same(threading.Lock(), 5, is_exception=True, code="MINE")

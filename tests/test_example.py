@@ -1,6 +1,6 @@
 import pytest
 
-from example_project.demo import BAD_ORDER, ORDER
+from example_project.demo import BAD_ORDER, BAD_QUOTE, ORDER, QUOTE
 from example_project.orders.models import Order
 
 from .conftest import wire
@@ -22,6 +22,16 @@ def test_a_bad_order_gets_every_fault_and_is_not_stored(client):
         ("deliver_until", "greater_equal"),
     ]
     assert not Order.objects.exists()
+
+
+def test_a_quote(client):
+    assert client.post("/quote/", QUOTE, "application/json").json()["data"] == {"total": "9.00"}
+    assert wire(client.post("/quote/", BAD_QUOTE, "application/json")) == [
+        ("reference", "length"),
+        ("customer.age", "required"),
+        ("lines[1].sku", "pattern"),
+        ("lines[1].qty", "range"),
+    ]
 
 
 def test_the_plain_views(client):

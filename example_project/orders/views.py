@@ -1,11 +1,15 @@
+import json
+
 from django.db import transaction
 from django.http import HttpRequest, JsonResponse
+from django.views.decorators.http import require_POST
 from rest_framework import viewsets
 
-from mindoff_validation import mo_response_kit
+from mindoff_validation import mo_response_kit, validate_schema
 from mindoff_validation import mo_validation_kit as kit
 
 from .models import Order
+from .schemas import QUOTE
 from .serializers import OrderSerializer
 from .stock import STOCK
 
@@ -25,6 +29,18 @@ async def delivery(request: HttpRequest) -> JsonResponse:
         kit.ensure_regex(postcode, r"[0-9]{5}", field="postcode", msg="must be five digits")
     waiting = await Order.objects.acount()
     return mo_response_kit.json_response(code="SUCCESS", data={"days": 2 + waiting // 100})
+
+
+@require_POST
+def quote(request: HttpRequest) -> JsonResponse:
+    """A nested payload, checked and converted in one call."""
+    try:
+        payload = json.loads(request.body)
+    except (ValueError, RecursionError):
+        payload = None
+    order = validate_schema(payload, QUOTE)
+    total = sum(line["qty"] * line["price"] for line in order["lines"])
+    return mo_response_kit.json_response(code="SUCCESS", data={"total": total})
 
 
 class OrderViewSet(viewsets.ModelViewSet):
