@@ -10,5 +10,6 @@ urlpatterns = [
     path("stock/<str:sku>/", views.stock),
     path("delivery/", views.delivery),
     path("quote/", views.quote),
+    path("comments/", views.comments),
     path("", include(router.urls)),
 ]

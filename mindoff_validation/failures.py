@@ -1,6 +1,5 @@
 """The one record of something that went wrong, whichever check or notation found it."""
 
-import copy
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, Self
 
@@ -53,8 +52,8 @@ class Failure:
 
     def moved(self, path: Path) -> Self:
         """A copy of this failure at another path."""
-        moved = copy.copy(self)
-        moved.path = path
+        moved = type(self)(path, self.rule, self.wording, self.code, self.type, self.origin)
+        moved.source = self.source
         return moved
 
     def state(self) -> dict[str, Any]:
@@ -69,11 +68,7 @@ class Failure:
         }
 
     def __copy__(self) -> Self:
-        twin = object.__new__(type(self))
-        for cls in type(self).__mro__[:-1]:
-            for name in vars(cls).get("__slots__", ()):
-                setattr(twin, name, getattr(self, name))
-        return twin
+        return self.moved(self.path)
 
     def __reduce__(self) -> tuple[Callable[..., "Failure"], tuple[Any, ...]]:
         return restore_failure, (picklable(self.state()),)
@@ -111,6 +106,12 @@ class _ErrorItem(Failure):
     @property
     def traceback(self) -> str:
         return 'File "{}", line {}, in {}'.format(*self.call_site)
+
+    def moved(self, path: Path) -> Self:
+        moved = super().moved(path)
+        moved.check, moved.operands = self.check, self.operands
+        moved.call_site, moved.cause = self.call_site, self.cause
+        return moved
 
     def state(self) -> dict[str, Any]:
         extra = {"check": self.check, "context": self.operands, "call_site": self.call_site}

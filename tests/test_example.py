@@ -34,6 +34,16 @@ def test_a_quote(client):
     ]
 
 
+def test_a_thread_of_comments(client):
+    thread = {"text": "last"}
+    for _ in range(200):
+        thread = {"text": "reply", "replies": [thread]}
+    assert client.post("/comments/", thread, "application/json").json()["data"] == {"comments": 201}
+    thread = {"text": "a", "replies": [{"text": "b", "replies": [{}]}]}
+    response = client.post("/comments/", thread, "application/json")
+    assert wire(response) == [("replies[0].replies[0].text", "required")]
+
+
 def test_the_plain_views(client):
     assert client.get("/stock/THE-002/").json()["data"]["left"] == 12
     assert client.get("/stock/XYZ/").status_code == 404

@@ -1,4 +1,5 @@
 from mindoff_validation import Rule, compile_schema
+from mindoff_validation.schema import Optional, Self
 
 LINE = {
     "sku": "str|re:[A-Z]{3}-[0-9]{3}",
@@ -13,3 +14,5 @@ QUOTE = compile_schema(
         "lines": Rule({"type": "list", "range": (1, 100), "items": LINE}),
     }
 )
+
+COMMENT = compile_schema({"text": "str|min:1|max:2000", Optional("replies", default=list): [Self]})

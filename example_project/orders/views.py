@@ -9,7 +9,7 @@ from mindoff_validation import mo_response_kit, validate_schema
 from mindoff_validation import mo_validation_kit as kit
 
 from .models import Order
-from .schemas import QUOTE
+from .schemas import COMMENT, QUOTE
 from .serializers import OrderSerializer
 from .stock import STOCK
 
@@ -31,14 +31,26 @@ async def delivery(request: HttpRequest) -> JsonResponse:
     return mo_response_kit.json_response(code="SUCCESS", data={"days": 2 + waiting // 100})
 
 
+def _json_body(request: HttpRequest) -> object:
+    try:
+        return json.loads(request.body)
+    except (ValueError, RecursionError):
+        return None
+
+
+@require_POST
+def comments(request: HttpRequest) -> JsonResponse:
+    """A thread whose replies have replies."""
+    thread = [validate_schema(_json_body(request), COMMENT)]
+    for comment in thread:
+        thread += comment["replies"]
+    return mo_response_kit.json_response(code="SUCCESS", data={"comments": len(thread)})
+
+
 @require_POST
 def quote(request: HttpRequest) -> JsonResponse:
     """A nested payload, checked and converted in one call."""
-    try:
-        payload = json.loads(request.body)
-    except (ValueError, RecursionError):
-        payload = None
-    order = validate_schema(payload, QUOTE)
+    order = validate_schema(_json_body(request), QUOTE)
     total = sum(line["qty"] * line["price"] for line in order["lines"])
     return mo_response_kit.json_response(code="SUCCESS", data={"total": total})
 

@@ -46,11 +46,11 @@ class Validator(Generic[T_co]):
                 self._variants[key] = variant
         return variant
 
-    def run(self, data: Any, errors: list[Failure]) -> Any:
+    def run(self, data: Any, errors: list[Failure], context: Any = None) -> Any:
         """The cleaned data. If `errors` grows, it is incomplete, and they need `settled`."""
         if type(data) is not dict and isinstance(data, MultiValueDict):
-            return self.variant(text=True).run(read_form(data, self.tree), errors)
+            return self.variant(text=True).run(read_form(data, self.tree), errors, context)
         if self.max_depth is not None and (path := too_deep_at(data, self.max_depth)) is not None:
             errors.append(fault("depth", TOO_DEEP, limit=self.max_depth).at(*path))
             return None
-        return self._check(data, errors)
+        return self._check(data, errors, context)

@@ -36,7 +36,7 @@ _code_for = lru_cache(maxsize=CACHED_SOURCES)(_Code)
 
 
 class Program:
-    """`check(data, errors)` returns the cleaned data, and adds what failed to `errors`.
+    """`check(data, errors, context=None)` returns the cleaned data, and adds to `errors`.
 
     After a failure the result is incomplete, and `errors` must go through `settled`.
     """
@@ -53,9 +53,7 @@ class Program:
                 # CPython tunes code to one namespace, so schemas that share it would undo that.
                 function.__code__ = function.__code__.replace()
         self._validate = namespace["validate"]
-        self.check: Callable[[Any, list[Failure]], Any] = (
-            self.run if self.features else self._validate
-        )
+        self.check: Callable[..., Any] = self.run if self.features else self._validate
 
     def run(self, data: Any, errors: list[Failure], context: Any = None) -> Any:
         run = Run()

@@ -23,6 +23,11 @@ class Fault:
         native = "TypeError" if self.rule == "type" else "ValueError"
         return Failure(path, self.rule, self.message, VALIDATION_ERR, native, self)
 
+    @property
+    def own_message(self) -> UserText | None:
+        """The user's wording, if they gave one."""
+        return None if isinstance(self.message, Message) else self.message
+
     def worded(self, message: UserText | None) -> "Fault":
         return replace(self, message=message, short=None) if message else self
 

@@ -39,6 +39,8 @@ class Run(Buffer):
         self, function: Callable[..., Any], value: Any, cleaned: Any, found: list[Failure]
     ) -> Any:
         assert self._outcomes is not None
+        if found:  # Bounded, or a value that is reached twice would double them at each level.
+            found = _reportable(found)[: conf.max_failures + 1]
         # Holding the value keeps its id from being reused.
         outcome = self._outcomes[function, id(value)] = (cleaned, found, value)
         return outcome
@@ -78,10 +80,14 @@ def _placed(failures: list[Failure], fault: Fault, path: Path) -> list[Failure]:
 
 def settled(errors: list[Failure]) -> list[Failure]:
     """The failures of a finished run, as they are reported."""
+    return capped(_reportable(errors))
+
+
+def _reportable(errors: list[Failure]) -> list[Failure]:
     kept, is_halted = [], False
     for failure in errors:
         origin = failure.origin
         if origin is not SKIPPED and not (is_halted and origin is TOO_DEEP):
             kept.append(failure)
             is_halted = is_halted or origin is TOO_DEEP
-    return capped(kept)
+    return kept

@@ -52,6 +52,7 @@ class Marker:
     """A key of a field map that says more than its name."""
 
     key: Any
+    required = False
 
     def adjust(self, field: Field, tr: "Translator") -> Field:
         raise NotImplementedError
@@ -205,7 +206,7 @@ class Translator:
             key = given.key if isinstance(given, Marker) else given
             if isinstance(key, Embedded | re.Pattern) or callable(key) or typing.get_origin(key):
                 inner = self.at("*")
-                is_required = getattr(given, "required", False) is True and given is not key
+                is_required = isinstance(given, Marker) and given.required
                 patterns.append(Pattern(inner.node(key), inner.node(value), is_required))
                 continue
             made = self.field(key, value)

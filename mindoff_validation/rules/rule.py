@@ -37,7 +37,12 @@ class Rule(Embedded):
         if own.required and own.missing is field.missing and not (own.dependency or own.prepare):
             return field
         return replace(
-            own, key=field.key, node=field.node, required=own.required and field.required
+            field,
+            required=own.required and field.required,
+            default=own.default or field.default,
+            missing=own.missing,
+            dependency=own.dependency,
+            prepare=own.prepare,
         )
 
     def deconstruct(self) -> tuple[str, tuple[Any, ...], dict[str, Any]]:

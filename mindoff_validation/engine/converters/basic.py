@@ -43,6 +43,11 @@ def as_text(value: Any) -> str | Fault:
     return value
 
 
+def to_text(value: Any) -> str | Fault:
+    is_number = isinstance(value, Decimal | float) or isinstance(as_int(value), int)
+    return str(value) if is_number else as_text(value)
+
+
 def as_bool(value: Any) -> bool | Fault:
     return value if type(value) is bool else _NOT_BOOL
 

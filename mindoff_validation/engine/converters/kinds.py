@@ -46,6 +46,9 @@ def _string(format: str) -> dict[str, str]:
 
 # TO_ kinds convert from text. The others check a value, or read the type's JSON form.
 TEXT = _plain(str, "string", basic.as_text)
+TO_TEXT = replace(
+    TEXT, convert=basic.to_text, keeps_value=False, schema={"type": ["string", "number"]}
+)
 TO_BOOL = _plain(bool, "boolean", basic.to_bool)
 TO_INT = _plain(int, "integer", basic.to_int)
 TO_FLOAT = _plain(float, "number", basic.to_float)

@@ -49,8 +49,8 @@ class Check(Node):
         with w.block("try:"), w.block(f"if not ({self.guarded_condition(w, var)}):"):
             w.fail(self.fault, at)
         with w.block(f"except {w.bind('bad_value', BAD_VALUE)}:"):
-            is_worded = self.fault.name != self.fault.rule or isinstance(self.fault.message, str)
-            w.fail(self.fault if is_worded else _UNCHECKABLE, at)
+            blamed = replace(self.fault, rule=_UNCHECKABLE.rule, message=_UNCHECKABLE.message)
+            w.fail(blamed.worded(self.fault.own_message), at)
         w.copy(var)
 
     def describe(self, document: Document) -> JsonSchema:
@@ -177,6 +177,9 @@ class Length(Check):
         return f"{low}len({var}){high}"
 
     def on(self, gives: type) -> Self | None:
+        if gives is str and not self.fault.own_message:
+            message = self.of(self.low, self.high, str).fault.message
+            return replace(self, fault=replace(self.fault, message=message))
         return self if gives in (str, dict, *COLLECTIONS) else None
 
     def keywords(self, gives: type) -> JsonSchema:

@@ -1,12 +1,13 @@
 """Nodes made of other nodes for the same value."""
 
+import math
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 from ...failures import Failure
 from ...wording import UserText, gettext_noop
-from ..converters.kinds import choice
+from ..converters.kinds import TEXT, choice
 from ..faults import TOO_DEEP, Fault, fault
 from ..writer import Place, Writer
 from .base import Anything, Document, JsonSchema, Node, merged, walk
@@ -144,11 +145,21 @@ def chain(*nodes: Node) -> Node:
     steps: list[Node] = []
     for node in nodes:
         for step in node.steps if isinstance(node, Chain) else (node,):
-            if steps and isinstance(step, Check) and (folded := _with_check(steps[-1], step)):
+            if steps and (folded := _folded(steps[-1], step)):
                 steps[-1] = folded
             else:
                 steps.append(step)
     return Chain(tuple(steps)) if len(steps) > 1 else steps[0] if steps else Anything()
+
+
+def _folded(node: Node, step: Node) -> Node | None:
+    if isinstance(step, Check):
+        return _with_check(node, step)
+    if isinstance(node, Scalar) and isinstance(step, Scalar) and node.kind is step.kind is TEXT:
+        is_alike = not (node.message or step.message) and (node.first_only or len(node.checks) < 2)
+        if is_alike and not (node.checks and step.edits) and (step.first_only or not step.checks):
+            return Scalar(TEXT, node.checks + step.checks, True, node.edits + step.edits)
+    return None
 
 
 def _with_check(node: Node, check: Check) -> Node | None:
@@ -214,9 +225,10 @@ def nearest_miss(tried: list[list[Failure]], mismatch: Fault, *path: Hashable) -
     depth = len(path)
     near = [f for f in tried if len(f[0].path) > depth or f[0].rule not in ("type", "in")]
 
-    def distance(found: list[Failure]) -> tuple[bool, int]:
-        has_wrong_tag = any(f.rule == "in" and len(f.path) == depth + 1 for f in found)
-        return has_wrong_tag, len(found)
+    def distance(found: list[Failure]) -> tuple[float, int]:
+        # A wrong constant near the top, such as a "kind", says most against a branch.
+        wrong_tags = [len(failure.path) for failure in found if failure.rule == "in"]
+        return -min(wrong_tags, default=math.inf), len(found)
 
     return min(near, key=distance) if near else [mismatch.at(*path)]
 

@@ -38,6 +38,7 @@ class Blank(NamedTuple):
     is_null: bool  # None; or else an empty str, bytes, list or set.
     fault: Fault | None
     also_empty: Callable[[Any], bool] | None = None
+    clears: bool = False  # In a partial update it is kept, as that is how a client clears a field.
 
     def condition(self, w: Writer, var: str) -> str:
         if self.is_null:
@@ -116,7 +117,7 @@ class Field:
             w.fail(blank.fault, at)
         elif self.default and not w.options.partial:
             w.line(f"{var} = {self.default.expression(w)}")
-        else:
+        elif not (blank.clears and w.options.partial):
             w.line(f"{var} = MISSING")
 
     def _emit_value(self, w: Writer, data: str, var: str, at: Place) -> None:

@@ -1,0 +1,82 @@
+"""What types mean in an annotated class, under the configuration of one path."""
+
+import inspect
+import typing
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, replace
+from enum import Enum
+from typing import Any
+
+from django.core.files import File
+
+from ..engine.converters import kinds
+from ..engine.faults import fault
+from ..engine.nodes import Anything, Call, Node, Scalar, Sequence
+from ..notation import Translator
+from ..notation.python_types import CHECKING, CONVERTING
+from ..notation.standard_classes import is_standard
+from ..rules.rule import FieldMaps
+from ..wording import gettext_noop
+from .config import Settings
+from .context import Overrides
+
+ITERABLES = (list, tuple, set, frozenset)
+
+
+@dataclass(frozen=True)
+class Classes(FieldMaps):
+    settings: Settings = Settings()  # noqa: RUF009
+    overrides: Overrides = ()
+
+    def below(self, key: Hashable) -> "Classes":
+        """The dialect of an attribute or an index."""
+        if not self.overrides:
+            return self
+        inner = [(path[1:], changes) for path, changes in self.overrides if path[0] == key]
+        own = {name: value for path, changes in inner if not path for name, value in changes}
+        return Classes(self.settings._replace(**own), tuple(each for each in inner if each[0]))
+
+    def is_strict(self, cls: type) -> bool:
+        return self.settings.strict or (
+            self.settings.strict_builtin and cls.__module__ == "builtins"
+        )
+
+    def typed(self, annotation: Any, tr: Translator) -> Node | None:
+        origin, args = typing.get_origin(annotation) or annotation, typing.get_args(annotation)
+        if origin in ITERABLES and (origin is not tuple or not args or ... in args):
+            return self.sequence(
+                origin, lambda inner: inner.node(args[0]) if args else Anything(), tr
+            )
+        if not isinstance(annotation, type) or annotation in (Any, object, dict, type(None)):
+            return None
+        if is_standard(annotation) or tr.embedded_in_class(annotation):
+            return None
+        return self._plain_class(annotation)
+
+    def sequence(self, gives: type, item: Callable[[Translator], Node], tr: Translator) -> Node:
+        def at(index: int | None) -> Node:
+            return item(replace(tr.at(index or 0), dialect=self.below(index)))
+
+        indexes = {path[0] for path, _ in self.overrides}
+        by_index = {index: at(index) for index in indexes if isinstance(index, int)}
+        accepts = (gives,) if self.is_strict(gives) else (*ITERABLES, str)
+        return Sequence(at(None), gives, accepts, by_index=by_index)
+
+    def _plain_class(self, cls: type) -> Node:
+        if self.is_strict(cls):
+            is_builtin = cls in (str, bool, int, float)
+            return Scalar(CHECKING[cls] if is_builtin else kinds.instance_of(cls))
+        if cls in CONVERTING:
+            return Scalar(CONVERTING[cls])
+        if issubclass(cls, Enum):
+            return Scalar(kinds.enum(cls, by_name=True))
+        if issubclass(cls, File) or inspect.isabstract(cls):
+            return Scalar(kinds.instance_of(cls))
+        # bytes(n) would allocate n bytes for whoever asks.
+        make: Callable[[Any], Any] = (
+            (lambda text: cls(text, "utf-8")) if cls in (bytes, bytearray) else cls
+        )
+        problem = fault(
+            "type", gettext_noop("must be a valid %(type)s"), cls.__name__, type=cls.__name__
+        )
+        return Call(lambda value: value if isinstance(value, cls) else make(value), problem)

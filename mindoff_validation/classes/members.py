@@ -1,0 +1,220 @@
+"""From a class with `v` attributes and `@validate()` methods to a node."""
+
+import dataclasses
+import inspect
+import typing
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, Literal, Self
+
+from ..engine.faults import Fault, fault
+from ..engine.nodes import Blank, Default, Field, Instance, Node, Nullable, Verifier
+from ..engine.values import MISSING
+from ..errors import SchemaError
+from ..notation import Embedded, Translator
+from ..notation.python_types import annotated
+from ..notation.standard_classes import hints_of
+from ..text import suggest
+from ..wording import gettext_noop
+from .config import Settings
+from .dialect import Classes
+from .phases import call_node, converter_node, verified
+
+Policy = Literal["fail", "continue", "skip"]
+
+_NULL = fault("type", gettext_noop("must not be null"), "null")
+_EMPTY = fault("empty", gettext_noop("must not be empty"))
+
+
+class _Member(Embedded):
+    def node(self, tr: Translator) -> Node:
+        raise tr.error("v() belongs on an attribute of a class, or at the top of its Annotated.")
+
+    def owner_node(self, cls: type, tr: Translator) -> Node:
+        return class_node(cls, tr)
+
+
+@dataclass(frozen=True, eq=False)
+class Specifier(_Member):
+    converter: Any = ...
+    verifiers: tuple[Any, ...] = ()
+    alias: str | None = None
+    default: Any = MISSING
+    default_factory: Callable[[], Any] | None = None
+    required: bool = False
+    on_null: Policy | None = None
+    on_empty: Policy | None = None
+
+    def __pos__(self) -> Self:
+        return replace(self, required=True)
+
+    def __and__(self, condition: object) -> Self:
+        return self._on(condition, "fail")
+
+    def __truediv__(self, condition: object) -> Self:
+        return self._on(condition, "continue")
+
+    def __xor__(self, condition: object) -> Self:
+        return self._on(condition, "skip")
+
+    def _on(self, condition: object, policy: Policy) -> Self:
+        if condition is None:
+            return replace(self, on_null=policy)
+        if condition is ...:
+            return replace(self, on_empty=policy)
+        raise SchemaError("After &, / or ^, write None for a null value or ... for an empty one.")
+
+    def blanks(self, settings: Settings, is_nullable: bool) -> tuple[Blank, ...]:
+        def blank(given: Policy | None, skip: bool, allow: bool, problem: Fault) -> list[Blank]:
+            if self.required:
+                policy = given or ("skip" if allow else "fail")
+            else:
+                policy = given or ("skip" if skip or allow else "continue")
+            is_null = problem is _NULL
+            also = None if is_null else _empty_test(settings)
+            made = Blank(
+                is_null, problem if policy == "fail" else None, also, is_null and is_nullable
+            )
+            return [] if policy == "continue" else [made]
+
+        return (
+            *blank(self.on_null, settings.skip_null, settings.allow_null, _NULL),
+            *blank(self.on_empty, settings.skip_empty, settings.allow_empty, _EMPTY),
+        )
+
+
+def _empty_test(settings: Settings) -> Callable[[Any], bool] | None:
+    specs = settings.empty_specs
+    return (
+        (lambda value: any(isinstance(value, t) and f(value) for t, f in specs)) if specs else None
+    )
+
+
+class Method(_Member):
+    def __init__(self, function: Callable[..., Any], dependencies: tuple[str, ...]) -> None:
+        self.function, self.dependencies = function, dependencies
+
+    def __get__(self, instance: object, owner: type | None = None) -> Any:
+        return self if instance is None else self.function.__get__(instance, owner)
+
+    def verifier(self, name: str, fields: list[Field], tr: Translator) -> Verifier:
+        keys = {field.name: field.key for field in fields}
+        for needed in self.dependencies:
+            if needed not in keys:
+                message = f"@validate names {needed!r}, which is not a validated attribute."
+                raise tr.error(f"{message} {suggest(needed, keys)}")
+        needs = frozenset(keys[needed] for needed in self.dependencies) or None
+        return Verifier(
+            name, call_node(tr.synchronous(self.function), verifies=True, name=name), needs
+        )
+
+
+def class_node(cls: type, tr: Translator) -> Node:
+    dialect = tr.dialect if isinstance(tr.dialect, Classes) else Classes()
+    return tr.for_class(
+        (cls, dialect), cls.__name__, lambda inside: _instance(cls, dialect, inside)
+    )
+
+
+def _instance(cls: type, dialect: Classes, tr: Translator) -> Node:
+    members = {
+        name: member for base in reversed(cls.__mro__) for name, member in vars(base).items()
+    }
+    hints = hints_of(cls, tr)
+    hints |= {
+        n: Any for n, member in members.items() if isinstance(member, Specifier) and n not in hints
+    }
+    fields = []
+    for name, hint in hints.items():
+        inner = replace(tr.at(name, is_field=True), dialect=dialect.below(name))
+        if field := _field(cls, name, hint, dialect.settings, inner):
+            fields.append(field)
+    verifiers = tuple(
+        member.verifier(name, fields, tr.at(name))
+        for name, member in members.items()
+        if isinstance(member, Method)
+    )
+    return _builder(cls, Instance(tr.record_of(fields, cls=cls), cls, cls, verifiers=verifiers))
+
+
+def _field(cls: type, name: str, hint: Any, settings: Settings, tr: Translator) -> Field | None:
+    assert isinstance(tr.dialect, Classes)
+    extras = tr.embedded_in(hint)
+    declared = getattr(cls, "__dataclass_fields__", {}).get(name)
+    assigned, factory = _assigned(cls, name, declared)
+    specifiers = [each for each in (assigned, *extras) if isinstance(each, Specifier)]
+    extras = [each for each in extras if not isinstance(each, Specifier)]
+    if not (specifiers or extras or (declared and declared.init)):
+        return None  # An attribute that the class did not open to input.
+    if len(specifiers) > 1:
+        raise tr.error("The attribute has two v(). Remove one.")
+    spec = specifiers[0] if specifiers else Specifier(on_null="continue", on_empty="continue")
+    value = spec.default if spec.default is not MISSING or assigned is spec else assigned
+    factory = spec.default_factory or factory
+    required = spec.required if specifiers else value is MISSING and factory is None
+
+    bare = typing.get_args(hint)[0] if typing.get_origin(hint) is typing.Annotated else hint
+    node = annotated(converter_node(spec.converter, bare, tr), [each.node(tr) for each in extras])
+    for verifier in spec.verifiers:
+        node = verified(node, verifier, tr)
+    field = Field(
+        spec.alias or (settings.key_filter(name) if settings.key_filter else name),
+        node,
+        required,
+        Default(None if value is MISSING else value, factory),
+        attribute=name,
+        blanks=spec.blanks(tr.dialect.settings, isinstance(node, Nullable)),
+    )
+    for each in extras:
+        field = each.adjust(field, tr)
+    return field
+
+
+def _assigned(cls: type, name: str, declared: Any) -> tuple[Any, Callable[[], Any] | None]:
+    """What the class body gave the attribute: a value, or a dataclass's factory."""
+    if declared is None:
+        value = inspect.getattr_static(cls, name, MISSING)
+        return MISSING if inspect.ismemberdescriptor(value) else value, None
+    absent = dataclasses.MISSING
+    factory = None if declared.default_factory is absent else declared.default_factory
+    return MISSING if declared.default is absent else declared.default, factory
+
+
+def _builder(cls: Any, node: Instance) -> Instance:
+    """`node`, with the ways to make an object of the class."""
+    defaults = {field.name: field.default for field in node.record.fields if field.dependency}
+    is_dataclass = dataclasses.is_dataclass(cls)
+    has_init = cls.__init__ is not object.__init__
+    calls_init = has_init and not is_dataclass and _takes_no_arguments(cls)
+
+    def completed(values: dict[Any, Any]) -> dict[Any, Any]:
+        return {name: default and default.make() for name, default in defaults.items()} | values
+
+    def assemble(values: dict[Any, Any]) -> Any:
+        instance = cls() if calls_init else object.__new__(cls)
+        for name, value in completed(values).items():
+            object.__setattr__(instance, name, value)
+        return instance
+
+    names = {field.name for field in node.record.fields}
+    if is_dataclass and names == {f.name for f in dataclasses.fields(cls) if f.init}:
+        return replace(
+            node,
+            build=lambda values: cls(**completed(values)),
+            salvage=assemble,
+            runs_user_code=True,
+        )
+    is_simple = not (has_init or defaults or hasattr(cls, "__slots__")) and (
+        cls.__setattr__ is object.__setattr__
+    )
+    return replace(
+        node, build=assemble, salvage=assemble, shortcut="attributes" if is_simple else None
+    )
+
+
+def _takes_no_arguments(cls: type) -> bool:
+    try:
+        inspect.signature(cls).bind()
+    except (TypeError, ValueError):
+        return False
+    return True

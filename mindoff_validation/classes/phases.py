@@ -1,0 +1,119 @@
+"""The converter and the verifiers of one attribute, as nodes."""
+
+import inspect
+import typing
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from ..engine.faults import INVALID, Fault
+from ..engine.nodes import Call, Check, Node, Nullable, Scalar, Sequence, chain
+from ..notation import Embedded, Translator
+from .context import ValidationContext, context_at
+from .dialect import ITERABLES, Classes
+from .expression import Expression, expression_node
+
+
+def converter_node(spec: Any, annotation: Any, tr: Translator) -> Node:
+    if spec is ...:
+        return tr.node(annotation)
+    if _is_named(spec, tr):
+        return _renamed(converter_node(spec[1], annotation, tr), spec[0])
+    if isinstance(spec, list) and len(spec) == 1:
+        assert isinstance(tr.dialect, Classes)
+        item = next(iter(typing.get_args(annotation)), Any)
+        return tr.dialect.sequence(list, lambda inner: converter_node(spec[0], item, inner), tr)
+    if isinstance(spec, Expression):
+        raise tr.error("The first argument of v is the converter. Write v(..., x > 0).")
+    is_schema = isinstance(spec, type | Embedded) or typing.get_origin(spec) or not callable(spec)
+    return tr.node(spec) if is_schema else call_node(tr.synchronous(spec), verifies=False)
+
+
+def verified(node: Node, spec: Any, tr: Translator) -> Node:
+    """`node`, followed by one verifier."""
+    if isinstance(node, Nullable):
+        return Nullable(verified(node.inner, spec, tr))
+    if not isinstance(spec, list):
+        return chain(node, _verifier_node(spec, tr))
+
+    def each(item: Node) -> Node:
+        for inner in spec:
+            item = verified(item, inner, tr)
+        return item
+
+    if isinstance(node, Sequence):
+        by_index = {index: each(item) for index, item in node.by_index.items()}
+        return replace(node, item=each(node.item), by_index=by_index)
+    if isinstance(node, Scalar):
+        raise tr.error("A verifier in [brackets] checks each item, but this is not a list.")
+    return chain(node, Sequence(each(tr.node(Any)), list, ITERABLES))
+
+
+def _verifier_node(spec: Any, tr: Translator) -> Node:
+    if isinstance(spec, Expression):
+        return expression_node(spec)
+    if _is_named(spec, tr):
+        return _renamed(_verifier_node(spec[1], tr), spec[0])
+    if isinstance(spec, Embedded):
+        return tr.node(spec)
+    return call_node(tr.synchronous(spec), verifies=True)
+
+
+def _is_named(spec: Any, tr: Translator) -> bool:
+    if isinstance(spec, tuple) and not (len(spec) == 2 and isinstance(spec[0], str)):
+        raise tr.error('A tuple is a name and a function, such as ("positive", x > 0).')
+    return isinstance(spec, tuple)
+
+
+def _named(problem: Fault, name: str) -> Fault:
+    """A function's name is its rule too, unless the engine has a better one."""
+    is_own = problem.message is INVALID.message and name.isidentifier()
+    return replace(problem, name=name, rule=name if is_own else problem.rule)
+
+
+def _renamed(node: Node, name: str) -> Node:
+    if isinstance(node, Call | Check | Sequence):
+        return replace(node, fault=_named(node.fault, name))
+    if not isinstance(node, Scalar):
+        return node
+    original = node.kind.convert
+
+    def convert(value: Any) -> Any:
+        result = original(value)
+        return _named(result, name) if isinstance(result, Fault) else result
+
+    return replace(node, kind=replace(node.kind, convert=convert))
+
+
+def call_node(function: Callable[..., Any], *, verifies: bool, name: str = "") -> Call:
+    base = function.func if isinstance(function, partial) else function
+    problem = _named(INVALID, name or getattr(base, "__name__", type(base).__name__))
+    if isinstance(function, partial):
+        problem = replace(problem, args=function.args, kwargs=function.keywords)
+    parameter = _context_parameter(function)
+    if parameter is None:
+        return Call(function, problem, verifies)
+
+    def with_context(value: Any, context: ValidationContext) -> Any:
+        if parameter.kind is parameter.POSITIONAL_ONLY:
+            return function(value, context)
+        return function(value, **{parameter.name: context})
+
+    return Call(with_context, problem, verifies, context_at)
+
+
+def _context_parameter(function: Callable[..., Any]) -> inspect.Parameter | None:
+    if inspect.isbuiltin(function):
+        return None
+    try:
+        parameters = inspect.signature(function).parameters.values()
+    except (TypeError, ValueError):
+        return None
+    for parameter in parameters:
+        hint = parameter.annotation
+        if ValidationContext in (hint, *typing.get_args(hint)) or (
+            isinstance(hint, str) and "ValidationContext" in hint
+        ):
+            return parameter
+    return None

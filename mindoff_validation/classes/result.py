@@ -1,0 +1,79 @@
+"""`validate_dict`, and what it returns."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any, Generic, TypeVar
+
+from ..engine.compiled import Validator
+from ..engine.runtime import settled
+from ..engine.writer import Options
+from ..errors import SchemaError
+from ..failures import Failure
+from ..notation import Translator
+from ..notation.cache import Bounded
+from ..notation.standard_classes import is_standard
+from .config import Settings, default_config
+from .context import Overrides, ValidationContext, collect_remainders
+from .dialect import Classes
+from .members import class_node
+from .tree import ValidationFailure, failure_tree
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+_compiled: Bounded[Validator[Any]] = Bounded()
+
+
+class ValidationResult(Generic[T]):
+    """True if nothing failed."""
+
+    def __init__(self, value: T, errors: list[Failure], validator: Validator[T], data: Any) -> None:
+        self._value, self._errors, self._tree, self._data = value, errors, validator.tree, data
+
+    def __bool__(self) -> bool:
+        return not self._errors
+
+    def get(self) -> T:
+        """The object. After a failure, each attribute that failed has its default, or None."""
+        return self._value
+
+    def or_else(self, handle: Callable[[ValidationFailure], R]) -> T | R:
+        return handle(self.failures) if self._errors else self._value
+
+    @cached_property
+    def failures(self) -> ValidationFailure:
+        return failure_tree(settled(self._errors), self._tree)
+
+    @cached_property
+    def context(self) -> ValidationContext:
+        """If none was given or needed, it is made from the input when it is first read."""
+        return self._filled(ValidationContext())
+
+    def _filled(self, context: ValidationContext) -> ValidationContext:
+        collect_remainders(context, self._tree, self._data)
+        return context
+
+
+def validate_dict(
+    cls: type[T], values: Any, context: ValidationContext | None = None
+) -> ValidationResult[T]:
+    """Make an object of `cls` from a mapping. Bad input gives a false result; it does not raise."""
+    if context is None:
+        key: tuple[Any, Settings, Overrides] = (cls, default_config()._frozen(), ())
+    else:
+        key = (cls, context.config._frozen(), context._overrides())
+    validator = _compiled.get(key) or _compiled.keep(key, _compile(*key))
+    if context is None and "paths" in validator.program.features:
+        context = ValidationContext()
+    errors: list[Failure] = []
+    result = ValidationResult(validator.run(values, errors, context), errors, validator, values)
+    if context is not None:
+        result.context = result._filled(context)
+    return result
+
+
+def _compile(cls: type, settings: Settings, overrides: Overrides) -> Validator[Any]:
+    if not isinstance(cls, type):
+        raise SchemaError("validate_dict takes a class, and then the data.")
+    tr = Translator(Classes(settings, overrides))
+    return Validator(tr.root(cls) if is_standard(cls) else class_node(cls, tr), Options())
