@@ -2,8 +2,10 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 PORT ?= 8000
+# One peer, probatio, needs Python 3.12 or later.
+BENCH_PYTHON ?= $(shell scripts/find-python 3.13 || scripts/find-python 3.12 || echo $(PYTHON))
 
-.PHONY: demo test serve lint
+.PHONY: demo test serve lint bench
 
 demo: $(VENV)/.example
 	$(BIN)/python -m example_project.demo
@@ -22,12 +24,16 @@ lint: $(VENV)/.lint $(VENV)/.test
 	$(BIN)/lint-imports
 	$(BIN)/python manage.py lint_responses
 
+bench:
+	$(MAKE) VENV=.venv-bench PYTHON=$(BENCH_PYTHON) .venv-bench/.bench
+	.venv-bench/bin/python -m benchmarks $(ARGS)
+
 $(VENV)/.example: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/python -m pip install --quiet "pip>=25.1"
 	$(BIN)/python -m pip install --quiet --editable .
 	@touch $@
 
-$(VENV)/.test $(VENV)/.lint: $(VENV)/.%: $(VENV)/.example
+$(VENV)/.test $(VENV)/.lint $(VENV)/.bench: $(VENV)/.%: $(VENV)/.example
 	$(BIN)/python -m pip install --quiet --group $*
 	@touch $@

@@ -1,0 +1,102 @@
+"""Times the contenders of one workload in turn, so that all meet the same machine."""
+
+import gc
+import time
+import tracemalloc
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+ROUNDS = 40
+BATCH_SECONDS = 0.01
+
+Call = Callable[[], object]
+
+
+@dataclass
+class Target:
+    """The cost of `ours` over that of `peer` should be at most `limit`."""
+
+    ours: str
+    peer: str
+    limit: float
+
+
+@dataclass
+class Workload:
+    title: str
+    contenders: dict[str, Call]  # The first is the one that the others are compared with.
+    targets: list[Target] = field(default_factory=list)
+    divisors: dict[str, int] = field(default_factory=dict)  # For a cost per line.
+    measures_memory: bool = False
+    rounds: int = ROUNDS
+
+    def measure(self) -> dict[str, float]:
+        """Microseconds for each call, or peak megabytes."""
+        if self.measures_memory:
+            return {name: _peak_megabytes(call) for name, call in self.contenders.items()}
+        batches = {name: _batch_size(call) for name, call in self.contenders.items()}
+        best = dict.fromkeys(batches, float("inf"))
+        for _ in range(self.rounds):
+            for name, call in self.contenders.items():
+                # Noise only ever adds time, so the best round is the best estimate.
+                best[name] = min(best[name], _seconds(call, batches[name]))
+        return {name: 1e6 * best[name] / self.divisors.get(name, 1) for name in best}
+
+
+def _seconds(call: Call, count: int) -> float:
+    start = time.perf_counter()
+    for _ in range(count):
+        call()
+    return (time.perf_counter() - start) / count
+
+
+def _batch_size(call: Call) -> int:
+    call()
+    return max(1, int(BATCH_SECONDS / _seconds(call, 3)))
+
+
+def _peak_megabytes(call: Call) -> float:
+    gc.collect()
+    tracemalloc.start()
+    try:
+        call()
+        return tracemalloc.get_traced_memory()[1] / 2**20
+    finally:
+        tracemalloc.stop()
+
+
+@dataclass
+class Contender:
+    """`check` refuses data by raising `error`, or by returning something false."""
+
+    check: Callable[[object], object]
+    error: type[Exception] | tuple[()] = ()
+    report: Callable[[object], object] = str  # From the error to the list of faults.
+
+    def on(self, data: object) -> Call:
+        check = self.check
+        return lambda: check(data)
+
+    def reporting(self, data: object) -> Call:
+        def call() -> object:
+            try:
+                self.check(data)
+            except self.error as error:
+                return self.report(error)
+            raise AssertionError("The faulty payload passed.")
+
+        return call
+
+    def accepts(self, data: object) -> bool:
+        try:
+            return bool(self.check(data))
+        except self.error:
+            return False
+
+
+def require_agreement(contenders: dict[str, Contender], valid: object, faulty: list) -> None:
+    """A comparison is fair only if all do the same checks."""
+    for name, contender in contenders.items():
+        assert contender.accepts(valid), f"{name} refuses the valid payload"
+        for index, data in enumerate(faulty):
+            assert not contender.accepts(data), f"{name} accepts faulty payload {index}"

@@ -1,0 +1,92 @@
+"""The results, as Markdown tables and an SVG chart."""
+
+import platform
+import re
+from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
+from xml.sax.saxutils import escape
+
+from .harness import Workload
+
+Results = dict[str, float]
+
+PACKAGES = "Django djangorestframework pydantic msgspec validatedata probatio dhampyr"
+LONGEST_BAR = 4  # Times the first contender. Longer bars are cut off.
+
+
+def figure(number: float) -> str:
+    return f"{number:,.0f}" if number >= 100 else f"{number:#.3g}"
+
+
+def misses(workload: Workload, results: Results) -> int:
+    return sum(results[t.ours] / results[t.peer] > t.limit for t in workload.targets)
+
+
+def table(workload: Workload, results: Results) -> str:
+    first = next(iter(results))
+    unit = "MB" if workload.measures_memory else "µs"
+    lines = [
+        f"### {workload.title}",
+        "",
+        f"| | {unit} | ratio to {first} | target |",
+        "|---|--:|--:|---|",
+    ]
+    for name, cost in sorted(results.items(), key=lambda entry: entry[1]):
+        verdicts = []
+        for target in (target for target in workload.targets if target.ours == name):
+            ratio = cost / results[target.peer]
+            verdict = "met" if ratio <= target.limit else "**missed**"
+            verdicts.append(
+                f"{figure(ratio)} of {target.peer}, for at most {target.limit:.3g}: {verdict}"
+            )
+        lines.append(
+            f"| {name} | {figure(cost)} | {figure(cost / results[first])} | {'; '.join(verdicts)} |"
+        )
+    return "\n".join(lines) + "\n"
+
+
+def setup() -> str:
+    cpuinfo = Path("/proc/cpuinfo")
+    model = re.search(r"model name\s*: (.*)", cpuinfo.read_text()) if cpuinfo.exists() else None
+    versions = [f"{platform.python_implementation()} {platform.python_version()}"]
+    for package in PACKAGES.split():
+        try:
+            versions.append(f"{package} {version(package)}")
+        except PackageNotFoundError:
+            versions.append(f"no {package}")
+    processor = model[1] if model else platform.processor()
+    return f"{processor}, {platform.system()} {platform.machine()}. {', '.join(versions)}.\n"
+
+
+def chart(workload: Workload, results: Results) -> str:
+    first = next(iter(results))
+    rows = sorted(results.items(), key=lambda entry: entry[1])
+    height = 50 + 24 * len(rows)
+    parts = [
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="720" height="{height}" '
+        'font-family="sans-serif" font-size="13">',
+        '<rect width="100%" height="100%" fill="white"/>',
+        f'<text x="10" y="22" font-weight="bold">{escape(workload.title)}: '
+        f"time as a ratio to {escape(first)} (shorter is faster)</text>",
+    ]
+    for index, (name, cost) in enumerate(rows):
+        ratio, top = cost / results[first], 38 + 24 * index
+        width = 105 * min(ratio, LONGEST_BAR)
+        colour = "#1f6feb" if name.startswith("ours") else "#8c959f"
+        note = " (cut off)" if ratio > LONGEST_BAR else ""
+        parts += [
+            f'<text x="170" y="{top + 14}" text-anchor="end">{escape(name)}</text>',
+            f'<rect x="178" y="{top}" width="{width:.0f}" height="18" fill="{colour}"/>',
+            f'<text x="{184 + width:.0f}" y="{top + 14}">{figure(ratio)}{note}</text>',
+        ]
+    return "\n".join([*parts, "</svg>\n"])
+
+
+def write_page(docs: Path, measured: list[tuple[Workload, Results]]) -> None:
+    """Replace what follows "## Results" on the performance page, and its chart."""
+    page = docs / "performance.md"
+    introduction = page.read_text().partition("## Results")[0]
+    tables = [table(*each) for each in measured]
+    picture = "![The time of each contender on a valid order](performance.svg)\n"
+    page.write_text("\n".join([f"{introduction}## Results\n", setup(), picture, *tables]))
+    (docs / "performance.svg").write_text(chart(*measured[0]))
