@@ -48,7 +48,7 @@ def main() -> None:
     show("ensure_* in a view", "/stock/XYZ-999/", expect=404)
     show("A valid order", "/orders/", ORDER, expect=201)
     show("An invalid order: every fault in one answer", "/orders/", BAD_ORDER, expect=400)
-    show("A nested payload: each fault with its path", "/quote/", BAD_QUOTE, expect=400)
+    show("A nested payload: each fault with its path", "/price/", BAD_QUOTE, expect=400)
     print("\n# manage.py lint_responses")
     call_command("lint_responses")
 

@@ -1,15 +1,19 @@
 from django.urls import include, path
+from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerView
 from rest_framework.routers import DefaultRouter
 
 from .orders import views
 
 router = DefaultRouter()
 router.register("orders", views.OrderViewSet)
+router.register("quotes", views.QuoteViewSet)
 
 urlpatterns = [
     path("stock/<str:sku>/", views.stock),
     path("delivery/", views.delivery),
-    path("quote/", views.quote),
+    path("price/", views.price),
+    path("schema/", SpectacularAPIView.as_view(), name="schema"),
+    path("docs/", SpectacularSwaggerView.as_view()),
     path("comments/", views.comments),
     path("", include(router.urls)),
 ]

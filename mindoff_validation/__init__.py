@@ -6,6 +6,7 @@ from .kit import MindoffValidator, mo_validation_kit
 from .payload import CompiledSchema, compile_schema, validate_schema
 from .responses import mo_response_kit
 from .rules import Rule
+from .validators import SchemaValidator
 
 __all__ = [
     "CompiledSchema",
@@ -14,6 +15,7 @@ __all__ = [
     "MindoffValidator",
     "Rule",
     "SchemaError",
+    "SchemaValidator",
     "UnfinalizedError",
     "ValidationError",
     "compile_schema",

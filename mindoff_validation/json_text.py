@@ -1,6 +1,7 @@
 """JSON read strictly: what Python's parser would guess at, or crash on, is refused."""
 
 import json
+import math
 import re
 from itertools import accumulate
 from typing import Any, NoReturn
@@ -12,12 +13,14 @@ _STRING = re.compile(r'"(?:[^"\\]++|\\.?)*+"?', re.DOTALL)
 _NOT_BRACKETS = re.compile(r"[^\[\]{}]+")
 _STEPS = {"[": 1, "{": 1, "]": -1, "}": -1}
 
-TOO_DEEP = gettext_noop("must not be nested more than %(limit)s levels deep")
-_MALFORMED = gettext_noop("is not valid JSON: %(cause)s at line %(line)s, column %(column)s")
-_CONSTANT = gettext_noop("is not valid JSON: %(constant)s is not a JSON number")
-_REPEATED = gettext_noop("has the key %(key)r repeated in one object")
-_LONG_NUMBER = gettext_noop("has a number with too many digits")
-_OUT_OF_STACK = gettext_noop("is nested too deeply")
+BODY_TOO_DEEP = gettext_noop("the body must not be nested more than %(limit)s levels deep")
+_MALFORMED = gettext_noop(
+    "the body is not valid JSON: %(cause)s at line %(line)s, column %(column)s"
+)
+_CONSTANT = gettext_noop("the body is not valid JSON: %(constant)s is not a JSON number")
+_REPEATED = gettext_noop("the body has the key %(key)r repeated in one object")
+_LONG_NUMBER = gettext_noop("the body has a number that is too large or has too many digits")
+_OUT_OF_STACK = gettext_noop("the body is nested too deeply")
 
 
 class JsonError(Exception):
@@ -45,11 +48,18 @@ def check_depth(text: str, limit: int) -> None:
         return
     brackets = _NOT_BRACKETS.sub("", _STRING.sub("", text))
     if max(accumulate(map(_STEPS.__getitem__, brackets)), default=0) > limit:
-        raise JsonError("depth", TOO_DEEP, limit=limit)
+        raise JsonError("depth", BODY_TOO_DEEP, limit=limit)
 
 
 def _refuse_constant(constant: str) -> NoReturn:
     raise JsonError("json", _CONSTANT, constant=constant)
+
+
+def _finite_float(text: str) -> float:
+    number = float(text)
+    if math.isinf(number):
+        raise JsonError("json", _LONG_NUMBER)
+    return number
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -63,4 +73,6 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return result
 
 
-_decoder = json.JSONDecoder(parse_constant=_refuse_constant, object_pairs_hook=_without_repeats)
+_decoder = json.JSONDecoder(
+    parse_float=_finite_float, parse_constant=_refuse_constant, object_pairs_hook=_without_repeats
+)

@@ -9,7 +9,7 @@ from django.http import HttpRequest, HttpResponse
 
 from .conf import problems
 from .errors import MindoffValidationError
-from .kit.buffer import Buffer, current_buffer, scoped
+from .kit.buffer import RequestBuffer, current_buffer, scoped
 from .responses.catalogue import active_catalogue
 from .responses.render import error_answer
 
@@ -31,7 +31,7 @@ class ValidationMiddleware:
     def __call__(self, request: HttpRequest) -> Any:
         if self._is_async:
             return self._call_async(request)
-        token = scoped.set(buffer := Buffer())
+        token = scoped.set(buffer := RequestBuffer())
         response = None
         try:
             return (response := self.get_response(request))
@@ -42,7 +42,7 @@ class ValidationMiddleware:
                 buffer.report_unfinalized(may_raise=response is not None)
 
     async def _call_async(self, request: HttpRequest) -> Any:
-        token = scoped.set(buffer := Buffer())
+        token = scoped.set(buffer := RequestBuffer())
         response = None
         try:
             return (response := await self.get_response(request))

@@ -25,13 +25,25 @@ def test_a_bad_order_gets_every_fault_and_is_not_stored(client):
 
 
 def test_a_quote(client):
-    assert client.post("/quote/", QUOTE, "application/json").json()["data"] == {"total": "9.00"}
-    assert wire(client.post("/quote/", BAD_QUOTE, "application/json")) == [
-        ("reference", "length"),
-        ("customer.age", "required"),
-        ("lines[1].sku", "pattern"),
-        ("lines[1].qty", "range"),
-    ]
+    assert client.post("/price/?discount=50", QUOTE, "application/json").json() == {"total": "4.50"}
+    stored = client.post("/quotes/", QUOTE, "application/json").json()
+    assert stored == QUOTE | {"id": 1, "lines": [{"sku": "CAF-001", "qty": 2, "price": "4.50"}]}
+    assert client.get("/quotes/").json() == [stored]
+    assert wire(client.post("/quotes/", QUOTE, "application/json")) == [("reference", "falsey")]
+    for url in ("/price/", "/quotes/"):
+        assert wire(client.post(url, BAD_QUOTE, "application/json")) == [
+            ("reference", "length"),
+            ("customer.age", "required"),
+            ("lines[1].sku", "pattern"),
+            ("lines[1].qty", "range"),
+        ]
+
+
+@pytest.mark.parametrize("url", ["/orders/", "/quotes/", "/price/"])
+def test_the_browsable_api_shows_faults(client, url):
+    response = client.post(url, {"lines": "[{}]", "address": "{}"}, headers={"accept": "text/html"})
+    assert response.status_code == 400
+    assert b"is required" in response.content
 
 
 def test_a_thread_of_comments(client):

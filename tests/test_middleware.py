@@ -69,6 +69,14 @@ def test_an_error_becomes_the_envelope_and_rolls_back(client):
     assert not Order.objects.exists()
 
 
+def test_problem_details(client, configure):
+    configure(ERROR_FORMAT="problem")
+    response = client.get("/refuse_later")
+    assert response["Content-Type"] == "application/problem+json"
+    assert [error["pointer"] for error in response.json()["errors"]] == ["#/qty"]
+    assert client.get("/own").json()["data"] == {"id": 5}
+
+
 def test_an_async_view(client):
     for response in (client.get("/refuse_later"), asyncio.run(AsyncClient().get("/refuse_later"))):
         assert (response.status_code, wire(response)) == (400, [("qty", "greater")])

@@ -1,6 +1,8 @@
 from mindoff_validation import Rule, compile_schema
 from mindoff_validation.schema import Optional, Self
 
+ADDRESS = {"street": "str|min:1|max:100", "postcode": "str|re:[0-9]{5}"}
+
 LINE = {
     "sku": "str|re:[A-Z]{3}-[0-9]{3}",
     "qty": "int|between:1,99",

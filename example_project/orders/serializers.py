@@ -3,16 +3,24 @@ from typing import Any
 from rest_framework import serializers
 
 from mindoff_validation import mo_validation_kit as kit
-from mindoff_validation.drf import AggregateValidationMixin, cross_check
+from mindoff_validation.drf import (
+    AggregateValidationMixin,
+    SchemaField,
+    SchemaSerializer,
+    cross_check,
+)
 
-from .models import Order
+from .models import Order, Quote
+from .schemas import ADDRESS, QUOTE
 from .stock import STOCK
 
 
 class OrderSerializer(AggregateValidationMixin, serializers.ModelSerializer):
+    address = SchemaField(ADDRESS, required=False, allow_null=True)
+
     class Meta:
         model = Order
-        fields = ["id", "email", "sku", "quantity", "deliver_from", "deliver_until"]
+        fields = ["id", "email", "sku", "quantity", "deliver_from", "deliver_until", "address"]
 
     def validate_sku(self, sku: str) -> str:
         kit.ensure_in(sku, STOCK, msg="must be a product that we sell", code="UNKNOWN_PRODUCT")
@@ -40,3 +48,18 @@ class OrderSerializer(AggregateValidationMixin, serializers.ModelSerializer):
             msg="must not be more than we have in stock",
             code="OUT_OF_STOCK",
         )
+
+
+class QuoteSerializer(SchemaSerializer):
+    id = serializers.IntegerField(read_only=True)
+
+    class Meta:
+        schema = QUOTE
+
+    def validate_reference(self, reference: str) -> str:
+        is_taken = Quote.objects.filter(reference=reference).exists()
+        kit.ensure_falsey(is_taken, msg="is already in use")
+        return reference
+
+    def create(self, validated_data: dict[str, Any]) -> Quote:
+        return Quote.objects.create(**validated_data)

@@ -1,21 +1,23 @@
-import json
-
 from django.db import transaction
 from django.http import HttpRequest, JsonResponse
-from django.views.decorators.http import require_POST
-from rest_framework import viewsets
+from rest_framework import mixins, viewsets
+from rest_framework.decorators import api_view
+from rest_framework.request import Request
+from rest_framework.response import Response
 
 from mindoff_validation import mo_response_kit, validate_schema
 from mindoff_validation import mo_validation_kit as kit
+from mindoff_validation.decorators import validate_request
 
-from .models import Order
+from .models import Order, Quote
 from .schemas import COMMENT, QUOTE
-from .serializers import OrderSerializer
+from .serializers import OrderSerializer, QuoteSerializer
 from .stock import STOCK
 
 
 def stock(request: HttpRequest, sku: str) -> JsonResponse:
     """A check that fails raises at once, and the middleware answers."""
+    sku = validate_schema(sku, "str|strip|upper")
     kit.ensure_in(sku, STOCK, field="sku", code="UNKNOWN_PRODUCT")
     return mo_response_kit.json_response(code="SUCCESS", data={"sku": sku, "left": STOCK[sku]})
 
@@ -31,30 +33,28 @@ async def delivery(request: HttpRequest) -> JsonResponse:
     return mo_response_kit.json_response(code="SUCCESS", data={"days": 2 + waiting // 100})
 
 
-def _json_body(request: HttpRequest) -> object:
-    try:
-        return json.loads(request.body)
-    except (ValueError, RecursionError):
-        return None
-
-
-@require_POST
+@validate_request(body=COMMENT, methods=["POST"], max_depth=500)
 def comments(request: HttpRequest) -> JsonResponse:
-    """A thread whose replies have replies."""
-    thread = [validate_schema(_json_body(request), COMMENT)]
+    """A thread whose replies have replies. Each level of it is two levels of JSON."""
+    thread = [request.validated.body]
     for comment in thread:
         thread += comment["replies"]
     return mo_response_kit.json_response(code="SUCCESS", data={"comments": len(thread)})
 
 
-@require_POST
-def quote(request: HttpRequest) -> JsonResponse:
-    """A nested payload, checked and converted in one call."""
-    order = validate_schema(_json_body(request), QUOTE)
-    total = sum(line["qty"] * line["price"] for line in order["lines"])
-    return mo_response_kit.json_response(code="SUCCESS", data={"total": total})
+@api_view(["POST"])
+@validate_request(body=QUOTE, query={"discount": "int|between:0,50|default:0"})
+def price(request: Request) -> Response:
+    """One declaration parses, validates and documents the request."""
+    total = sum(line["qty"] * line["price"] for line in request.validated.body["lines"])
+    return Response({"total": f"{total * (100 - request.validated.query['discount']) / 100:.2f}"})
 
 
 class OrderViewSet(viewsets.ModelViewSet):
     queryset = Order.objects.order_by("id")
     serializer_class = OrderSerializer
+
+
+class QuoteViewSet(mixins.CreateModelMixin, viewsets.ReadOnlyModelViewSet):
+    queryset = Quote.objects.order_by("id")
+    serializer_class = QuoteSerializer

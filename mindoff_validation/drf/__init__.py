@@ -1,7 +1,17 @@
 """The parts for Django REST framework."""
 
 from .cross_checks import cross_check
+from .fields import SchemaField
 from .handler import exception_handler
 from .mixin import AggregateValidationMixin
+from .parsers import StrictJSONParser
+from .serializers import SchemaSerializer
 
-__all__ = ["AggregateValidationMixin", "cross_check", "exception_handler"]
+__all__ = [
+    "AggregateValidationMixin",
+    "SchemaField",
+    "SchemaSerializer",
+    "StrictJSONParser",
+    "cross_check",
+    "exception_handler",
+]

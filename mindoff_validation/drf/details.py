@@ -10,6 +10,8 @@ from ..failures import VALIDATION_ERR, Failure
 from ..interop import FailureCode
 from ..text import encodable
 
+_LONGEST_ITEM_LIST = 10_000
+
 
 def with_failures(errors: Any, failures: Iterable[Failure]) -> Any:
     """`errors`, which may be changed in place, with each failure added at its path."""
@@ -61,3 +63,17 @@ def _messages(holder: Any, key: Hashable) -> list[Any]:
         return _messages(_branch(holder, key, own), own)
     holder[key] = messages = node if isinstance(node, list) else [node] if node else []
     return messages
+
+
+def with_item_lists(errors: Any, data: Any) -> Any:
+    """Where this DRF reports a nested `many=True` as a list and not by index, do the same."""
+    if not isinstance(errors, dict) or getattr(
+        api_settings, "LIST_SERIALIZER_ERRORS_AS_DICT", False
+    ):
+        return errors
+    if isinstance(data, dict):
+        return {key: with_item_lists(inner, data.get(key)) for key, inner in errors.items()}
+    is_by_item = all(type(key) is int and isinstance(inner, dict) for key, inner in errors.items())
+    if not (is_by_item and isinstance(data, list) and len(data) <= _LONGEST_ITEM_LIST):
+        return errors
+    return [with_item_lists(errors.get(index, {}), item) for index, item in enumerate(data)]

@@ -27,6 +27,7 @@ class GatheringSerializer(_Serializer):
 
     _cross_checks: tuple[CrossCheck, ...] = ()
     _run: Run | None = None
+    _has_own_loop = False  # It places its own failures, so the mixin has nothing to add.
 
     def __init_subclass__(cls, **kwargs: Any) -> None:
         super().__init_subclass__(**kwargs)
@@ -61,6 +62,8 @@ class AggregateValidationMixin(GatheringSerializer):
     _is_watching = False
 
     def to_internal_value(self, data: Any) -> Any:
+        if self._has_own_loop:
+            return super().to_internal_value(data)
         run = self._run
         if run is None:
             return self._in_new_run(lambda data: _internal_value(self, data), data)

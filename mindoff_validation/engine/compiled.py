@@ -5,7 +5,7 @@ from typing import Any, Generic, Self, TypeVar
 from django.utils.datastructures import MultiValueDict
 
 from ..failures import Failure
-from ..json_text import TOO_DEEP
+from ..wording import gettext_noop
 from .compiler import Program
 from .faults import fault
 from .forms import read_form
@@ -17,6 +17,7 @@ from .writer import Options
 T_co = TypeVar("T_co", covariant=True)
 
 _MOST_VARIANTS = 32
+_TOO_DEEP = gettext_noop("must not be nested more than %(limit)s levels deep")
 
 
 class Validator(Generic[T_co]):
@@ -51,6 +52,6 @@ class Validator(Generic[T_co]):
         if type(data) is not dict and isinstance(data, MultiValueDict):
             return self.variant(text=True).run(read_form(data, self.tree), errors, context)
         if self.max_depth is not None and (path := too_deep_at(data, self.max_depth)) is not None:
-            errors.append(fault("depth", TOO_DEEP, limit=self.max_depth).at(*path))
+            errors.append(fault("depth", _TOO_DEEP, limit=self.max_depth).at(*path))
             return None
         return self._check(data, errors, context)

@@ -56,6 +56,10 @@ class Buffer(list[Failure]):
         logger.warning("%s", report)
 
 
+class RequestBuffer(Buffer):
+    """Installed by the middleware, which answers any error of ours that reaches it."""
+
+
 class GatheringBuffer(Buffer):
     """Takes every failure, with or without `is_aggregate=True`."""
 

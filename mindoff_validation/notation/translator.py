@@ -39,6 +39,9 @@ class Embedded:
     def node(self, tr: "Translator") -> Node:
         raise NotImplementedError
 
+    def __deepcopy__(self, memo: object) -> Self:
+        return self  # Immutable, and Django and DRF copy their fields' arguments freely.
+
     def adjust(self, field: Field, tr: "Translator") -> Field:
         """Add what this says about the key that it stands under."""
         return field

@@ -98,6 +98,13 @@ def test_bodies_that_drf_cannot_parse(client, body, content_type, code):
     assert client.post("/x", body, content_type).json()["message"]["code"] == code
 
 
+def test_problem_details(client, configure):
+    configure(ERROR_FORMAT="problem")
+    response = client.get("/drf")
+    assert response["Content-Type"] == "application/problem+json"
+    assert [error["pointer"] for error in response.json()["errors"]] == ["#/a/1/b"]
+
+
 def test_other_exceptions_stay_djangos(client):
     with pytest.raises(KeyError):
         client.get("/bug")

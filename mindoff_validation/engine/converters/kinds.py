@@ -20,6 +20,7 @@ from ..values import identity
 from . import basic, dates, formats
 
 _MOST_LISTED = 20
+_JSON_TYPES = {str: "string", int: "integer", float: "number", bool: "boolean", type(None): "null"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -140,9 +141,15 @@ def instance_of(cls: type) -> Kind:
 
 
 def is_json_value(value: object) -> bool:
-    if isinstance(value, float):
-        return math.isfinite(value)
-    return value is None or type(value) in (str, int, bool)
+    return type(value) in _JSON_TYPES and (not isinstance(value, float) or math.isfinite(value))
+
+
+def enum_schema(values: Iterable[Any]) -> dict[str, Any]:
+    values = list(values)
+    if not values or not all(map(is_json_value, values)):
+        return {}
+    types = sorted({_JSON_TYPES[type(value)] for value in values})
+    return {"type": types[0] if len(types) == 1 else types, "enum": values}
 
 
 def listed(values: Iterable[Any]) -> str:
@@ -190,9 +197,5 @@ def lookup(pairs: list[tuple[Any, Any]], name: str) -> Kind:
 
         return convert
 
-    schema: dict[str, Any] = {"enum": keys} if all(map(is_json_value, keys)) else {}
-    for python_type, json_type in ((str, "string"), (int, "integer")):
-        if {type(key) for key in keys} == {python_type}:
-            schema["type"] = json_type
-    kind = Kind(name, object, converter(results), schema, label=listed(keys))
+    kind = Kind(name, object, converter(results), enum_schema(keys), label=listed(keys))
     return replace(kind, from_text=replace(kind, convert=converter(by_text)))

@@ -11,7 +11,7 @@ from typing import Any, Self
 from ...text import shorten
 from ...wording import gettext_noop
 from ..converters.dates import aligned
-from ..converters.kinds import is_json_value, listed
+from ..converters.kinds import enum_schema, is_json_value, listed
 from ..faults import Fault, fault
 from ..runtime import BAD_VALUE
 from ..values import Members, all_distinct
@@ -238,7 +238,9 @@ class OneOf(Check):
             return {}
         if not all(map(is_json_value, values)):
             return {}
-        return {"not": {"enum": [*values]}} if self.is_negated else {"enum": [*values]}
+        if self.is_negated:
+            return {"not": {"enum": [*values]}} if values else {}
+        return enum_schema(values) if gives is object else {"enum": [*values]}
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,62 @@
+"""What `@validate_request` declares about a view, for the decorator and for OpenAPI."""
+
+from collections.abc import Iterable
+from http import HTTPMethod
+from typing import Any, NamedTuple, Self
+
+from .errors import SchemaError
+from .payload import CompiledSchema, compile_schema
+from .text import suggest
+
+ATTRIBUTE = "mindoff_validation_contract"
+
+_BODILESS = frozenset({"GET", "HEAD", "OPTIONS", "TRACE", "DELETE"})
+
+
+class Contract(NamedTuple):
+    body: CompiledSchema[Any] | None
+    query: CompiledSchema[Any] | None
+    methods: tuple[str, ...]
+    max_bytes: int | None
+    max_depth: int | None
+
+    @classmethod
+    def of(
+        cls,
+        body: Any,
+        query: Any,
+        methods: Iterable[str] | None,
+        max_bytes: int | None,
+        max_depth: int | None,
+    ) -> Self:
+        given = [methods] if isinstance(methods, str) else methods or ()
+        names = tuple(dict.fromkeys(str(method).upper() for method in given))
+        if methods is not None and not names:
+            raise SchemaError("methods is empty. Name some, or leave it out.")
+        for name in names:
+            if name not in (known := [*HTTPMethod.__members__, "QUERY"]):
+                raise SchemaError(f"Unknown method {name!r}. {suggest(name, known)}")
+        for name, limit in (("max_bytes", max_bytes), ("max_depth", max_depth)):
+            if limit is not None and (type(limit) is not int or limit < 1):
+                raise SchemaError(f"{name} must be an integer above 0.")
+        schemas = [None if schema is None else compile_schema(schema) for schema in (body, query)]
+        return cls(schemas[0], schemas[1], names, max_bytes, max_depth)
+
+    @property
+    def runs_user_code(self) -> bool:
+        return any(each and "user code" in each.program.features for each in self[:2])
+
+    def allows(self, method: str) -> bool:
+        return (
+            not self.methods
+            or method in self.methods
+            or (method == "HEAD" and "GET" in self.methods)
+        )
+
+    def takes_body(self, method: str, view_name: str, has_body: bool) -> bool:
+        """A view may serve GET beside POST. One that serves only DELETE needs the body there."""
+        if method not in _BODILESS or (method == "DELETE" and has_body):
+            return True
+        return _BODILESS.issuperset(
+            self.methods or ["DELETE" if view_name == "destroy" else view_name.upper()]
+        )

@@ -1,0 +1,68 @@
+"""SchemaSerializer and SchemaField in the document."""
+
+from typing import Any
+
+from drf_spectacular.extensions import OpenApiSerializerExtension, OpenApiSerializerFieldExtension
+from drf_spectacular.plumbing import ResolvedComponent, is_patched_serializer
+from drf_spectacular.settings import spectacular_settings
+
+from ...engine.json_schema import Definitions
+from ...engine.nodes.base import JsonSchema, Node
+from ...engine.writer import Options
+from .dialect import for_openapi_3_0
+
+
+def in_dialect(schema: JsonSchema) -> JsonSchema:
+    return for_openapi_3_0(schema) if spectacular_settings.OAS_VERSION.startswith("3.0") else schema
+
+
+def register(auto_schema: Any, name: str, schema: JsonSchema) -> JsonSchema:
+    component: Any = ResolvedComponent
+    auto_schema.registry.register_on_missing(
+        component(name, component.SCHEMA, in_dialect(schema), name)
+    )
+    return {"$ref": f"#/components/schemas/{name}"}
+
+
+def described(auto_schema: Any, node: Node, options: Options, prefix: str) -> JsonSchema:
+    """The schema of `node`. Its recursive parts become components named with `prefix`."""
+    definitions = Definitions(options, "#/components/schemas/", prefix)
+    schema = node.describe(definitions)
+    for name, definition in definitions.schemas.items():
+        register(auto_schema, name, definition)
+    return in_dialect(schema)
+
+
+class SerializerExtension(OpenApiSerializerExtension):  # type: ignore[no-untyped-call]
+    target_class = "mindoff_validation.drf.SchemaSerializer"
+    match_subclasses = True
+
+    def map_serializer(self, auto_schema: Any, direction: Any) -> JsonSchema:
+        serializer = self.target
+        is_partial = is_patched_serializer(serializer, direction)
+        options = serializer._compiled.options._replace(partial=is_partial)
+        name = auto_schema._get_serializer_name(serializer, direction)
+        schema = described(auto_schema, serializer._record, options, name)
+        properties = schema.setdefault("properties", {})
+        for key in serializer._write_only:
+            properties[key] = (
+                {"allOf": [properties[key]]} if "$ref" in properties[key] else properties[key]
+            )
+            properties[key]["writeOnly"] = True
+        if direction == "response" or not spectacular_settings.COMPONENT_SPLIT_REQUEST:
+            for key in serializer._declared_fields:
+                properties[key] = auto_schema._map_serializer_field(
+                    serializer.fields[key], direction
+                )
+        return schema
+
+
+class FieldExtension(OpenApiSerializerFieldExtension):  # type: ignore[no-untyped-call]
+    target_class = "mindoff_validation.drf.SchemaField"
+    match_subclasses = True
+
+    def map_serializer_field(self, auto_schema: Any, direction: Any) -> JsonSchema:
+        field = self.target
+        owner = type(field.parent).__name__.removesuffix("Serializer")
+        prefix = owner + (field.field_name or "").title().replace("_", "")
+        return described(auto_schema, field.compiled.tree, field.compiled.options, prefix)

@@ -1,0 +1,146 @@
+"""`@validate_request` and the error response in the document."""
+
+import copy
+import inspect
+import re
+from typing import Any
+
+from drf_spectacular.extensions import OpenApiViewExtension
+from drf_spectacular.openapi import AutoSchema
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import OpenApiParameter
+from rest_framework import views
+
+from ...conf import conf
+from ...contracts import ATTRIBUTE, Contract
+from ...failures import INVALID_PAYLOAD
+from ...responses.render import PROBLEM_JSON, row_for
+from .components import described, register
+
+_TEXT = {"type": "string"}
+
+
+def _object(required: dict[str, Any], **optional: Any) -> dict[str, Any]:
+    return {"type": "object", "properties": required | optional, "required": list(required)}
+
+
+def _items(**wording: Any) -> dict[str, Any]:
+    item = {"field": {"type": ["string", "null"]}, "code": _TEXT, "rule": _TEXT, **wording}
+    return {"type": "array", "items": _object(item, source=_TEXT)}
+
+
+def _error_schema() -> dict[str, Any]:
+    if conf.problem_format:
+        members = dict.fromkeys(("type", "title", "detail", "code"), _TEXT)
+        errors = _items(pointer=_TEXT, detail=_TEXT)
+        return _object(members | {"status": {"type": "integer"}, "errors": errors})
+    message = _object(dict.fromkeys(("code", "title", "description", "category"), _TEXT))
+    return _object({"status": _TEXT, "message": message, "data": _items(message=_TEXT)})
+
+
+class _Operations(AutoSchema):
+    """Mixed into whichever AutoSchema the view has."""
+
+    @property
+    def _handler(self) -> Any:
+        view: Any = self.view
+        handler = getattr(view, getattr(view, "action", None) or self.method.lower(), None)
+        if getattr(handler, "__module__", None) == "rest_framework.decorators":  # @api_view
+            return inspect.getclosurevars(handler).nonlocals.get("func")  # type: ignore[arg-type]
+        return handler
+
+    @property
+    def _contract(self) -> Contract | None:
+        return getattr(self._handler, ATTRIBUTE, None)
+
+    @property
+    def _body(self) -> Any:
+        contract = self._contract
+        if contract and contract.takes_body(self.method, self._handler.__name__, False):
+            return contract.body
+        return None
+
+    def _prefix(self, part: str) -> str:
+        return re.sub(r"[\W_]+", "", self.get_operation_id().title()) + part
+
+    def _get_serializer(self) -> Any:
+        sources = ("get_serializer_class", "get_serializer", "serializer_class")
+        if self._contract and not any(getattr(self.view, source, None) for source in sources):
+            return None  # And no complaint: the decorator has described the request.
+        return super()._get_serializer()  # type: ignore[no-untyped-call]
+
+    def get_response_serializers(self) -> Any:
+        return super().get_response_serializers() or (self._contract and OpenApiTypes.OBJECT)
+
+    def get_request_serializer(self) -> Any:
+        if not (body := self._body):
+            return super().get_request_serializer()
+        options = body.options._replace(partial=body.options.partial or self.method == "PATCH")
+        schema = described(self, body.tree, options, self._prefix("Body"))
+        return dict.fromkeys(self.map_parsers(), schema)
+
+    def _get_request_body(self, direction: Any = "request") -> Any:
+        body = super()._get_request_body(direction)  # type: ignore[no-untyped-call]
+        return body | {"required": True} if body and self._body else body
+
+    def get_override_parameters(self) -> list[Any]:
+        parameters = super().get_override_parameters()
+        query = self._contract and self._contract.query
+        if not query:
+            return parameters
+        schema = described(self, query.tree.core, query.options, self._prefix("Query"))
+        ours = [
+            OpenApiParameter(name, inner, required=name in schema.get("required", ()))
+            for name, inner in schema.get("properties", {}).items()
+        ]
+        return [*ours, *parameters]
+
+    def _get_response_bodies(self, direction: Any = "response") -> Any:
+        responses = super()._get_response_bodies(direction)
+        handler = self.view.get_exception_handler()
+        is_ours = self._contract or handler is not views.exception_handler
+        if direction != "response" or not is_ours:
+            return responses
+        media_type = PROBLEM_JSON if conf.problem_format else "application/json"
+        content = {media_type: {"schema": register(self, "ValidationFailure", _error_schema())}}
+        row, added = row_for(INVALID_PAYLOAD), {}
+        if self._contract or self.method in ("POST", "PUT", "PATCH"):
+            added[str(row.http_status)] = {"description": row.description, "content": content}
+        if handler is not views.exception_handler:
+            added["4XX"] = {"description": "The request was refused.", "content": content}
+        return responses | {
+            code: copy.deepcopy(r) for code, r in added.items() if code not in responses
+        }
+
+
+class _Mixing:
+    """A view's `schema`. The generator may assign another, for a method with @extend_schema."""
+
+    def __init__(self, view_class: Any) -> None:
+        self._declared = view_class.schema
+
+    def __get__(self, view: Any, owner: type | None = None) -> Any:
+        if view is None:
+            return self._declared
+        if "schema" not in vars(view):
+            self.__set__(view, self._declared)
+        return vars(view)["schema"]
+
+    def __set__(self, view: Any, schema: Any) -> None:
+        if schema is not None:
+            schema = copy.copy(schema)
+            schema.view = view
+        if isinstance(schema, AutoSchema) and not isinstance(schema, _Operations):
+            schema.__class__ = type("AutoSchema", (_Operations, type(schema)), {})
+        vars(view)["schema"] = schema
+
+
+class ViewExtension(OpenApiViewExtension):  # type: ignore[no-untyped-call]
+    target_class = views.APIView
+    match_subclasses = True
+    priority = -100  # A project's own extension for a view wins.
+
+    def view_replacement(self) -> Any:
+        view = self.target
+        members = {"schema": _Mixing(view), "__module__": view.__module__, "__doc__": view.__doc__}
+        return type(view)(view.__name__, (view,), members)

@@ -1,0 +1,154 @@
+"""A DRF serializer on the compiled engine."""
+
+from collections.abc import Hashable, Mapping
+from typing import Any, ClassVar
+
+from django.utils.datastructures import MultiValueDict
+from rest_framework import serializers
+from rest_framework.exceptions import ValidationError
+from rest_framework.fields import SkipField, empty
+
+from ..engine.forms import read_form
+from ..engine.nodes import Record, Scalar
+from ..engine.runtime import settled
+from ..errors import SchemaError
+from ..failures import TOO_MANY_FAILURES, Failure, capped
+from ..interop import failures_of
+from ..payload import CompiledSchema, compile_schema
+from ..text import suggest
+from .details import with_failures, with_item_lists
+from .fields import JsonText, display_fields
+from .gathering import ANYONES, Run
+from .mixin import GatheringSerializer
+
+_Serializer = serializers.Serializer[Any]
+
+
+class SchemaSerializer(GatheringSerializer, _Serializer):
+    """Set `Meta.schema`. Fields declared on the class must be read-only, and join the output."""
+
+    _compiled: ClassVar[CompiledSchema[Any]]
+    _record: ClassVar[Record]
+    _write_only: ClassVar[frozenset[str]]
+    _hooked: ClassVar[tuple[tuple[Hashable, Hashable], ...]]
+    _has_own_loop = True
+
+    def __init_subclass__(cls, **kwargs: Any) -> None:
+        super().__init_subclass__(**kwargs)
+        meta = getattr(cls, "Meta", None)
+        if meta is None or not hasattr(meta, "schema"):
+            return  # A base class for others.
+        cls._compiled = compile_schema(meta.schema, unknown=getattr(meta, "unknown", "drop"))
+        record = cls._compiled.tree.core
+        if not isinstance(record, Record):
+            raise SchemaError(
+                f"{cls.__name__}.Meta.schema must describe an object. For a list, use many=True."
+            )
+        cls._record, cls._write_only = record, frozenset(getattr(meta, "write_only_fields", ()))
+        cls._hooked = tuple((f.key, f.name) for f in record.fields if cls._has_hook(f.name))
+        for check in cls._cross_checks:
+            check.require_known(cls, [field.name for field in record.fields])
+        for name in cls._write_only - record.by_key.keys():
+            raise SchemaError(f"write_only_fields names {name!r}. {suggest(name, record.by_key)}")
+        for name, field in cls._declared_fields.items():
+            if not field.read_only:
+                raise SchemaError(f"{cls.__name__}.{name} must be read_only, or be in Meta.schema.")
+
+    @classmethod
+    def _has_hook(cls, name: Hashable) -> bool:
+        return hasattr(cls, f"validate_{name}") and name != "empty_values"  # That one is DRF's.
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        if not hasattr(self, "_compiled"):
+            raise SchemaError(f"{type(self).__name__} needs `class Meta: schema = ...`.")
+        super().__init__(*args, **kwargs)
+
+    def to_internal_value(self, data: Any) -> Any:
+        run = self._run
+        if run is None:
+            return self._in_new_run(
+                lambda data: SchemaSerializer.to_internal_value(self, data), data
+            )
+        schema = self._compiled
+        if getattr(self.root, "partial", False):
+            schema = schema.variant(partial=True)
+        if type(data) is not dict and isinstance(data, MultiValueDict):
+            schema, data = schema.variant(text=True), self._from_form(data, schema)
+        errors: list[Failure] = []
+        attrs = self._as_attrs(schema.run(data, errors))
+        if errors or self._hooked or self._cross_checks:
+            self._finish(run, attrs, settled(errors), data)
+        return attrs
+
+    def _from_form(self, form: MultiValueDict[str, Any], schema: CompiledSchema[Any]) -> Any:
+        data = read_form(form, self._record)
+        for field in () if schema.options.partial else self._record.fields:
+            core = field.node.core
+            if field.required and isinstance(core, Scalar) and core.kind.gives is bool:
+                data.setdefault(field.key, False)  # A browser sends nothing for a clear checkbox.
+        return data
+
+    def _as_attrs(self, cleaned: Any) -> dict[Any, Any]:
+        if isinstance(cleaned, dict):
+            return cleaned
+        names = (str(field.name) for field in self._record.fields)
+        return {name: getattr(cleaned, name) for name in names if hasattr(cleaned, name)}
+
+    def _finish(self, run: Run, attrs: dict[Any, Any], failures: list[Failure], data: Any) -> None:
+        """Run the user's methods on the fields that passed, and raise if any field failed."""
+        failed = {failure.path[0] for failure in failures if failure.path}
+        # If validation stopped early, a field without a failure may not have been checked.
+        if not any(failure.rule in ("depth", TOO_MANY_FAILURES) for failure in failures):
+            self._drop(attrs, failed)
+            for key, name in self._hooked:
+                if name in attrs:
+                    self._call_hook(run, attrs, key, name)
+            self._drop(attrs, run.failed_fields)
+            for check in self._cross_checks:
+                if all(name in attrs for name in check.fields):
+                    run.cross_check(check, self, attrs)
+        if failures or run.failed_fields:
+            failures, run.placed = capped([*failures, *run.placed]), ()
+            errors = with_item_lists(with_failures({}, failures), data)
+            raise ValidationError(
+                {k: errors[k] for k in self._record.by_key if k in errors} | errors
+            )
+
+    def _drop(self, attrs: dict[Any, Any], keys: Any) -> None:
+        for key in keys:
+            attrs.pop(self._record.by_key[key].name if key in self._record.by_key else key, None)
+
+    def _call_hook(self, run: Run, attrs: dict[Any, Any], key: Hashable, name: Hashable) -> None:
+        try:
+            hook = getattr(self, f"validate_{name}")
+            attrs[name] = run.call_for_field(key, hook, attrs[name], is_hook=True)
+        except ANYONES as error:
+            run.place(key, failures_of(error) or [], is_hook=False)
+        except SkipField:
+            del attrs[name]
+
+    def _read_only_defaults(self) -> dict[str, Any]:
+        return {}  # DRF's own would build every field.
+
+    def to_representation(self, instance: Any) -> dict[str, Any]:
+        shown = super().to_representation(instance) if self._declared_fields else {}
+        values: Mapping[str, Any] = self._record.dump(instance)
+        hidden = self._write_only | shown.keys()
+        return shown | {key: value for key, value in values.items() if key not in hidden}
+
+    @property
+    def _readable_fields(self) -> Any:
+        return (self.fields[name] for name in self._declared_fields if name in self.fields)
+
+    def get_fields(self) -> dict[str, Any]:
+        declared = super().get_fields()
+        return declared | dict(display_fields(self._record, self._write_only)) | declared
+
+    def __getitem__(self, key: str) -> Any:
+        bound = super().__getitem__(key)
+        if (
+            isinstance(self.fields[key], serializers.JSONField)
+            and self.data.get(key, empty) is empty
+        ):
+            bound.value = JsonText("")  # Not "null", which is a value.
+        return bound
