@@ -46,6 +46,11 @@ def test_the_browsable_api_shows_faults(client, url):
     assert b"is required" in response.content
 
 
+def test_the_browsable_api_keeps_what_was_typed(client):
+    response = client.post("/quotes/", {"reference": "typed"}, headers={"accept": "text/html"})
+    assert b'value="typed"' in response.content
+
+
 def test_a_thread_of_comments(client):
     thread = {"text": "last"}
     for _ in range(200):

@@ -88,7 +88,7 @@ def _display_field(field: Field, options: dict[str, Any]) -> Any:
     core = field.node.core
     if isinstance(core, Record | Sequence):
         example = json.dumps(_outline(core, 4), indent=4) if field.required else ""
-        return serializers.JSONField(initial=JsonText(example), **options)
+        return serializers.JSONField(initial=JsonText(example), style={"rows": 8}, **options)
     if field.default and field.default.value not in (None, MISSING):
         options["initial"] = dump(core, field.default.value)
     if not isinstance(core, Scalar):

@@ -9,6 +9,7 @@ from django.core import exceptions as django_exceptions
 from django.http import Http404
 from rest_framework import exceptions
 from rest_framework.response import Response
+from rest_framework.utils.serializer_helpers import ReturnDict
 
 from ..errors import MindoffValidationError
 from ..failures import INVALID_PAYLOAD, VALIDATION_ERR
@@ -54,6 +55,9 @@ def exception_handler(exc: Exception, context: Mapping[str, Any]) -> Response | 
         return None
     roll_back_request()
     response = as_drf_response(answer, context.get("request"))
+    if (serializer := getattr(getattr(exc, "detail", None), "serializer", None)) is not None:
+        # With this, the browsable API shows the form again as it was filled in.
+        response.data = ReturnDict(response.data, serializer=serializer)
     if challenge := getattr(exc, "auth_header", None):
         response["WWW-Authenticate"] = challenge
     if wait := getattr(exc, "wait", None):

@@ -49,10 +49,10 @@ def test_the_examples_document(tmp_path):
 def test_recursion_patch_and_problem_details_in_each_version(version, configure):
     configure(ERROR_FORMAT="problem")
     with patched_settings({"OAS_VERSION": version}):
-        document = SchemaGenerator(patterns=[path("t", Threads.as_view())]).get_schema(public=True)
+        document = SchemaGenerator(patterns=[path("t/", Threads.as_view())]).get_schema(public=True)
     validate_document(document)
-    schemas, post = document["components"]["schemas"], document["paths"]["/t"]["post"]
+    schemas, post = document["components"]["schemas"], document["paths"]["/t/"]["post"]
     assert (post["summary"], list(post["responses"])) == ("Mine", ["201", "400", "4XX"])
     assert list(post["responses"]["400"]["content"]) == ["application/problem+json"]
-    assert schemas["TCreateBodyNode"]["required"] == list(THREAD)
-    assert "required" not in schemas["TPartialUpdateBodyNode"]
+    assert schemas["RootCreateBodyNode"]["required"] == list(THREAD)
+    assert "required" not in schemas["RootPartialUpdateBodyNode"]
