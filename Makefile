@@ -22,7 +22,7 @@ lint: $(VENV)/.lint $(VENV)/.test
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	$(BIN)/python manage.py lint_responses
+	$(BIN)/python manage.py lint_responses --strict
 
 bench:
 	$(MAKE) VENV=.venv-bench PYTHON=$(BENCH_PYTHON) .venv-bench/.bench

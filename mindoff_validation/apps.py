@@ -1,6 +1,12 @@
+from contextlib import suppress
 from importlib import import_module
+from typing import Any
 
 from django.apps import AppConfig, apps
+from django.core.exceptions import ImproperlyConfigured
+from django.utils.autoreload import autoreload_started
+
+from .conf import conf
 
 __all__ = ["MindoffValidationConfig"]
 
@@ -10,5 +16,13 @@ class MindoffValidationConfig(AppConfig):
     verbose_name = "Mindoff validation"
 
     def ready(self) -> None:
+        import_module("mindoff_validation.checks")
+        autoreload_started.connect(_watch_catalogue)
         if apps.is_installed("drf_spectacular"):
             import_module("mindoff_validation.drf.openapi")
+
+
+def _watch_catalogue(sender: Any, **kwargs: Any) -> None:
+    with suppress(ImproperlyConfigured):  # The system checks report it.
+        if path := conf.responses_csv:
+            sender.extra_files.add(path.resolve())

@@ -24,6 +24,7 @@ from .rows import ResponseRow
 Category = Literal["danger", "warning", "info", "success"]
 
 PROBLEM_JSON = "application/problem+json"
+WITHOUT_BODY = (204, 205, 304)
 _LONGEST_OPERAND = 200
 
 logger = logging.getLogger("mindoff_validation")
@@ -46,7 +47,7 @@ class Answer(NamedTuple):
         response = JsonResponse(
             self.body, _Encoder, status=self.status, content_type=self.content_type
         )
-        if self.status in (204, 205, 304):  # Servers break the connection on a body here.
+        if self.status in WITHOUT_BODY:  # Servers break the connection on a body here.
             response.content = b""
         return response
 

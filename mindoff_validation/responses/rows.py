@@ -53,8 +53,17 @@ def _read_status(cell: str) -> int | None:
         return None
     status = int(match[1])
     # "400 Not Found" could mean either of two statuses.
-    phrase = " ".join((match[2] or "").rstrip(")").casefold().split())
-    return status if _BY_PHRASE.get(phrase, status) == status else None
+    return status if _BY_PHRASE.get(_phrase(match), status) == status else None
+
+
+def _phrase(match: re.Match[str]) -> str:
+    return " ".join((match[2] or "").rstrip(")").casefold().split())
+
+
+def remark_in_status(cell: str) -> str | None:
+    """The text after a status, unless it is only the status's name."""
+    match = _STATUS.fullmatch(cell)
+    return match[2] if match and _phrase(match) not in _BY_PHRASE else None
 
 
 class _RowReader:

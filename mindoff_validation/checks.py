@@ -1,0 +1,83 @@
+"""System checks."""
+
+import sys
+import threading
+from typing import Any
+
+from django.conf import settings
+from django.core.checks import CheckMessage, Error, Tags, Warning, register
+from django.core.exceptions import ImproperlyConfigured
+from django.core.management.base import SystemCheckError
+from django.utils.module_loading import import_string
+
+from .conf import SETTING, conf, problems
+from .middleware import ValidationMiddleware
+from .responses.rows import read_sheet
+from .text import one_line
+
+__all__: list[str] = []
+
+_TAG = "mindoff_validation"
+_MIDDLEWARE = "mindoff_validation.middleware.ValidationMiddleware"
+
+
+@register(_TAG)
+def check_settings(**kwargs: Any) -> list[CheckMessage]:
+    return [
+        Error(each.message, each.hint, id=f"{_TAG}.{'E001' if each.is_unknown_key else 'E002'}")
+        for each in problems()
+    ]
+
+
+@register(_TAG)
+def check_catalogue(**kwargs: Any) -> list[CheckMessage]:
+    try:
+        path = conf.responses_csv
+        findings = read_sheet(path).report.findings if path else []
+    except ImproperlyConfigured:
+        return []  # check_settings says why.
+    messages: list[CheckMessage] = []
+    for finding in findings:
+        level, number = (Error, "E003") if finding.severity == "error" else (Warning, "W001")
+        text = one_line(f"{finding.place}: {finding.message}")
+        messages.append(level(text, one_line(finding.fix), id=f"{_TAG}.{number}"))
+    if any(message.is_serious() for message in messages):
+        _spare_runserver_the_traceback()
+    return messages
+
+
+def _spare_runserver_the_traceback() -> None:
+    """Its reloader runs the checks in a thread, where a failure prints a stack above them."""
+    thread, usual = threading.current_thread(), threading.excepthook
+
+    def report(args: threading.ExceptHookArgs) -> None:
+        if args.thread is thread and isinstance(args.exc_value, SystemCheckError):
+            print(args.exc_value, file=sys.stderr, flush=True)
+        else:
+            usual(args)
+
+    if thread.name == "django-main-thread":
+        threading.excepthook = report
+
+
+@register(_TAG)
+def check_middleware(**kwargs: Any) -> list[CheckMessage]:
+    if any(map(_is_our_middleware, settings.MIDDLEWARE)):
+        return []
+    message = "ValidationMiddleware is missing, so a failed check in a plain view is a 500."
+    return [Warning(message, f"Add {_MIDDLEWARE!r} to MIDDLEWARE.", id=f"{_TAG}.W002")]
+
+
+def _is_our_middleware(path: str) -> bool:
+    try:
+        return issubclass(import_string(path), ValidationMiddleware)
+    except (ImportError, TypeError):
+        return False
+
+
+@register(_TAG, Tags.security, deploy=True)
+def check_exposure(**kwargs: Any) -> list[CheckMessage]:
+    if any(problems()) or not conf.expose_context:
+        return []
+    message = "EXPOSE_CONTEXT is on, so responses show the operands of checks, secrets included."
+    return [Warning(message, f"Remove EXPOSE_CONTEXT from {SETTING}.", id=f"{_TAG}.W003")]

@@ -1,0 +1,1 @@
+"""The work behind `manage.py lint_responses`."""

@@ -1,0 +1,104 @@
+"""Which `code=` arguments in the source are ours, judging by what each module imports."""
+
+import ast
+from collections.abc import Iterator
+from pathlib import Path
+
+# What a name can stand for. These names are ours wherever they were imported from.
+_KIT, _KIT_CLASS, _RESPONSES, _ERROR = _OURS = (
+    "mo_validation_kit",
+    "MindoffValidator",
+    "mo_response_kit",
+    "MindoffValidationError",
+)
+
+
+class Module:
+    """What one file binds and calls. Scopes are not told apart."""
+
+    def __init__(self, path: Path, tree: ast.Module) -> None:
+        self.name = path.parent.name if path.stem == "__init__" else path.stem
+        self.meanings: dict[str, str] = {}
+        self.words: set[str] = set()
+        self._package = path.parent.name
+        self._bindings: list[ast.AST] = []
+        self._calls: list[tuple[ast.expr, ast.expr]] = []
+        for node in ast.walk(tree):
+            self._note(node)
+
+    def _note(self, node: ast.AST) -> None:
+        match node:
+            case ast.Constant(value=str(word)):
+                self.words.add(word.upper())
+            case ast.Name(id=word) | ast.Attribute(attr=word):  # The member of an enum of codes.
+                self.words.add(word)
+            case ast.Call(func=function, keywords=keywords):
+                self._calls += [(function, each.value) for each in keywords if each.arg == "code"]
+            case ast.ImportFrom():
+                self._bindings.append(node)
+            case ast.Assign(targets=targets, value=ast.Name() | ast.Attribute() | ast.Call()):
+                self._bindings.append(ast.Assign(targets, _callee_only(node.value)))
+            case ast.AnnAssign(target=target, value=ast.expr() as value):
+                self._bindings.append(ast.Assign([target], _callee_only(value)))
+            case ast.ClassDef(name=name, bases=bases):
+                self._bindings += [ast.Assign([ast.Name(name)], base) for base in bases]
+
+    def learn(self, exported: dict[tuple[str, str], str]) -> bool:
+        """Find the names that stand for something of ours. True if there were new ones."""
+        known = len(self.meanings)
+        for binding in self._bindings:
+            if isinstance(binding, ast.ImportFrom):
+                source = (binding.module or self._package).rpartition(".")[2]
+                for alias in binding.names:
+                    meaning = (
+                        alias.name if alias.name in _OURS else exported.get((source, alias.name))
+                    )
+                    self._bind(alias.asname or alias.name, meaning)
+            elif isinstance(binding, ast.Assign):
+                for target in binding.targets:
+                    self._bind(_last_name(target), self._meaning(binding.value))
+        exported.update({(self.name, name): meaning for name, meaning in self.meanings.items()})
+        return len(self.meanings) > known
+
+    def _bind(self, name: str, meaning: str | None) -> None:
+        if name and meaning:
+            self.meanings.setdefault(name, meaning)
+
+    def _meaning(self, node: ast.expr) -> str | None:
+        if isinstance(node, ast.Call):
+            return _KIT if self._meaning(node.func) == _KIT_CLASS else None
+        name = _last_name(node)
+        return name if name in _OURS else self.meanings.get(name)
+
+    def codes(self) -> Iterator[tuple[int, str]]:
+        """The line and text of each literal code that is given to one of our calls."""
+        for function, argument in self._calls:
+            if self._is_ours(function):
+                yield from _literals(argument)
+
+    def _is_ours(self, function: ast.expr) -> bool:
+        if self._meaning(function) == _ERROR:
+            return True
+        if not isinstance(function, ast.Attribute):
+            return False
+        owner, method = self._meaning(function.value), function.attr
+        if owner == _KIT:
+            return method.startswith("ensure") or method in ("aggregate", "finalize")
+        return owner == _RESPONSES and method == "json_response"
+
+
+def _callee_only(value: ast.expr) -> ast.expr:
+    """Without its arguments, so that the rest of the tree can be freed."""
+    return ast.Call(value.func, [], []) if isinstance(value, ast.Call) else value
+
+
+def _last_name(node: ast.expr) -> str:
+    return node.id if isinstance(node, ast.Name) else getattr(node, "attr", "")
+
+
+def _literals(node: ast.expr) -> Iterator[tuple[int, str]]:
+    if isinstance(node, ast.Constant) and isinstance(node.value, str):
+        yield node.lineno, node.value
+    elif isinstance(node, ast.IfExp):
+        yield from _literals(node.body)
+        yield from _literals(node.orelse)
