@@ -5,7 +5,7 @@ PORT ?= 8000
 # One peer, probatio, needs Python 3.12 or later.
 BENCH_PYTHON ?= $(shell scripts/find-python 3.13 || scripts/find-python 3.12 || echo $(PYTHON))
 
-.PHONY: demo test serve lint bench
+.PHONY: demo test serve lint bench limits test-api test-versions
 
 demo: $(VENV)/.example
 	$(BIN)/python -m example_project.demo
@@ -24,6 +24,15 @@ lint: $(VENV)/.lint $(VENV)/.test
 	$(BIN)/lint-imports
 	$(BIN)/python manage.py lint_responses --strict
 
+test-versions:
+	scripts/test-versions
+
+test-api: $(VENV)/.api
+	scripts/test-api $(BIN)
+
+limits: $(VENV)/.example
+	$(BIN)/python -m benchmarks.limits
+
 bench:
 	$(MAKE) VENV=.venv-bench PYTHON=$(BENCH_PYTHON) .venv-bench/.bench
 	.venv-bench/bin/python -m benchmarks $(ARGS)
@@ -34,6 +43,6 @@ $(VENV)/.example: pyproject.toml
 	$(BIN)/python -m pip install --quiet --editable . --group example
 	@touch $@
 
-$(VENV)/.test $(VENV)/.lint $(VENV)/.bench: $(VENV)/.%: $(VENV)/.example
+$(VENV)/.test $(VENV)/.lint $(VENV)/.bench $(VENV)/.api: $(VENV)/.%: $(VENV)/.example
 	$(BIN)/python -m pip install --quiet --group $*
 	@touch $@

@@ -169,9 +169,11 @@ def read_urlencoded(raw: bytes, charset: str | None = None) -> QueryDict:
 
 def read_query(request: HttpRequest) -> QueryDict:
     query = request.META.get("QUERY_STRING", "")
-    if "%" in query:
-        read_urlencoded(query.encode(errors="replace"))
-    return request.GET
+    if "%" not in query and not request.encoding:
+        return request.GET
+    checked = read_urlencoded(query.encode("latin-1" if hasattr(request, "environ") else "utf-8"))
+    # Django would read the query string in the charset of the body.
+    return checked if request.encoding else request.GET
 
 
 def _decoded(raw: bytes, encoding: str) -> str:
@@ -196,4 +198,13 @@ def _read_multipart(request: Any) -> MultiValueDict[str, Any]:
     form: MultiValueDict[str, Any] = MultiValueDict()
     form.update(request.POST)
     form.update(request.FILES)
+    return as_text_form(form)
+
+
+def as_text_form(form: MultiValueDict[str, Any]) -> MultiValueDict[str, Any]:
+    """Django's multipart parser puts U+FFFD in place of bytes that are not text."""
+    if any(
+        isinstance(text, str) and "\ufffd" in text for _, values in form.lists() for text in values
+    ):
+        raise Refusal("encoding", Message(_NOT_TEXT, encoding=settings.DEFAULT_CHARSET))
     return form

@@ -4,7 +4,7 @@ import functools
 from collections.abc import Callable, Mapping
 from typing import Any, Self
 
-from .failures import VALIDATION_ERR, Failure, _ErrorItem, as_items, restore_failure
+from .failures import VALIDATION_ERR, Failure, as_items, restore_failure
 from .paths import Path, field_text
 from .portable import json_safe, picklable
 from .wording import UserText
@@ -15,7 +15,6 @@ __all__ = [
     "SchemaError",
     "UnfinalizedError",
     "ValidationError",
-    "_ErrorItem",
 ]
 
 _FORMAT_KEY = "mindoff_validation"

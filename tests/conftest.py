@@ -1,13 +1,28 @@
 import os
+import signal
+import socket
 import subprocess
 import sys
+import time
+from contextlib import contextmanager
 from pathlib import Path
 
+import hypothesis
 import pytest
 
 from mindoff_validation import MindoffValidationError, validate_schema
 
 pytest_plugins = ["pytester"]
+
+hypothesis.settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=int(os.environ.get("HYPOTHESIS_EXAMPLES", "150")),
+    suppress_health_check=list(hypothesis.HealthCheck),
+)
+hypothesis.settings.load_profile("seeded")
 
 ROOT = Path(__file__).parent.parent
 HEADER = "code,title,description,http_status\n"
@@ -44,6 +59,42 @@ def run_python(*args, env=(), cwd=ROOT):
         text=True,
         timeout=60,
     )
+
+
+def wait_until(condition, seconds=30):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "gave up waiting"
+        time.sleep(0.05)
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
+
+
+def is_listening(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
+@contextmanager
+def running(*args, env, log):
+    """A Python process, and its children, for the length of a block."""
+    with log.open("w") as output:
+        process = subprocess.Popen(
+            [sys.executable, *map(str, args)],
+            env=os.environ | {"PYTHONUNBUFFERED": "1"} | env,
+            cwd=ROOT,
+            stdout=output,
+            stderr=subprocess.STDOUT,
+            start_new_session=True,
+        )
+    try:
+        yield
+    finally:
+        os.killpg(process.pid, signal.SIGKILL)
+        process.wait()
 
 
 @pytest.fixture

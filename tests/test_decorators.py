@@ -150,6 +150,7 @@ def test_bad_bodies_name_their_cause(send):
         (" \n", JSON, "empty"),
         (b'{"a": "\xff"}', JSON, "not text"),
         ("name=%ff", FORM, "not text"),
+        (encode_multipart(BOUNDARY, {"name": b"\xff"}), MULTIPART_CONTENT, "not text"),
         ('{"a": NaN}', JSON, "NaN"),
         ('{"a": 1e999}', JSON, "too large"),
         ('{"\\ud800": 1, "\\ud800": 2}', JSON, "repeated"),
@@ -168,6 +169,12 @@ def test_bad_bodies_name_their_cause(send):
 def test_a_views_limit_may_be_above_the_projects(send, settings):
     settings.DATA_UPLOAD_MAX_MEMORY_SIZE = 10
     assert send('{"name": "a", "qty": 1}').status_code == 200
+
+
+def test_the_bodys_charset_does_not_apply_to_the_query(client):
+    body, content_type = "{}".encode("utf-16"), JSON + "; charset=utf-16"
+    response = client.generic("PATCH", "/function?page=2", body, content_type)
+    assert response.json() == {"body": {}, "query": {"page": 2}}
 
 
 def test_any_json_media_type(client):

@@ -13,6 +13,7 @@ from uuid import UUID
 import pytest
 from django.core.validators import MinLengthValidator
 from django.http import QueryDict
+from django.utils import translation
 from rest_framework import serializers
 
 from mindoff_validation import Rule, SchemaError, compile_schema, validate_schema
@@ -270,3 +271,14 @@ def test_faults_in_a_form():
         ("a.x", "unknown"),
         ("z", "unknown"),
     ]
+
+
+def test_messages_follow_the_active_language(settings, tmp_path):
+    def message():
+        return error_of(validate_schema, {}, {"a": int}).data[0]["message"]
+
+    settings.LOCALE_PATHS = [tmp_path]
+    with translation.override("de"):
+        translation.trans_real.catalog()._catalog["is required"] = "fehlt"
+        assert message() == "fehlt"
+    assert message() == "is required"

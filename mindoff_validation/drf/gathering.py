@@ -22,6 +22,7 @@ class Run(GatheringBuffer):
     placed: tuple[Failure, ...] = ()
     failed_fields: frozenset[Hashable] = frozenset()
     attrs: dict[str, Any] | None = None
+    is_between_fields = False  # In DRF's loop over the fields, and not in a user's method.
 
     def call(self, validate: Callable[[Any], Any], data: Any) -> Any:
         """`validate(data)` in this scope, with everything that failed raised as DRF's error."""

@@ -62,13 +62,14 @@ class AggregateValidationMixin(GatheringSerializer):
     _is_watching = False
 
     def to_internal_value(self, data: Any) -> Any:
-        if self._has_own_loop:
+        if self._has_own_loop or not isinstance(self, Serializer):
             return super().to_internal_value(data)
         run = self._run
         if run is None:
             return self._in_new_run(lambda data: _internal_value(self, data), data)
         if not self._is_watching:
             self._watch_fields()
+        run.is_between_fields = True
         try:
             attrs = super().to_internal_value(data)
         except ValidationError as error:
@@ -79,6 +80,8 @@ class AggregateValidationMixin(GatheringSerializer):
             if not self._cross_checks and not run.failed_fields:
                 return attrs
             errors = {}
+        finally:
+            run.is_between_fields = False
         failed = run.failed_fields | errors.keys()
         for check in self._cross_checks:
             if failed.isdisjoint(check.fields) and all(self._has(attrs, f) for f in check.fields):
@@ -113,9 +116,14 @@ class AggregateValidationMixin(GatheringSerializer):
         self, name: str, validate: Callable[[Any], Any], *, is_hook: bool = False
     ) -> Callable[[Any], Any]:
         def watched(value: Any = empty) -> Any:
-            if self._run is None or self._run.closed:
+            run = self._run
+            if run is None or not run.is_between_fields:  # Called as a helper, by the user.
                 return validate(value)
-            value = self._run.call_for_field(name, validate, value, is_hook=is_hook)
+            run.is_between_fields = False
+            try:
+                value = run.call_for_field(name, validate, value, is_hook=is_hook)
+            finally:
+                run.is_between_fields = True
             if value is empty:
                 raise SkipField
             return value

@@ -58,6 +58,8 @@ def parsed_body(request: Any, max_depth: int) -> Any:
         raise bodies.Refusal("parse_error", str(error.detail)) from None
     except RecursionError:
         raise too_deep from None
-    if not isinstance(data, MultiValueDict) and too_deep_at(data, max_depth) is not None:
+    if isinstance(data, MultiValueDict):
+        return bodies.as_text_form(data) if parser.media_type == bodies.MULTIPART else data
+    if too_deep_at(data, max_depth) is not None:
         raise too_deep
     return data

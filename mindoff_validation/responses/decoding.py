@@ -1,6 +1,7 @@
 """From a file on disk to text with `\\n` line ends."""
 
 import codecs
+import re
 import unicodedata
 from pathlib import Path
 
@@ -11,6 +12,8 @@ MAX_BYTES = 10 * 1024 * 1024
 
 _SAVE_AS_CSV = "Open it in a spreadsheet program and save it as CSV UTF-8."
 _NAME_THE_ENCODING = "Save it as CSV UTF-8, or set RESPONSES_ENCODING in MINDOFF_VALIDATION."
+# UTF-8 accents and quotes, which no one types in Windows-1252: there they read as "Ã©".
+_GARBLED = re.compile(rb"\xc3[\xa0-\xbf]|\xe2\x80[\x80-\xbf]")
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 # UTF-32's little-endian mark starts with UTF-16's, so it comes first.
 _MARKS = (
@@ -72,8 +75,8 @@ def _decode(raw: bytes, report: Report) -> str | None:
         line = _line_of(error, "utf-8")
     if conf.responses_encoding:
         return _decode_as(raw, conf.responses_encoding, report)
-    if any(map(_is_accented_utf8, raw.splitlines())):
-        message = "This line is not UTF-8, but others are: the file mixes two encodings."
+    if _GARBLED.search(raw) or any(map(_is_accented_utf8, raw.splitlines())):
+        message = "This line is not all UTF-8, but other text is: the file mixes two encodings."
         report.error(line, "encoding", message, "Retype the line, and save the file as UTF-8.")
         return None
     text = _decode_as(raw, "cp1252", report)

@@ -1,6 +1,7 @@
 """From records to the rows of a catalogue."""
 
 import re
+import unicodedata
 from dataclasses import dataclass
 from http import HTTPStatus
 from pathlib import Path
@@ -15,6 +16,8 @@ MOST_FINDINGS = 1000
 _CODE = re.compile(r"[A-Za-z0-9_]+")
 # 404, 404.0, 404,0 or 404 Not Found. An apostrophe is how a spreadsheet marks text.
 _STATUS = re.compile(r"'?\+?([2-5][0-9]{2})(?:[.,]0{1,2})?(?:[\s:(\-\u2013]++([^\W\d_]\D*))?")
+# With fewer decimals, as in 4E+02, the spreadsheet may have rounded the status.
+_SCIENTIFIC = re.compile(r"([2-5])[.,]([0-9]{2})0*[eE]\+?0*2")
 _BY_PHRASE = {status.phrase.casefold(): status.value for status in HTTPStatus}
 _DELIMITER_NAMES = {",": "comma", ";": "semicolon", "\t": "tab"}
 
@@ -48,6 +51,9 @@ def read_sheet(path: Path) -> Sheet:
 
 
 def _read_status(cell: str) -> int | None:
+    cell = unicodedata.normalize("NFKC", cell)  # Full-width digits.
+    if scientific := _SCIENTIFIC.fullmatch(cell):
+        return int(scientific[1] + scientific[2])
     match = _STATUS.fullmatch(cell)
     if match is None:
         return None

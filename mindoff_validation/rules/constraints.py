@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from datetime import date, datetime
+from math import inf
 from typing import Any
 
 from ..engine.converters import basic, dates
@@ -76,7 +77,7 @@ class Constraints:
         return count
 
     def _bound(self, value: Any) -> Any:
-        if value is None or (isinstance(value, str) and value == "any"):
+        if value is None or (isinstance(value, str | float) and value in ("any", inf, -inf)):
             return None
         if self.gives not in (*NUMBERS, date, datetime):
             return self._count(value, "range")

@@ -127,6 +127,23 @@ def test_to_internal_value_works_alone():
         Line().to_internal_value({"qty": 0})
 
 
+def test_a_hook_can_be_called_as_a_helper():
+    class Reusing(Line):
+        def validate(self, attrs):
+            return {"qty": self.validate_qty(attrs["qty"] - 1)}
+
+    assert on_the_wire(Reusing(data={"qty": 1})) == [(None, "MINE", "greater")]
+
+
+def test_the_mixin_on_a_list_serializer():
+    class Lines(AggregateValidationMixin, s.ListSerializer):
+        def validate(self, attrs):
+            kit.ensure_truthy(attrs)
+            return attrs
+
+    assert on_the_wire(Lines(child=Line(), data=[])) == [(None, "VALIDATION_ERR", "truthy")]
+
+
 def test_many_stops_at_the_limit(configure):
     configure(MAX_FAILURES=2)
     rules = [rule for *_, rule in on_the_wire(Line(data=[{}] * 50, many=True))]

@@ -42,7 +42,8 @@ def test_warnings_fail_only_under_strict(csv_file):
 def test_it_starts_when_the_projects_file_is_broken(csv_file, tmp_path):
     path = csv_file(HEADER + "A,a,a,400\na,b,b,400\n")
     (tmp_path / "broken.py").write_text(
-        f"from example_project.settings import *\nMINDOFF_VALIDATION = {{'RESPONSES_CSV': {str(path)!r}}}"
+        "from example_project.settings import *\n"
+        f"MINDOFF_VALIDATION = {{'RESPONSES_CSV': {str(path)!r}}}"
     )
     env = {"DJANGO_SETTINGS_MODULE": "broken", "PYTHONPATH": str(tmp_path)}
     for command in (["lint_responses"], ["check"], ["runserver", "--noreload", "127.0.0.1:0"]):

@@ -49,6 +49,8 @@ SAME = {
     ),
     "spaces": CLEAN.replace(',"', ' ,\xa0"').replace('",4', '" , 4').replace("LATE", "\xa0late "),
     "404.0": CLEAN.replace("404", "404.0"),
+    "4.04E+02": CLEAN.replace("404", "4.04E+02"),
+    "full-width digits": CLEAN.replace("404", "\uff14\uff10\uff14"),
     "404,0": separated(";").replace("404", "404,0"),
     "404 Not Found": CLEAN.replace("404", "404 Not Found"),
 }
@@ -81,6 +83,7 @@ def test_files_as_people_save_them_give_the_same_rows(csv_file, content):
         ("A,a,a,400\n" + HEADER, [(1, "row-above-header")]),
         (HEADER + "A,a\0,a,400\n", [(2, "not-text")]),
         ((HEADER + "A,é,,400\n").encode() + b"B,\xe9,,400\n", [(3, "encoding")]),
+        (HEADER.encode() + b"A,\xe9 \xc3\xa9,,400\n", [(2, "encoding")]),
         (HEADER.encode() + b"A,\x81,,400\n", [(2, "encoding")]),
     ],
 )

@@ -1,0 +1,136 @@
+"""`make limits`: hostile input under a cap on memory and time, and how costs grow."""
+
+import gc
+import json
+import os
+import resource
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+
+import django
+from django.core.management import call_command
+from django.test import Client
+
+from mindoff_validation import MindoffValidationError, compile_schema, validate_schema
+from mindoff_validation import mo_validation_kit as kit
+from mindoff_validation.responses import load_responses_csv
+from mindoff_validation.rules.types import TYPES
+from mindoff_validation.schema import Self
+
+from .harness import Call, Workload
+from .payloads import order
+
+MEMORY_CAP = 2**30
+CPU_SECONDS_CAP = 600
+MOST_GROWTH = 15  # For ten times the input.
+
+
+def checking(data: object, schema: object, **options: object) -> Call:
+    def call() -> object:
+        with suppress(MindoffValidationError):
+            return validate_schema(data, schema, **options)
+
+    return call
+
+
+def posting(url: str, body: str) -> Call:
+    def call() -> None:
+        response = Client(headers={"host": "localhost"}).post(url, body, "application/json")
+        assert response.status_code == 400
+        assert len(response.content) < 200_000
+
+    return call
+
+
+def gather_100_000() -> None:
+    for _ in range(100_000):
+        kit.ensure_greater(0, 1, is_aggregate=True)
+    assert "99000 more" in kit.finalize(return_mode="list")[-1]["message"]
+
+
+def hostile() -> Iterator[tuple[str, Call]]:
+    million = json.dumps({"lines": [0] * 1_000_000}, separators=(",", ":"))
+    yield "a million wrong items, to @validate_request", posting("/price/", million)
+    yield "a million wrong items, to SchemaSerializer", posting("/quotes/", million)
+    yield "2 MB of empty objects", posting("/price/", '{"lines":[' + "{}," * 660_000 + "{}]}")
+    yield "2 MB of [", posting("/price/", "[" * 2_000_000)
+    known = {f"field_{number}": "int|optional" for number in range(50)}
+    unknown = {f"feild_{number}": 0 for number in range(100_000)}
+    yield "100,000 unknown keys", checking(unknown, known, unknown="reject")
+    texts = [piece * (2**20 // len(piece)) for piece in ("a", "1", " ", "a.", "1-", "a@", "(", "é")]
+    rules = [name for name in TYPES if name != "regex"] + ["phone|region:US"]
+    calls = [checking(text, rule) for text in texts for rule in rules]
+    yield f"1 MB of text, {len(calls)} times, to every type", lambda: [call() for call in calls]
+    yield "100,000 gathered failures", gather_100_000
+    yield "unique on 100,000 dicts", checking([{"a": n} for n in range(100_000)], "list|unique")
+    colliding = [number * (2**61 - 1) for number in range(100_000)]
+    yield "unique on 100,000 colliding hashes", checking(colliding, "list|unique")
+    deep: object = {"kids": [0] * 2000}
+    for _ in range(240):
+        deep = {"kids": [deep]}
+    yield "1,000 faults, 240 levels down", checking(deep, {"kids": [Self]})
+
+
+def growing(folder: Path) -> Iterator[tuple[str, Call, Call]]:
+    schema = {"lines": [{"sku": "str", "qty": "int|between:1,99", "price": "decimal"}]}
+    yield "order lines", *(checking(order(count), schema) for count in (5000, 50_000))
+
+    def catalogue(count: int) -> Call:
+        path = folder / f"{count}.csv"
+        rows = (f'CODE_{n},Title {n},"Café, thé",400\n' for n in range(count))
+        path.write_text("code,title,description,http_status\n" + "".join(rows), "utf-8")
+        return lambda: load_responses_csv(path)
+
+    yield "catalogue rows", catalogue(5000), catalogue(50_000)
+
+
+def blocks_after_inline_schemas(start: int, stop: int) -> int:
+    for number in range(start, stop):
+        compile_schema({f"field_{number}": f"int|min:{number}"})
+    gc.collect()
+    return sys.getallocatedblocks()
+
+
+def results(folder: Path) -> Iterator[tuple[bool, str]]:
+    posting("/price/", "{")()  # So that no case pays for loading Django.
+    for title, call in hostile():
+        start = time.perf_counter()
+        call()
+        seconds = time.perf_counter() - start
+        yield seconds < 1, f"{title}: {seconds:.2f} s"
+    for title, small, large in growing(folder):
+        for measure in ("time", "memory"):
+            workload = Workload(title, {"small": small, "large": large}, rounds=5)
+            workload.measures_memory = measure == "memory"
+            costs = workload.measure()
+            growth = costs["large"] / costs["small"]
+            yield growth < MOST_GROWTH, f"ten times the {title}: {growth:.1f} times the {measure}"
+    early = blocks_after_inline_schemas(0, 10_000)
+    growth = blocks_after_inline_schemas(10_000, 100_000) / early
+    yield growth < 1.05, f"100,000 inline schemas: {growth:.3f} times the memory blocks of 10,000"
+
+
+def main() -> None:
+    resource.setrlimit(resource.RLIMIT_AS, (MEMORY_CAP, MEMORY_CAP))
+    resource.setrlimit(resource.RLIMIT_CPU, (CPU_SECONDS_CAP, CPU_SECONDS_CAP))
+    os.environ.update(
+        DJANGO_SETTINGS_MODULE="example_project.settings",
+        EXAMPLE_DATABASE=":memory:",
+        EXAMPLE_DEBUG="0",
+    )
+    django.setup()
+    call_command("migrate", verbosity=0)
+    failed = False
+    with tempfile.TemporaryDirectory() as folder:
+        for holds, line in results(Path(folder)):
+            print("ok    " if holds else "FAILED", line, flush=True)
+            failed = failed or not holds
+    raise SystemExit(failed)
+
+
+if __name__ == "__main__":
+    main()

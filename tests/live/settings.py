@@ -1,0 +1,7 @@
+import os
+
+from example_project.settings import *  # noqa: F403
+
+DEBUG = False
+ROOT_URLCONF = "tests.live.urls"
+MINDOFF_VALIDATION = {"RESPONSES_CSV": os.environ.get("LIVE_CSV")}
