@@ -20,14 +20,22 @@ def main() -> None:
     settings.configure(
         SECRET_KEY="benchmark",
         ALLOWED_HOSTS=["testserver"],
-        INSTALLED_APPS=["django.contrib.auth", "django.contrib.contenttypes"],
+        INSTALLED_APPS=[
+            "django.contrib.auth",
+            "django.contrib.contenttypes",
+            "django.contrib.sessions",
+        ],
     )
     django.setup()
-    from . import order_workloads
+    from . import django_workloads, order_workloads, shape_workloads
 
     print(report.setup())
     measured = []
-    for make in order_workloads.WORKLOADS:
+    for make in (
+        *order_workloads.WORKLOADS,
+        *shape_workloads.WORKLOADS,
+        *django_workloads.WORKLOADS,
+    ):
         for workload in make() if make.__name__ in (options.only or [make.__name__]) else ():
             measured.append((workload, workload.measure()))
             print(report.table(*measured[-1]), flush=True)

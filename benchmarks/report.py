@@ -10,7 +10,9 @@ from .harness import Workload
 
 Results = dict[str, float]
 
-PACKAGES = "Django djangorestframework pydantic msgspec validatedata probatio dhampyr"
+PACKAGES = (
+    "Django djangorestframework pydantic email-validator msgspec validatedata probatio dhampyr"
+)
 LONGEST_BAR = 4  # Times the first contender. Longer bars are cut off.
 
 

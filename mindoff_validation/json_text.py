@@ -10,8 +10,8 @@ from .text import shorten
 from .wording import Message, gettext_noop
 
 _STRING = re.compile(r'"(?:[^"\\]++|\\.?)*+"?', re.DOTALL)
-_NOT_BRACKETS = re.compile(r"[^\[\]{}]+")
-_STEPS = {"[": 1, "{": 1, "]": -1, "}": -1}
+_STEPS = bytes.maketrans(b"[{]}", b"\x01\x01\xff\xff")  # As signed bytes: 1 in, -1 out.
+_NOT_BRACKETS = bytes(set(range(256)) - set(b"[{]}"))
 
 BODY_TOO_DEEP = gettext_noop("the body must not be nested more than %(limit)s levels deep")
 _MALFORMED = gettext_noop(
@@ -46,8 +46,8 @@ def read_json(text: str, max_depth: int) -> Any:
 def check_depth(text: str, limit: int) -> None:
     if text.count("[") + text.count("{") <= limit:
         return
-    brackets = _NOT_BRACKETS.sub("", _STRING.sub("", text))
-    if max(accumulate(map(_STEPS.__getitem__, brackets)), default=0) > limit:
+    steps = _STRING.sub("", text).encode("ascii", "ignore").translate(_STEPS, _NOT_BRACKETS)
+    if max(accumulate(memoryview(steps).cast("b")), default=0) > limit:
         raise JsonError("depth", BODY_TOO_DEEP, limit=limit)
 
 
@@ -63,6 +63,8 @@ def _finite_float(text: str) -> float:
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    if not pairs:
+        return {}
     result = dict(pairs)
     if len(result) < len(pairs):
         seen = set()

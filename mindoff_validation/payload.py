@@ -148,7 +148,8 @@ def validate_schema(
     if is_aggregate:
         buffer = current_buffer()
         for failure in settled(errors):
-            buffer.add(failure)
+            if buffer.admits_one():
+                buffer.append(failure)
         return None
     token = scoped.set(Buffer(settled(errors)))
     try:

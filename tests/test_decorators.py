@@ -150,7 +150,11 @@ def test_bad_bodies_name_their_cause(send):
         (" \n", JSON, "empty"),
         (b'{"a": "\xff"}', JSON, "not text"),
         ("name=%ff", FORM, "not text"),
-        (encode_multipart(BOUNDARY, {"name": b"\xff"}), MULTIPART_CONTENT, "not text"),
+        (
+            encode_multipart(BOUNDARY, {"name": "?"}).replace(b"?", b"\xff"),
+            MULTIPART_CONTENT,
+            "not text",
+        ),
         ('{"a": NaN}', JSON, "NaN"),
         ('{"a": 1e999}', JSON, "too large"),
         ('{"\\ud800": 1, "\\ud800": 2}', JSON, "repeated"),

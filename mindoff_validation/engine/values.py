@@ -7,6 +7,7 @@ from typing import Any
 from ..paths import Path
 
 MUTABLE = frozenset({dict, list, set})
+_LARGE = 2**60
 _PLAIN = frozenset({str, type(None), bytes})
 
 
@@ -36,14 +37,17 @@ def copy_tree(value: Any) -> Any:
 
 def identity(value: Any) -> Hashable:
     """A hashable stand-in that is equal for equal values, except that True is not 1."""
-    if type(value) in _PLAIN:
+    cls = type(value)
+    if cls in _PLAIN or (cls is int and -_LARGE < value < _LARGE):
         return value  # type: ignore[no-any-return]
+    if cls is dict or isinstance(value, Mapping):
+        return dict, frozenset(
+            zip(map(identity, value), map(identity, value.values()), strict=True)
+        )
     if isinstance(value, bool):
         return bool, value
-    if isinstance(value, int | float) and abs(value) > 2**60 and value % 1 == 0:
+    if isinstance(value, int | float) and abs(value) >= _LARGE and value % 1 == 0:
         return int, hex(int(value))  # A client can choose large numbers whose hashes collide.
-    if isinstance(value, Mapping):
-        return dict, frozenset([(identity(key), identity(item)) for key, item in value.items()])
     if isinstance(value, list | tuple):
         return list, *map(identity, value)
     if isinstance(value, set | frozenset):

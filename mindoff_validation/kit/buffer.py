@@ -30,12 +30,13 @@ class Buffer(list[Failure]):
     closed = False
     dropped = 0
 
-    def add(self, failure: Failure) -> None:
+    def admits_one(self) -> bool:
+        """Whether there is room for a failure. If not, it is counted as dropped."""
         if len(self) < conf.max_failures:
-            self.append(failure)
-        else:
-            with _lock:
-                self.dropped += 1
+            return True
+        with _lock:
+            self.dropped += 1
+        return False
 
     def drain(self) -> list[Failure]:
         with _lock:

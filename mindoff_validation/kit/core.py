@@ -81,15 +81,19 @@ class Checker:
         cause: Exception | None = None,
     ) -> Passed:
         msg, code, field, is_exception, is_aggregate = options
+        scope, buffer = scoped.get(), None
+        if is_aggregate or (scope is not None and scope.gathers_all and not scope.closed):
+            buffer = current_buffer()
+            if not buffer.admits_one():
+                return None
+
         wording = check.message if msg is None else msg
         item = _ErrorItem(as_path(field), check.rule, wording, code, check.native.__name__)
         item.check, item.call_site, item.cause = check.name, _call_site(), None
-        item.operands = dict(zip(check.operands, operands, strict=True))
-
-        scope = scoped.get()
-        if is_aggregate or (scope is not None and scope.gathers_all and not scope.closed):
+        item.operands = dict(zip(check.operands, operands))  # noqa: B905
+        if buffer is not None:
             item.cause = cause and cause.with_traceback(None)
-            current_buffer().add(item)
+            buffer.append(item)
             return None
         if is_exception and not issubclass(check.native, MindoffValidationError):
             raise _native_error(check.native, item) from cause
