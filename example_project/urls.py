@@ -8,6 +8,8 @@ router = DefaultRouter()
 router.register("orders", views.OrderViewSet)
 router.register("quotes", views.QuoteViewSet)
 
+handler404 = views.not_found
+
 urlpatterns = [
     path("stock/<str:sku>/", views.stock),
     path("delivery/", views.delivery),

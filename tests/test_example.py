@@ -63,6 +63,7 @@ def test_a_thread_of_comments(client):
 
 def test_the_plain_views(client):
     assert client.get("/stock/THE-002/").json()["data"]["left"] == 12
+    assert client.get("/nowhere/").json()["message"]["code"] == "NOT_FOUND"
     assert client.get("/stock/XYZ/").status_code == 404
     assert client.get("/delivery/?country=DE&postcode=10115").json()["data"] == {"days": 2}
     assert wire(client.get("/delivery/")) == [("country", "in"), ("postcode", "regex")]

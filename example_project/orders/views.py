@@ -15,6 +15,11 @@ from .serializers import OrderSerializer, QuoteSerializer
 from .stock import STOCK
 
 
+def not_found(request: HttpRequest, exception: Exception) -> JsonResponse:
+    """An address that matches no view. Django uses this when DEBUG is off."""
+    return mo_response_kit.json_response(code="NOT_FOUND")
+
+
 def stock(request: HttpRequest, sku: str) -> JsonResponse:
     """A check that fails raises at once, and the middleware answers."""
     sku = validate_schema(sku, "str|strip|upper")
