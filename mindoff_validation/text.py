@@ -22,6 +22,14 @@ def shorten(text: str, limit: int) -> str:
     return text if len(text) <= limit else text[: limit - 1] + "…"
 
 
+def shown(value: object) -> str:
+    """A short repr for a message about a definition, of any value."""
+    try:
+        return shorten(repr(value), 60)
+    except (ValueError, RecursionError):  # An integer of 5,000 digits, or endless nesting.
+        return f"<{type(value).__name__}>"
+
+
 def closest(word: object, known: Iterable[object]) -> str | None:
     if not isinstance(word, str) or len(word) > LONGEST_SUGGESTED:
         return None

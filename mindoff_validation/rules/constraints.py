@@ -15,7 +15,7 @@ from ..engine.nodes.checks import COLLECTIONS, NUMBERS
 from ..engine.values import Members
 from ..json_text import JsonError, read_json
 from ..notation import Translator
-from ..text import shorten
+from ..text import shown
 from ..wording import gettext_noop
 from .syntax import Written
 from .types import RuleType
@@ -64,9 +64,8 @@ class Constraints:
         else:
             result = self.type.kind({**self.rule, "strict": False}).convert(value)
         if isinstance(result, Fault):
-            shown = shorten(repr(str(value) if isinstance(value, str) else value), 60)
             raise self.tr.error(
-                f"{shown} in {key} {result.message}, as the type is {self.rule['type']}."
+                f"{shown(value)} in {key} {result.message}, as the type is {self.rule['type']}."
             )
         return result
 

@@ -28,7 +28,7 @@ from ..engine.nodes.records import NOT_A_DICT
 from ..engine.nodes.sequences import NOT_A_LIST
 from ..engine.values import Members
 from ..notation import Dialect, Embedded, Translator
-from ..text import suggest
+from ..text import shown, suggest
 from ..wording import gettext_noop
 from .constraints import BUILDERS, Constraints
 from .syntax import FLAGS, TRANSFORMS, Written
@@ -73,8 +73,8 @@ class RuleDict(Embedded):
         if name is None:
             raise tr.error("A rule needs a 'type'. Did you mean {'type': 'str', ...}?")
         if not isinstance(name, str) or not (name in TYPES or name in registered):
-            shown = getattr(name, "__name__", name)
-            raise tr.error(f"Unknown type {name!r}. {suggest(shown, [*TYPES, *registered])}")
+            meant = getattr(name, "__name__", name)
+            raise tr.error(f"Unknown type {shown(name)}. {suggest(meant, [*TYPES, *registered])}")
         rule_type = TYPES.get(name, _REGISTERED)
         for key in rule:
             if key in KEYS - _EVERY_TYPE - rule_type.keys and rule[key] is not False:
@@ -82,9 +82,11 @@ class RuleDict(Embedded):
                 raise tr.error(f"{key} does not apply to {name!r}. Did you mean the type {takers}?")
         if "format" in rule and rule["format"] not in rule_type.formats:
             hint = suggest(rule["format"], rule_type.formats)
-            raise tr.error(f"Unknown format {rule['format']!r} for {name!r}. {hint}")
+            raise tr.error(f"Unknown format {shown(rule['format'])} for {name!r}. {hint}")
         if "region" in rule and not is_phone_region(rule["region"]):
-            raise tr.error(f"Unknown region {rule['region']!r}. Did you mean a code like 'GB'?")
+            raise tr.error(
+                f"Unknown region {shown(rule['region'])}. Did you mean a code like 'GB'?"
+            )
         if name == "regex" and "expression" not in rule:
             raise tr.error("The type 'regex' needs a pattern. Did you mean 'regex:PATTERN'?")
         return rule_type
@@ -175,7 +177,7 @@ def _check_key(key: Any, value: Any, tr: Translator) -> None:
         hint = (
             "Did you mean 'range'?" if key in ("min", "max") else suggest(key, KEYS | _MESSAGE_KEYS)
         )
-        raise tr.error(f"Unknown rule key {key!r} in rule. {hint}")
+        raise tr.error(f"Unknown rule key {shown(key)} in rule. {hint}")
     if key in FLAGS and not isinstance(value, bool):
         raise tr.error(f"{key} takes True or False.")
     if key.endswith("message") and not isinstance(value, str | Promise):
@@ -187,7 +189,7 @@ def _check_keys(
 ) -> None:
     for key in given:
         if key not in known:
-            raise tr.error(f"Unknown key {key!r} in {name}. {suggest(key, known)}")
+            raise tr.error(f"Unknown key {shown(key)} in {name}. {suggest(key, known)}")
 
 
 def _editing(edits: tuple[Any, ...]) -> Callable[[Any], Any]:

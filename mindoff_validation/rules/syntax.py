@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from ..errors import SchemaError
-from ..text import shorten, suggest
+from ..text import shown, suggest
 
 LONGEST_RULE = 10_000
 
@@ -45,15 +45,11 @@ def parse(text: str) -> dict[str, Any]:
     rule = _colon_form(head)
     for token in modifiers:
         if "message" in rule:
-            raise SchemaError(f"msg: must be last. Move {_shown(token)} before it.")
+            raise SchemaError(f"msg: must be last. Move {shown(token)} before it.")
         _add_modifier(rule, token)
     if "min" in rule or "max" in rule:
         _set(rule, "range", (rule.pop("min", "any"), rule.pop("max", "any")), "between")
     return rule
-
-
-def _shown(text: str) -> str:
-    return repr(shorten(text, 60))
 
 
 def _is_modifier(token: str) -> bool:
@@ -100,7 +96,7 @@ def _colon_form(head: str) -> dict[str, Any]:
         rule["length"] = Written(rest)
     elif colon:
         raise SchemaError(
-            f"Cannot read {_shown(head)}. Write type:LENGTH or type:LOW:to:HIGH, "
+            f"Cannot read {shown(head)}. Write type:LENGTH or type:LOW:to:HIGH, "
             "or put modifiers after a |, as in 'int|min:1'."
         )
     return rule | ({"message": message} if has_message else {})
@@ -110,7 +106,7 @@ def _add_modifier(rule: dict[str, Any], token: str) -> None:
     name, colon, value = token.partition(":")
     name = name.strip()
     if name not in MODIFIERS:
-        raise SchemaError(f"Unknown modifier {_shown(name)}. {suggest(name, MODIFIERS)}")
+        raise SchemaError(f"Unknown modifier {shown(name)}. {suggest(name, MODIFIERS)}")
     if name not in VALUED and colon:
         raise SchemaError(f"{name} takes no value. Did you mean {name!r}?")
     if name in TRANSFORMS:

@@ -2,8 +2,10 @@
 
 import csv
 import io
+import itertools
 import json
 
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -18,7 +20,7 @@ from mindoff_validation.rules.syntax import MODIFIERS
 from mindoff_validation.rules.types import TYPES
 
 from ..conftest import HEADER, faults
-from .conftest import TEMPTING, any_values, json_values, unwrapped
+from .conftest import AWKWARD, TEMPTING, json_values
 
 
 def joined(pieces, most=10):
@@ -39,6 +41,7 @@ rule_strings = st.builds(
 )
 
 
+@pytest.mark.filterwarnings("ignore:Possible:FutureWarning")  # From `re`, on odd patterns.
 @given(st.lists(rule_strings | st.text(), min_size=5, max_size=5), json_values)
 def test_rule_strings(rules, value):
     for rule in rules:
@@ -53,11 +56,13 @@ def test_rule_strings(rules, value):
             assert json.dumps(schema.json_schema(), allow_nan=False)
 
 
-@given(st.sampled_from(list(TYPES)), any_values)
-def test_rule_dicts(name, value):
-    for key in KEYS:
+@pytest.mark.parametrize(
+    "name", ["int", "float", "decimal", "date", "str", "phone", "list", "dict", "object"]
+)
+def test_rule_dicts(name):
+    for key, value in itertools.product(KEYS, [*AWKWARD, *((value, value) for value in AWKWARD)]):
         try:
-            check_rule({"type": name} | {key: unwrapped(value)})
+            check_rule({"type": name} | {key: value})
         except SchemaError as error:
             assert error.reason
 

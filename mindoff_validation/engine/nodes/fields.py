@@ -13,6 +13,7 @@ from ..values import MISSING, copy_tree
 from ..writer import Place, Writer
 from .base import Node
 from .calls import Call
+from .scalars import Scalar
 
 _IMMUTABLE = (type(None), str, bytes, int, float, Decimal, date, Enum)
 _SIZED = frozenset({str, bytes, list, set})
@@ -106,11 +107,24 @@ class Field:
     def _emit_present(self, w: Writer, data: str, var: str, at: Place) -> None:
         if not self.blanks:
             return self._emit_value(w, data, var, at)
+        node = self.node
+        if isinstance(node, Scalar) and not (node.edits or self.prepare or self._has_own_blanks):
+            # A clean value can be blank only by being empty text, so it need not be asked more.
+            also = [var] if node.kind.gives is str else []
+            with node.off_fast_path(w, var, at, *also) as emit_the_rest:
+                return self._emit_unless_blank(w, var, at, emit_the_rest)
+        return self._emit_unless_blank(w, var, at, lambda: self._emit_value(w, data, var, at))
+
+    @property
+    def _has_own_blanks(self) -> bool:
+        return any(blank.also_empty for blank in self.blanks)
+
+    def _emit_unless_blank(self, w: Writer, var: str, at: Place, emit: Callable[[], None]) -> None:
         for index, blank in enumerate(self.blanks):
             with w.block(f"{'elif' if index else 'if'} {blank.condition(w, var)}:"):
                 self._emit_blank(w, blank, var, at)
         with w.block("else:"):
-            self._emit_value(w, data, var, at)
+            emit()
 
     def _emit_blank(self, w: Writer, blank: Blank, var: str, at: Place) -> None:
         if blank.fault:

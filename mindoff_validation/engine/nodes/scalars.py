@@ -1,6 +1,8 @@
 """A single value: its kind, and the checks on it."""
 
 import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from typing import Any
 
@@ -23,17 +25,23 @@ class Scalar(Node):
     message: UserText | None = None
 
     def emit(self, w: Writer, var: str, at: Place) -> None:
-        kind = (w.options.text and self.kind.from_text) or self.kind
         if self.edits:
             with w.block(f"if isinstance({var}, str):"):
                 for edit in self.edits:
                     w.line(f"{var} = {w.bind('edit', edit)}({var})")
+        with self.off_fast_path(w, var, at) as emit_the_rest:
+            emit_the_rest()
+
+    @contextmanager
+    def off_fast_path(
+        self, w: Writer, var: str, at: Place, *also: str
+    ) -> Iterator[Callable[[], None]]:
+        """A block that a value skips if it is clean, passes every check, and meets `also`."""
+        kind = (w.options.text and self.kind.from_text) or self.kind
         checks = [(check, check.condition(w, var)) for check in self.checks]
-        if not kind.is_plain:
-            return self._emit_conversion(w, kind, checks, var, at)
-        fast = [*self._guards(w, var), *(condition for _, condition in checks)]
-        with w.block(f"if not ({' and '.join(fast)}):"):
-            self._emit_conversion(w, kind, checks, var, at)
+        fast = [*self._guards(w, var), *also, *(condition for _, condition in checks)]
+        with w.block(f"if not ({' and '.join(fast)}):") if kind.is_plain else nullcontext():
+            yield lambda: self._emit_conversion(w, kind, checks, var, at)
 
     def _emit_conversion(
         self, w: Writer, kind: Kind, checks: list[tuple[Check, str]], var: str, at: Place
