@@ -23,36 +23,52 @@ class OurOrder(SchemaSerializer):
         schema = ours.FIELD_MAP
 
 
-class MixedCustomer(AggregateValidationMixin, DrfCustomer):
-    pass
-
-
-class MixedLine(AggregateValidationMixin, DrfLine):
-    pass
-
-
 class MixedOrder(AggregateValidationMixin, DrfOrder):
     pass
 
 
-class AllMixedOrder(MixedOrder):
-    customer = MixedCustomer()
-    lines = MixedLine(many=True)
+def with_hooks(*bases: type) -> type:
+    """The order with a check of the user's at every level."""
+
+    class Customer(*bases, DrfCustomer):
+        def validate_age(self, age):
+            kit.ensure_greater(age, 17)
+            return age
+
+    class Line(*bases, DrfLine):
+        def validate_qty(self, qty):
+            kit.ensure_lesser(qty, 90)
+            return qty
+
+    class Order(*bases, DrfOrder):
+        customer = Customer()
+        lines = Line(many=True)
+
+        def validate(self, attrs):
+            kit.ensure_truthy(attrs["lines"])
+            return attrs
+
+    return Order
 
 
 def serializers() -> Iterator[Workload]:
+    hooked, mixed = "DRF, with hooks at every level", "ours: the mixin, with hooks at every level"
     contenders = {
         "DRF": through_drf(DrfOrder),
         "ours: SchemaSerializer": through_drf(OurOrder),
-        "ours: the mixin on the order": through_drf(MixedOrder),
-        "ours: the mixin on every level": through_drf(AllMixedOrder),
+        "ours: the mixin": through_drf(MixedOrder),
+        hooked: through_drf(with_hooks()),
+        mixed: through_drf(with_hooks(AggregateValidationMixin)),
     }
     require_agreement(contenders, VALID, FAULTY)
-    limits = zip([*contenders][1:], (1 / 20, 1.1, 1.1), strict=True)
     yield Workload(
         "A serializer, constructed and validated",
         {name: contender.on(VALID) for name, contender in contenders.items()},
-        [Target(name, "DRF", limit) for name, limit in limits],
+        [
+            Target("ours: SchemaSerializer", "DRF", 1 / 20),
+            Target("ours: the mixin", "DRF", 1.1),
+            Target(mixed, hooked, 1.1),
+        ],
     )
 
 

@@ -36,11 +36,20 @@ class Workload:
             return {name: _peak_megabytes(call) for name, call in self.contenders.items()}
         batches = {name: _batch_size(call) for name, call in self.contenders.items()}
         best = dict.fromkeys(batches, float("inf"))
-        for _ in range(self.rounds):
+        for number in range(self.rounds):
             for name, call in self.contenders.items():
                 # Noise only ever adds time, so the best round is the best estimate.
-                best[name] = min(best[name], _seconds(call, batches[name]))
+                seconds = _at_depth(number * 37 % 200, call, batches[name])
+                best[name] = min(best[name], seconds)
         return {name: 1e6 * best[name] / self.divisors.get(name, 1) for name in best}
+
+
+def _at_depth(frames: int, call: Call, count: int) -> float:
+    """CPython maps and unmaps memory each time its stack crosses a 16 KB boundary.
+
+    At an unlucky depth that slows any one contender by up to a half, so the depth is varied.
+    """
+    return _at_depth(frames - 1, call, count) if frames else _seconds(call, count)
 
 
 def _seconds(call: Call, count: int) -> float:

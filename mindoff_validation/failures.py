@@ -152,7 +152,9 @@ def as_items(failures: Iterable[Failure]) -> list[dict[str, Any]]:
 def capped(failures: list[Failure]) -> list[Failure]:
     """At most MAX_FAILURES, and then a last item that says so."""
     limit = conf.max_failures
-    if len(failures) <= limit or failures[limit].rule == TOO_MANY_FAILURES:
+    if len(failures) <= limit:
+        return failures
+    if failures[limit].rule == TOO_MANY_FAILURES:
         return failures[: limit + 1]
     return [*failures[:limit], Failure((), TOO_MANY_FAILURES, Message(_STOPPED, count=limit))]
 

@@ -1,6 +1,6 @@
 """Default messages: templates that are translated and filled in only when someone reads them."""
 
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from django.apps import apps
 from django.conf import settings
@@ -10,16 +10,45 @@ from django.utils.translation import trans_real
 UserText: TypeAlias = str | Promise
 
 
+_templates: set[str] = set()
+
+
 def gettext_noop(template: str) -> str:
     """Mark a template for `makemessages`. Django's own marker needs settings."""
+    _templates.add(template)
     return template
 
 
+class _Survey(NamedTuple):
+    """Whether any language that Django had loaded, at one moment, translates a message of ours."""
+
+    loaded: object = None
+    default: object = None
+    counts: tuple[int, int] = (0, 0)
+    has_ours: bool = False
+
+
+_survey = _Survey()
+_django: Any = trans_real
+
+
 def active_translation() -> Any:
-    """The gettext catalogue in force. Look it up once for a list of messages: it is slow."""
-    if apps.ready and settings.USE_I18N:
-        return trans_real.catalog()
-    return None
+    """The gettext catalogue in force, or None if it would change nothing.
+
+    Asking Django takes as long as wording five failures, so it is skipped where it cannot matter.
+    """
+    global _survey
+    loaded, default, counts, has_ours = _survey
+    is_current = loaded is _django._translations and default is _django._default
+    if not (is_current and counts == (len(_django._translations), len(_templates))):
+        if not (apps.ready and settings.USE_I18N):
+            return None
+        trans_real.catalog()  # Loads the default language.
+        loaded, default = _django._translations, _django._default
+        languages, templates = [*_django._translations.values()], [*_templates]
+        has_ours = any(each.gettext(text) != text for each in languages for text in templates)
+        _survey = _Survey(loaded, default, (len(languages), len(templates)), has_ours)
+    return trans_real.catalog() if has_ours and settings.USE_I18N else None
 
 
 class Message:

@@ -5,12 +5,12 @@ from typing import Any
 
 from django.core.exceptions import ValidationError as DjangoValidationError
 from rest_framework import exceptions
-from rest_framework.fields import empty
+from rest_framework.fields import SkipField
 
 from ..errors import MindoffValidationError, ValidationError
 from ..failures import Failure, _ErrorItem, capped
 from ..interop import failures_of
-from ..kit.buffer import GatheringBuffer, scoped
+from ..kit.buffer import GatheringBuffer
 from .cross_checks import CrossCheck
 from .details import with_failures
 
@@ -24,45 +24,42 @@ class Run(GatheringBuffer):
     attrs: dict[str, Any] | None = None
     is_between_fields = False  # In DRF's loop over the fields, and not in a user's method.
 
-    def call(self, validate: Callable[[Any], Any], data: Any) -> Any:
-        """`validate(data)` in this scope, with everything that failed raised as DRF's error."""
-        token = scoped.set(self)
+    def failing(self, error: BaseException | None) -> BaseException:
+        """What to raise for `error`, if any, together with everything that was gathered."""
         errors: Any = {}
-        try:
-            value = validate(data)
-            if not self and not self.placed:
-                return value
-        except OURS as error:
+        if isinstance(error, OURS):
             self.extend(failures_of(error) or [])
-        except exceptions.ValidationError as error:
-            if not self and not self.placed:
-                raise
+        elif isinstance(error, exceptions.ValidationError) and (self or self.placed):
             errors = error.detail
-        except BaseException:
+        elif error is not None:
             self.extend(self.placed)
             self.report_unfinalized()
-            raise
-        finally:
-            self.closed = True
-            scoped.reset(token)
+            return error
         failures = capped([*self.placed, *self.drain()])
-        raise exceptions.ValidationError(with_failures(errors, failures))
+        return exceptions.ValidationError(with_failures(errors, failures))
 
     def call_for_field(
-        self, name: Hashable, validate: Callable[[Any], Any], value: Any, *, is_hook: bool
+        self, name: Hashable, validate: Callable[[Any], Any], value: Any, is_hook: bool
     ) -> Any:
-        """`validate(value)`, or `empty` if a failure was gathered or one of our errors raised."""
-        raised: list[Failure] = []
+        """`validate(value)`, or SkipField if a failure was gathered or an error of ours raised."""
+        was_between, self.is_between_fields = self.is_between_fields, False
         try:
             value = validate(value)
         except OURS as error:
-            raised = failures_of(error) or []
+            self.extend(failures_of(error) or [])
+        except BaseException:
+            self.place(name, self.drain(), is_hook=is_hook)
+            raise
         finally:
-            if failed := bool(raised or self):
-                self.place(name, self.drain() + raised, is_hook=is_hook)
-        return empty if failed else value
+            self.is_between_fields = was_between
+        if self:
+            self.place(name, self.drain(), is_hook=is_hook)
+            raise SkipField
+        return value
 
     def place(self, name: Hashable, failures: list[Failure], *, is_hook: bool) -> None:
+        if not failures:
+            return
         # In `validate_<field>`, a check's `field=` is a field of the serializer.
         moved = [
             failure

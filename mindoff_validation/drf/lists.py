@@ -29,7 +29,7 @@ class BoundedListSerializer(ListSerializer[Any]):
     def run_child_validation(self, data: Any) -> Any:
         self._index += 1
         try:
-            return super().run_child_validation(data)
+            return self.child.run_validation(data)  # type: ignore[union-attr]
         except ValidationError as error:
             self._failures += detail_failures(error.detail, (self._index,))
             if len(self._failures) > conf.max_failures:

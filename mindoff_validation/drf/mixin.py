@@ -4,11 +4,12 @@ from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from rest_framework.exceptions import ValidationError
-from rest_framework.fields import SkipField, empty
+from rest_framework.fields import empty
 from rest_framework.serializers import BaseSerializer, ListSerializer, Serializer
 
 from ..errors import SchemaError
 from ..failures import capped
+from ..kit.buffer import scoped
 from .cross_checks import CrossCheck, cross_checks_of
 from .details import with_failures
 from .gathering import Run
@@ -36,6 +37,7 @@ class GatheringSerializer(_Serializer):
             raise SchemaError(
                 f"In {cls.__name__}, put AggregateValidationMixin before the serializer base class."
             )
+        cls._has_own_loop = cls._has_own_loop or ListSerializer in bases
         cls._cross_checks = cross_checks_of(cls)
 
     @classmethod
@@ -45,15 +47,26 @@ class GatheringSerializer(_Serializer):
             serializer.__class__ = BoundedListSerializer
         return serializer
 
-    def run_validation(self, data: Any = empty) -> Any:
-        return self._in_new_run(super().run_validation, data)
-
-    def _in_new_run(self, validate: Callable[[Any], Any], data: Any) -> Any:
-        outer, self._run = self._run, Run()
+    def run_validation(self, data: Any = empty, _step: Callable[[Any], Any] | None = None) -> Any:
+        # With many=True this runs for every item, so it is written out in one function.
+        outer = self._run
+        run = self._run = Run()
+        token = scoped.set(run)
         try:
-            return self._run.call(validate, data)
+            value = _step(data) if _step else super().run_validation(data)
+        except BaseException as error:
+            if (failing := run.failing(error)) is error:
+                raise
+            raise failing from None
         finally:
-            self._run = outer
+            run.closed, self._run = True, outer
+            scoped.reset(token)
+        if run or run.placed:
+            raise run.failing(None)
+        return value
+
+    def _in_new_run(self, step: Callable[[Any], Any], data: Any) -> Any:
+        return GatheringSerializer.run_validation(self, data, step)
 
 
 class AggregateValidationMixin(GatheringSerializer):
@@ -62,7 +75,7 @@ class AggregateValidationMixin(GatheringSerializer):
     _is_watching = False
 
     def to_internal_value(self, data: Any) -> Any:
-        if self._has_own_loop or not isinstance(self, Serializer):
+        if self._has_own_loop:
             return super().to_internal_value(data)
         run = self._run
         if run is None:
@@ -119,14 +132,7 @@ class AggregateValidationMixin(GatheringSerializer):
             run = self._run
             if run is None or not run.is_between_fields:  # Called as a helper, by the user.
                 return validate(value)
-            run.is_between_fields = False
-            try:
-                value = run.call_for_field(name, validate, value, is_hook=is_hook)
-            finally:
-                run.is_between_fields = True
-            if value is empty:
-                raise SkipField
-            return value
+            return run.call_for_field(name, validate, value, is_hook)
 
         return watched
 
@@ -151,11 +157,9 @@ _internal_value = AggregateValidationMixin.to_internal_value
 
 
 def _runs_user_code(field: Any) -> bool:
-    return (
-        hasattr(field, "child")
-        or not type(field).__module__.startswith(_LIBRARIES)
-        or any(
-            not (getattr(validator, "__module__", None) or "").startswith(_LIBRARIES)
-            for validator in field.validators
-        )
-    )
+    if not type(field).__module__.startswith(_LIBRARIES) or hasattr(field, "child"):
+        return True
+    for validator in field.validators:
+        if not (getattr(validator, "__module__", None) or "").startswith(_LIBRARIES):
+            return True
+    return False

@@ -80,7 +80,10 @@ def _placed(failures: list[Failure], fault: Fault, path: Path) -> list[Failure]:
 
 def settled(errors: list[Failure]) -> list[Failure]:
     """The failures of a finished run, as they are reported."""
-    return capped(_reportable(errors))
+    for failure in errors:
+        if failure.origin is TOO_DEEP or failure.origin is SKIPPED:
+            return capped(_reportable(errors))
+    return capped(errors)
 
 
 def _reportable(errors: list[Failure]) -> list[Failure]:

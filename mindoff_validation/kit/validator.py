@@ -38,6 +38,11 @@ class MindoffValidator(
     An instance holds no state: gathered failures belong to the current scope.
     """
 
+    def __init__(self) -> None:
+        # On an imported object, CPython would make a bound method anew for every call.
+        for name in ("greater", "greater_equal", "lesser", "lesser_equal"):
+            setattr(self, f"ensure_{name}", getattr(self, f"ensure_{name}"))
+
     def ensure(
         self,
         check: Any,

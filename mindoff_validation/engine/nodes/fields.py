@@ -30,6 +30,8 @@ class Default(NamedTuple):
     def expression(self, w: Writer) -> str:
         if self.factory is None and isinstance(self.value, _IMMUTABLE):
             return w.bind("default", self.value)
+        if self.factory is list:
+            return "[]"
         return f"{w.bind('default', self.factory or self.make)}()"
 
 

@@ -113,11 +113,10 @@ class Record(Node):
         return [(w.attribute_names.get(keys[key], keys[key]), values[key]) for key in keys]
 
     def _emit_rejection(self, w: Writer, data: str, at: Place) -> None:
-        if not w.options.partial and all(f.required and not f.dependency for f in self.fields):
-            # If nothing failed, no key is missing, and so the count tells.
-            suspect = f"{w.errors} or len({data}) != {len(self.fields)}"
-        else:
-            suspect = f"not {w.bind('known', frozenset(self.by_key))}.issuperset({data})"
+        # If nothing failed, no required key is missing, and so the count often tells.
+        needed = sum(f.required and not (f.dependency or w.options.partial) for f in self.fields)
+        known = w.bind("known", frozenset(self.by_key))
+        suspect = f"({w.errors} or len({data}) != {needed}) and not {known}.issuperset({data})"
         with w.block(f"if {suspect}:"):
             w.line(f"{w.bind('reject', self.reject)}({', '.join([data, w.errors, *at])})")
 

@@ -31,7 +31,8 @@ class Sequence(Node):
         is_set = self.gives in (set, frozenset)
         early = [check for check in self.checks if isinstance(check, Length) and not is_set]
         late = [check for check in self.checks if check not in early]
-        with w.block(f"if isinstance({var}, {w.bind('types', self.accepts)}):"):
+        usual = f"type({var}) is list or " if list in self.accepts else ""
+        with w.block(f"if {usual}isinstance({var}, {w.bind('types', self.accepts)}):"):
             mark = w.mark() if late and self.first_only else ""
             self._emit_checks(w, early, var, at)
             mark = mark or (w.mark() if late or is_set else "")
