@@ -1,5 +1,6 @@
 """A schema as a validator of Django's JSONField."""
 
+from functools import partial
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -36,6 +37,9 @@ class SchemaValidator:
     def deconstruct(self) -> tuple[str, tuple[Any, ...], dict[str, Any]]:
         options = {} if self.unknown == "drop" else {"unknown": self.unknown}
         return "mindoff_validation.SchemaValidator", (self.schema,), options
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return partial(SchemaValidator, unknown=self.unknown), (self.schema,)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, SchemaValidator) and self.deconstruct() == other.deconstruct()

@@ -1,5 +1,6 @@
 import copy
 import enum
+import struct
 import traceback
 import typing
 from collections import OrderedDict, defaultdict
@@ -274,11 +275,17 @@ def test_faults_in_a_form():
 
 
 def test_messages_follow_the_active_language(settings, tmp_path):
+    # A compiled gettext catalogue with one entry.
+    header = struct.pack("<11I", 0x950412DE, 0, 1, 28, 36, 0, 0, 11, 44, 5, 56)
+    (tmp_path / "de" / "LC_MESSAGES").mkdir(parents=True)
+    (tmp_path / "de" / "LC_MESSAGES" / "django.mo").write_bytes(header + b"is required\0fehlt\0")
+
     def message():
         return error_of(validate_schema, {}, {"a": int}).data[0]["message"]
 
     settings.LOCALE_PATHS = [tmp_path]
-    with translation.override("de"):
-        translation.trans_real.catalog()._catalog["is required"] = "fehlt"
-        assert message() == "fehlt"
-    assert message() == "is required"
+    for language, expected in [("en", "is required"), ("de", "fehlt"), (None, "is required")] * 2:
+        with translation.override(language):
+            assert message() == expected
+    settings.LANGUAGE_CODE = "de"
+    assert message() == "fehlt"

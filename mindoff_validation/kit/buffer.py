@@ -16,7 +16,7 @@ from ..wording import Message, gettext_noop
 
 logger = logging.getLogger("mindoff_validation")
 
-_DROPPED = gettext_noop("%(dropped)s more failures were dropped after the first %(count)s")
+_DROPPED = gettext_noop("at least %(dropped)s more failures were dropped after the first %(count)s")
 _LISTED = 20
 
 # Threads that share a scope must neither lose a failure nor report one twice.

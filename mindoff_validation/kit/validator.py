@@ -61,13 +61,13 @@ class MindoffValidator(
         try:
             if callable(check) and not _is_async(check):
                 outcome = check()
-            if not _is_async(outcome) and outcome:
+            if not (_is_async(outcome) or inspect.isgenerator(outcome)) and outcome:
                 return True
         except NOT_THE_INPUT:
             raise
         except Exception as error:
             cause = error
-        _refuse_async(outcome)
+        _refuse_unevaluated(outcome)
         unmet = Check("ensure", "ensure", ("check",), _UNMET, exc_type)
         options = (msg, code, field, is_exception, is_aggregate)
         return self._record_or_raise(unmet, (check,), options, cause)
@@ -126,7 +126,10 @@ def _is_async(value: Any) -> bool:
     return inspect.isawaitable(value) or (inspect.isroutine(value) and iscoroutinefunction(value))
 
 
-def _refuse_async(outcome: Any) -> None:
+def _refuse_unevaluated(outcome: Any) -> None:
+    """These are always true, so they would pass without having been run."""
+    if inspect.isgenerator(outcome):
+        raise TypeError("ensure() was given a generator. Wrap it in all() or any().")
     if _is_async(outcome):
         if inspect.iscoroutine(outcome):
             outcome.close()

@@ -48,6 +48,9 @@ class Rule(Embedded):
     def deconstruct(self) -> tuple[str, tuple[Any, ...], dict[str, Any]]:
         return "mindoff_validation.Rule", (self.rule,), {}
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Rule, (self.rule,)
+
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Rule) and self.rule == other.rule
 

@@ -1,4 +1,5 @@
 import json
+import pickle
 from dataclasses import dataclass
 from datetime import date
 from types import SimpleNamespace
@@ -217,4 +218,4 @@ def test_schema_validator_survives_a_migration():
     source, imports = MigrationWriter.serialize(models.JSONField(validators=[validator]))
     namespace = {}
     exec("\n".join([*imports, f"field = {source}"]), namespace)
-    assert namespace["field"].validators == [validator]
+    assert namespace["field"].validators == [validator] == [pickle.loads(pickle.dumps(validator))]

@@ -207,6 +207,11 @@ def test_ensure_refuses_what_it_would_have_to_await(make):
         kit.ensure(make(), is_aggregate=True)
 
 
+def test_ensure_refuses_a_generator():
+    with pytest.raises(TypeError, match="all"):
+        kit.ensure(number > 0 for number in [0])
+
+
 def test_a_passing_membership_check_is_one_lookup():
     calls = []
 

@@ -190,4 +190,4 @@ def test_the_buffer_is_bounded_and_counts_what_it_dropped(configure):
     configure(MAX_FAILURES=2)
     for number in range(5):
         gather(str(number))
-    assert drained() == ["0", "1", "3 more failures were dropped after the first 2"]
+    assert drained() == ["0", "1", "at least 3 more failures were dropped after the first 2"]
