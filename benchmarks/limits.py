@@ -69,6 +69,7 @@ def hostile() -> Iterator[tuple[str, Call]]:
     yield "unique on 100,000 dicts", checking([{"a": n} for n in range(100_000)], "list|unique")
     colliding = [number * (2**61 - 1) for number in range(100_000)]
     yield "unique on 100,000 colliding hashes", checking(colliding, "list|unique")
+    yield "a set of 100,000 colliding hashes", checking(colliding, set[int])
     deep: object = {"kids": [0] * 2000}
     for _ in range(240):
         deep = {"kids": [deep]}

@@ -3,6 +3,7 @@
 import gc
 import json
 import linecache
+from decimal import Decimal
 
 import pytest
 
@@ -25,6 +26,12 @@ def test_the_answer_to_a_million_wrong_items_is_small(client, url):
 def test_unknown_keys_stop_at_the_limit():
     data = {f"nam{number}": 0 for number in range(100_000)}
     assert len(faults(data, {"name": "str|optional"}, unknown="reject")) == 1001
+
+
+def test_a_set_that_would_take_quadratic_time_is_refused():
+    colliding = [number * (2**61 - 1) for number in range(500)]
+    assert faults(colliding, set[int]) == faults(colliding, set[Decimal]) == [(None, "size")]
+    assert validate_schema([1, 2] * 500, set[int]) == {1, 2}
 
 
 def test_a_long_key_is_cut_short():

@@ -1,12 +1,15 @@
 """Copying and comparing values of any shape."""
 
 from collections.abc import Hashable, Iterable, Mapping
+from decimal import Decimal
 from enum import Enum
 from typing import Any
+from uuid import UUID
 
 from ..paths import Path
 
 MUTABLE = frozenset({dict, list, set})
+_MOST_COLLISIONS = 100
 _LARGE = 2**60
 _PLAIN = frozenset({str, type(None), bytes})
 
@@ -22,6 +25,8 @@ def copy_tree(value: Any) -> Any:
     """A copy of nested dicts, lists and sets, however deep or cyclic. Other objects are shared."""
     if type(value) not in MUTABLE:
         return value
+    if MUTABLE.isdisjoint(map(type, value.values() if type(value) is dict else value)):
+        return value.copy()
     copies = {id(value): value.copy()}
     pending = [copies[id(value)]]
     while pending:
@@ -48,6 +53,11 @@ def identity(value: Any) -> Hashable:
         return bool, value
     if isinstance(value, int | float) and abs(value) >= _LARGE and value % 1 == 0:
         return int, hex(int(value))  # A client can choose large numbers whose hashes collide.
+    if isinstance(value, Decimal) and value.is_finite() and abs(value.adjusted()) < 400:
+        is_whole = value == value.to_integral_value()
+        return identity(int(value)) if is_whole else (Decimal, f"{value:f}".rstrip("0"))
+    if isinstance(value, UUID):
+        return UUID, value.hex
     if isinstance(value, list | tuple):
         return list, *map(identity, value)
     if isinstance(value, set | frozenset):
@@ -74,6 +84,14 @@ def all_distinct(items: Any) -> bool:
         return len(set(map(identity, items))) == len(items)
     except RecursionError:
         return False
+
+
+def would_collide(items: list[Any]) -> bool:
+    """Whether a set of these would take quadratic time: numbers hash alike in every process."""
+    hashes = len(set(map(hash, items)))
+    if len(items) - hashes <= _MOST_COLLISIONS:
+        return False
+    return len(set(map(identity, items))) - hashes > _MOST_COLLISIONS
 
 
 class Members:

@@ -117,6 +117,7 @@ REFUSED = [
     ("str|not_in:root", ["root"], "not_in"),
     ("list|not_in:root", [["a", "root"]], "not_in"),
     ("list|unique", [[{"a": [1]}, {"a": [1.0]}]], "unique"),
+    ("list|unique", [[Decimal("1.50"), Decimal("1.5")], [Decimal("2.0"), 2]], "unique"),
     ("list|min:1|max:2", [[], [1, 2, 3]], "length"),
     ("dict", [None, 5, []], "type"),
     ("list", [None, "ab", {}], "type"),

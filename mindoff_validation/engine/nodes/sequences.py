@@ -6,11 +6,13 @@ from typing import Any
 
 from ...wording import gettext_noop
 from ..faults import Fault, fault
+from ..values import would_collide
 from ..writer import Place, Writer
 from .base import Document, JsonSchema, Node, dump
 from .checks import Check, Length, describe_checks, emit_checks
 
 NOT_A_LIST = fault("type", gettext_noop("must be a list"), "list")
+_COLLIDING = fault("size", gettext_noop("has too many items that a set cannot tell apart quickly"))
 _UNHASHABLE = fault("type", gettext_noop("must not have lists or objects as items"), "set")
 
 
@@ -68,7 +70,10 @@ class Sequence(Node):
     def _emit_set(self, w: Writer, items: str, mark: str, var: str, at: Place) -> None:
         with w.block(f"if {w.passed_since(mark)}:"):
             with w.block("try:"):
-                w.line(f"{var} = {self.gives.__name__}({items})")
+                with w.block(f"if {w.use(would_collide)}({items}):"):
+                    w.fail(_COLLIDING, at)
+                with w.block("else:"):
+                    w.line(f"{var} = {self.gives.__name__}({items})")
             with w.block("except TypeError:"):
                 w.fail(_UNHASHABLE, at)
 
