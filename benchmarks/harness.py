@@ -6,8 +6,9 @@ import tracemalloc
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-ROUNDS = 40
-BATCH_SECONDS = 0.01
+# Many short rounds, so that each contender meets a quiet moment even on a shared machine.
+ROUNDS = 400
+BATCH_SECONDS = 0.001
 
 Call = Callable[[], object]
 
@@ -60,7 +61,7 @@ def _seconds(call: Call, count: int) -> float:
 
 
 def _batch_size(call: Call) -> int:
-    call()
+    _seconds(call, 10)  # CPython tunes code only after some calls.
     return max(1, int(BATCH_SECONDS / _seconds(call, 3)))
 
 

@@ -7,7 +7,7 @@ from decimal import Decimal
 
 import pytest
 
-from mindoff_validation import compile_schema
+from mindoff_validation import compile_schema, validate_schema
 from mindoff_validation.engine.compiler import CACHED_SOURCES
 from mindoff_validation.notation.cache import CACHED_SCHEMAS
 

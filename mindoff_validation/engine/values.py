@@ -46,9 +46,7 @@ def identity(value: Any) -> Hashable:
     if cls in _PLAIN or (cls is int and -_LARGE < value < _LARGE):
         return value  # type: ignore[no-any-return]
     if cls is dict or isinstance(value, Mapping):
-        return dict, frozenset(
-            zip(map(identity, value), map(identity, value.values()), strict=True)
-        )
+        return frozenset([(identity(key), identity(item)) for key, item in value.items()])
     if isinstance(value, bool):
         return bool, value
     if isinstance(value, int | float) and abs(value) >= _LARGE and value % 1 == 0:
