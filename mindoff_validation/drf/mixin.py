@@ -1,6 +1,8 @@
 """Gathers every `ensure_*` in a serializer into `serializer.errors`."""
 
 from collections.abc import Callable, Mapping
+from itertools import filterfalse
+from operator import attrgetter
 from typing import TYPE_CHECKING, Any
 
 from rest_framework.exceptions import ValidationError
@@ -20,6 +22,8 @@ if TYPE_CHECKING:
 else:
     _Serializer = object
 
+_SHORTENED = {"fields", "_writable_fields", "_read_only_defaults", "run_validators"}
+_is_read_only = attrgetter("read_only")
 _LIBRARIES = ("django.", "rest_framework.")
 
 
@@ -73,6 +77,28 @@ class AggregateValidationMixin(GatheringSerializer):
     """Every `ensure_*` in `validate_<field>`, `validate()` or a `@cross_check` is gathered."""
 
     _is_watching = False
+    _has_stock_fields = False
+
+    def __init_subclass__(cls, **kwargs: Any) -> None:
+        super().__init_subclass__(**kwargs)
+        others = [
+            base
+            for base in cls.__mro__
+            if base not in (AggregateValidationMixin, *Serializer.__mro__)
+        ]
+        cls._has_stock_fields = not any(_SHORTENED & vars(base).keys() for base in others)
+
+    # These two give what DRF's give in less time, which pays for most of the gathering.
+    @property
+    def _writable_fields(self) -> Any:
+        if not self._has_stock_fields:
+            return super()._writable_fields
+        return filterfalse(_is_read_only, getattr(self.fields, "fields", self.fields).values())
+
+    def _read_only_defaults(self) -> dict[str, Any]:
+        if self._has_stock_fields and not self.validators:  # Nothing else reads them.
+            return {}
+        return super()._read_only_defaults()
 
     def to_internal_value(self, data: Any) -> Any:
         if self._has_own_loop:

@@ -144,6 +144,27 @@ def test_the_mixin_on_a_list_serializer():
     assert on_the_wire(Lines(child=Line(), data=[])) == [(None, "VALIDATION_ERR", "truthy")]
 
 
+def test_read_only_fields_and_their_defaults_work_as_in_drf():
+    seen = []
+
+    class Owned(Line):
+        owner = s.CharField(read_only=True, default="me")
+
+        class Meta:
+            validators = [seen.append]
+
+    serializer = Owned(data={"qty": 1, "owner": "you"})
+    assert serializer.is_valid()
+    assert (serializer.validated_data, seen) == ({"qty": 1}, [{"qty": 1, "owner": "me"}])
+
+
+def test_another_base_can_still_choose_the_fields():
+    class Frozen(s.Serializer):
+        _writable_fields = ()
+
+    assert type("Both", (Line, Frozen), {})(data={}).is_valid()
+
+
 def test_many_stops_at_the_limit(configure):
     configure(MAX_FAILURES=2)
     rules = [rule for *_, rule in on_the_wire(Line(data=[{}] * 50, many=True))]
