@@ -1,8 +1,9 @@
 """Every notation translates to these. Each emits its own source and describes itself."""
 
 from .base import Anything, Node, features_of
+from .bounds import Length, Range
 from .calls import Call
-from .checks import Check, Length, Matches, OneOf, Predicate, Range, Unique
+from .checks import Check, Matches, OneOf, Predicate, Unique
 from .combinators import Chain, Nullable, Ref, Union, Worded, chain, union
 from .fields import Blank, Default, Dependency, Field
 from .instances import Instance, Verifier

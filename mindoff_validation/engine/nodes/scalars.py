@@ -10,7 +10,8 @@ from ...wording import UserText
 from ..converters.kinds import Kind
 from ..writer import Place, Writer
 from .base import Document, JsonSchema, Node
-from .checks import Check, Length, Matches, OneOf, Range, describe_checks, emit_checks
+from .bounds import Length, Range
+from .checks import Check, Matches, OneOf, describe_checks, emit_checks
 
 # A pattern made of only these pieces matches no NUL and no surrogate.
 _CLEAN_PATTERN = re.compile(r"(?:\\[dw.\-]|(?!\[\^)[ -\-/-\[\]-~])*")

@@ -9,7 +9,8 @@ from ..faults import Fault, fault
 from ..values import would_collide
 from ..writer import Place, Writer
 from .base import Document, JsonSchema, Node, dump
-from .checks import Check, Length, describe_checks, emit_checks
+from .bounds import Length
+from .checks import Check, describe_checks, emit_checks
 
 NOT_A_LIST = fault("type", gettext_noop("must be a list"), "list")
 _COLLIDING = fault("size", gettext_noop("has too many items that a set cannot tell apart quickly"))
