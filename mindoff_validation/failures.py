@@ -141,7 +141,7 @@ def as_items(failures: Iterable[Failure]) -> list[dict[str, Any]]:
                 if type(wording := failure.wording) is Message
                 else str(wording)
             ),
-            "context": failure.context,
+            "context": {} if type(failure) is Failure else failure.context,
             "field": field_text(failure.path),
             "rule": failure.rule,
         }

@@ -14,6 +14,7 @@ FieldName: TypeAlias = str | int | Sequence[str | int] | None
 LONGEST_KEY = 200
 LONGEST_FIELD = 4096
 
+_LARGEST_INDEX = 2**63
 _STEP = re.compile(r"\[([0-9]{1,18})\]|([^.\[\]]+)")
 
 
@@ -21,15 +22,15 @@ def field_text(path: Path) -> str | None:
     """`("lines", 3, "qty")` reads `lines[3].qty`. The empty path has no text."""
     if not path:
         return None
-    text = ""
+    text = dot = ""
     for key in path:
         if type(key) is str and len(key) <= LONGEST_KEY:
-            text = f"{text}.{key}"
-        elif type(key) is int and key.bit_length() < 64:
+            text = f"{text}{dot}{key}"
+        elif type(key) is int and -_LARGEST_INDEX < key < _LARGEST_INDEX:
             text = f"{text}[{key}]"
         else:
-            text = f"{text}.{_key_text(key)}"
-    text = text.removeprefix(".")
+            text = f"{text}{dot}{_key_text(key)}"
+        dot = "."
     return text if len(text) <= LONGEST_FIELD else shorten(text, LONGEST_FIELD)
 
 

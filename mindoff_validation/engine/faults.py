@@ -7,6 +7,8 @@ from typing import Any
 from ..failures import VALIDATION_ERR, Failure
 from ..wording import Message, UserText, Wording, gettext_noop
 
+_new = object.__new__
+
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Fault:
@@ -20,8 +22,11 @@ class Fault:
     kwargs: Mapping[str, Any] = field(default_factory=dict)
 
     def at(self, *path: Hashable) -> Failure:
-        native = "TypeError" if self.rule == "type" else "ValueError"
-        return Failure(path, self.rule, self.message, VALIDATION_ERR, native, self)
+        failure = _new(Failure)  # Calling the class would take twice as long.
+        failure.path, failure.rule, failure.wording = path, self.rule, self.message
+        failure.code, failure.origin, failure.source = VALIDATION_ERR, self, None
+        failure.type = "TypeError" if self.rule == "type" else "ValueError"
+        return failure
 
     @property
     def own_message(self) -> UserText | None:

@@ -40,7 +40,7 @@ class Buffer(list[Failure]):
 
     def drain(self) -> list[Failure]:
         with _lock:
-            failures = self[:]
+            failures = self.copy()
             del self[: len(failures)]
             if self.dropped:
                 notice = Message(_DROPPED, dropped=self.dropped, count=len(failures))
