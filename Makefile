@@ -11,7 +11,7 @@ demo: $(VENV)/.example
 	$(BIN)/python -m example_project.demo
 
 test: $(VENV)/.test
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses 2 --dist worksteal
 
 serve: $(VENV)/.example
 	$(BIN)/python manage.py migrate --verbosity 0

@@ -1,12 +1,13 @@
 """Times the contenders of one workload in turn, so that all meet the same machine."""
 
 import gc
+import operator
 import time
 import tracemalloc
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from statistics import median
 
-# Many short rounds, so that each contender meets a quiet moment even on a shared machine.
 ROUNDS = 400
 BATCH_SECONDS = 0.001
 
@@ -36,13 +37,17 @@ class Workload:
         if self.measures_memory:
             return {name: _peak_megabytes(call) for name, call in self.contenders.items()}
         batches = {name: _batch_size(call) for name, call in self.contenders.items()}
-        best = dict.fromkeys(batches, float("inf"))
+        times: dict[str, list[float]] = {name: [] for name in batches}
         for number in range(self.rounds):
             for name, call in self.contenders.items():
-                # Noise only ever adds time, so the best round is the best estimate.
                 seconds = _at_depth(number * 37 % 200, call, batches[name])
-                best[name] = min(best[name], seconds)
-        return {name: 1e6 * best[name] / self.divisors.get(name, 1) for name in best}
+                times[name].append(1e6 * seconds / self.divisors.get(name, 1))
+        # A shared machine changes speed from second to second. Ratios within a round do not.
+        first = next(iter(times.values()))
+        return {
+            name: median(first) * median(map(operator.truediv, each, first))
+            for name, each in times.items()
+        }
 
 
 def _at_depth(frames: int, call: Call, count: int) -> float:
@@ -50,7 +55,11 @@ def _at_depth(frames: int, call: Call, count: int) -> float:
 
     At an unlucky depth that slows any one contender by up to a half, so the depth is varied.
     """
-    return _at_depth(frames - 1, call, count) if frames else _seconds(call, count)
+    if frames:
+        return _at_depth(frames - 1, call, count)
+    if count > 1:
+        call()  # The contender before this one has filled the processor's caches.
+    return _seconds(call, count)
 
 
 def _seconds(call: Call, count: int) -> float:
