@@ -4,6 +4,7 @@ import gc
 import json
 import linecache
 from decimal import Decimal
+from typing import Any
 
 import pytest
 
@@ -46,5 +47,5 @@ def test_inline_schemas_do_not_pile_up():
 
     before = held()
     for number in range(1000):  # Each has source of its own.
-        compile_schema({f"f{bit}": [bool] if number >> bit & 1 else bool for bit in range(10)})
+        compile_schema(tuple[*(bool if number >> bit & 1 else Any for bit in range(10))])
     assert held() - before <= CACHED_SOURCES + 2 * CACHED_SCHEMAS < 1000

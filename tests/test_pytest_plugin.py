@@ -16,6 +16,6 @@ def test_a_test_that_leaves_failures_fails_and_the_next_starts_clean(pytester, m
             assert not any("mindoff" in name for name in request.fixturenames)
         """
     )
-    result = pytester.runpytest_subprocess()
+    result = pytester.runpytest_subprocess("--assert=plain")
     result.assert_outcomes(passed=2, failed=1)
     result.stdout.fnmatch_lines(['*test_suite.py", line 4, in test_forgets*'])
