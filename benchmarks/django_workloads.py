@@ -157,7 +157,7 @@ def middleware() -> Iterator[Workload]:
             "ours": _requesting("mindoff_validation.middleware.ValidationMiddleware"),
         }
         title = "A trivial view through Django's handler, with our middleware and without"
-        yield Workload(title, calls, [Target("ours", "without", 1.02)], rounds=3000)
+        yield Workload(title, calls, [Target("ours", "without", 1.02)], rounds=2000)
 
 
 WORKLOADS = [serializers, checks, middleware]

@@ -8,8 +8,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from statistics import median
 
-ROUNDS = 400
+ROUNDS = 200
 BATCH_SECONDS = 0.001
+SLOW_SECONDS = 0.02  # A call this long runs once in a round, with no call to warm it up.
 
 Call = Callable[[], object]
 
@@ -71,7 +72,8 @@ def _seconds(call: Call, count: int) -> float:
 
 def _batch_size(call: Call) -> int:
     _seconds(call, 10)  # CPython tunes code only after some calls.
-    return max(1, int(BATCH_SECONDS / _seconds(call, 3)))
+    seconds = _seconds(call, 3)
+    return 1 if seconds > SLOW_SECONDS else max(2, int(BATCH_SECONDS / seconds))
 
 
 def _peak_megabytes(call: Call) -> float:

@@ -100,7 +100,7 @@ class Translator:
         """A whole schema, which a Self inside it refers to."""
         ref = Ref("Node")
         try:
-            return ref.resolved(replace(self, enclosing=ref).node(definition))
+            return ref.resolved(self._with(enclosing=ref).node(definition))
         except RecursionError:
             raise SchemaError(
                 "The schema is nested too deeply, or holds itself. Use Self."
@@ -114,7 +114,13 @@ class Translator:
             )
             error.path = path
             raise error
-        return replace(self, path=path, is_inside=True, is_branch=False, is_field=is_field)
+        return self._with(path=path, is_inside=True, is_branch=False, is_field=is_field)
+
+    def _with(self, **changes: Any) -> Self:
+        """`dataclasses.replace`, in a fraction of its time: this runs for every field."""
+        changed = object.__new__(type(self))
+        vars(changed).update(vars(self), **changes)
+        return changed
 
     def error(self, message: str) -> SchemaError:
         return SchemaError(message, self.path)

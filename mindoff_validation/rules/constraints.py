@@ -44,7 +44,8 @@ class Constraints:
                 and (built := build(self, self.rule[key]))
             ):
                 fitted = built.on(self.gives) or built
-                yield replace(fitted, fault=fitted.fault.worded(self.message(key)))
+                message = self.message(key)
+                yield replace(fitted, fault=fitted.fault.worded(message)) if message else fitted
 
     def message(self, key: str) -> Any:
         return self.rule.get(f"{key}-message") or self.rule.get("message")

@@ -37,6 +37,7 @@ from .types import TYPES, RuleType, registered
 _EVERY_TYPE = {"type", "options", "excludes", "strict", "nullable", "optional", "default"}
 _EVERY_TYPE |= {"transform", "depends_on", "message"}
 KEYS = _EVERY_TYPE.union(*(rule_type.keys for rule_type in TYPES.values()))
+_SOME_TYPES = KEYS - _EVERY_TYPE
 _MESSAGE_KEYS = {f"{key}-message" for key in (*BUILDERS, "type", "required", "transform")}
 _REGISTERED = RuleType(object, frozenset())
 _NOT_NULL = fault("type", gettext_noop("must not be null"), "null")
@@ -58,7 +59,7 @@ class RuleDict(Embedded):
         edits, transform, passes_data = self._transforms(tr)
         if (passes_data or "depends_on" in rule) and not tr.is_field:
             raise tr.error("depends_on and pass_data need siblings. Put the rule in a field map.")
-        node = self._typed_node(constraints, edits, replace(tr, dialect=self._nested))
+        node = self._typed_node(constraints, edits, tr)
         if edits and not isinstance(node, Scalar):
             transform = _editing(edits)
         if transform and not passes_data:
@@ -77,7 +78,7 @@ class RuleDict(Embedded):
             raise tr.error(f"Unknown type {shown(name)}. {suggest(meant, [*TYPES, *registered])}")
         rule_type = TYPES.get(name, _REGISTERED)
         for key in rule:
-            if key in KEYS - _EVERY_TYPE - rule_type.keys and rule[key] is not False:
+            if key in _SOME_TYPES and key not in rule_type.keys and rule[key] is not False:
                 takers = " or ".join(repr(n) for n, each in TYPES.items() if key in each.keys)
                 raise tr.error(f"{key} does not apply to {name!r}. Did you mean the type {takers}?")
         if "format" in rule and rule["format"] not in rule_type.formats:
@@ -113,6 +114,7 @@ class RuleDict(Embedded):
         first_only = bool(rule.get("message")) and not rule.keys() & _MESSAGE_KEYS
         if constraints.type.kind:
             return Scalar(constraints.type.kind(rule), checks, first_only, edits, message)
+        tr = replace(tr, dialect=self._nested)
         if gives in COLLECTIONS:
             item = tr.at(0).node(rule["items"]) if "items" in rule else Anything()
             accepts = (gives,) if rule.get("strict") else (list, tuple, gives)
