@@ -9,6 +9,7 @@ from ..interop import failures_of
 from ..kit.buffer import Buffer
 from ..paths import Path
 from .faults import SKIPPED, TOO_DEEP, Fault
+from .values import MISSING
 
 # From a user's callable these mean "bad value". Any other exception is a bug, and propagates.
 BAD_VALUE = (ValueError, TypeError, ArithmeticError, LookupError)
@@ -44,6 +45,11 @@ class Run(Buffer):
         # Holding the value keeps its id from being reused.
         outcome = self._outcomes[function, id(value)] = (cleaned, found, value)
         return outcome
+
+
+def absent(errors: list[Failure], fault: Fault, *path: Hashable) -> Any:
+    errors.append(fault.at(*path))
+    return MISSING
 
 
 def is_full(errors: list[Failure]) -> bool:

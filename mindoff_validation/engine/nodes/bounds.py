@@ -33,6 +33,9 @@ class Range(Check):
 
     def condition(self, w: Writer, var: str) -> str:
         is_moment = isinstance(self.high if self.low is None else self.low, date)
+        if not is_moment and self.low is not None and self.high is not None:
+            above, below = ("<" if each else "<=" for each in (self.low_is_open, self.high_is_open))
+            return f"{w.bind('low', self.low)} {above} {var} {below} {w.bind('high', self.high)}"
         parts = []
         for hint, bound, operator in (
             ("low", self.low, ">" if self.low_is_open else ">="),

@@ -9,6 +9,7 @@ from enum import Enum
 from typing import Any, NamedTuple
 
 from ..faults import INVALID, REQUIRED, Fault
+from ..runtime import absent
 from ..values import MISSING, copy_tree
 from ..writer import Place, Writer
 from .base import Node
@@ -91,8 +92,8 @@ class Field:
             with w.block("try:"):
                 w.line(f"{var} = {data}[{at[-1]}]")
             with w.block("except KeyError:"):
-                w.line(f"{var} = MISSING")
-                w.fail(self.missing, at)
+                fault = w.bind("fault", self.missing)
+                w.line(f"{var} = {w.use(absent)}({', '.join([w.errors, fault, *at])})")
             with w.block("else:"):
                 self._emit_present(w, data, var, at)
             return

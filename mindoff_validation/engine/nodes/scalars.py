@@ -65,10 +65,11 @@ class Scalar(Node):
             # CPython compares integers fastest below 2**30. Larger ones go to the converter.
             edge = 2**30 - 1 if gives is int else 1e308
             ranges = [check for check in self.checks if isinstance(check, Range)]
-            if not any(r.low is not None and r.low >= -edge for r in ranges):
-                guards.append(f"{var} >= {-edge}")
-            if not any(r.high is not None and r.high <= edge for r in ranges):
-                guards.append(f"{var} <= {edge}")
+            has_low = any(r.low is not None and r.low >= -edge for r in ranges)
+            has_high = any(r.high is not None and r.high <= edge for r in ranges)
+            low, high = "" if has_low else f"{-edge} <= ", "" if has_high else f" <= {edge}"
+            if low or high:
+                guards.append(f"{low}{var}{high}")
         return guards
 
     def describe(self, document: Document) -> JsonSchema:
