@@ -90,9 +90,8 @@ def require_size(request: Any, limit: int | None) -> None:
         raise too_large(limit)
     if not size and request.content_type != URLENCODED:
         raise Refusal("empty", _NO_LENGTH if not declared and has_body(request) else _EMPTY)
-    request.META["CONTENT_LENGTH"] = str(
-        size
-    )  # Django's and DRF's parsers read nothing without it.
+    # Django's and DRF's parsers read nothing without it.
+    request.META["CONTENT_LENGTH"] = str(size)
     if request.content_type != MULTIPART and not request._read_started:
         # Not request.body, whose limit is the project's and not this view's.
         request._body = request.read(-1 if limit is None else limit + 1)

@@ -10,17 +10,15 @@ from typing import Any
 from django.core.files import File
 
 from ..engine.converters import kinds
-from ..engine.faults import fault
+from ..engine.faults import not_a_valid
 from ..engine.nodes import Anything, Call, Node, Scalar, Sequence
+from ..engine.nodes.checks import COLLECTIONS
 from ..notation import Translator
 from ..notation.python_types import CHECKING, CONVERTING
 from ..notation.standard_classes import is_standard
 from ..rules.rule import FieldMaps
-from ..wording import gettext_noop
 from .config import Settings
 from .context import Overrides
-
-ITERABLES = (list, tuple, set, frozenset)
 
 
 @dataclass(frozen=True)
@@ -43,7 +41,7 @@ class Classes(FieldMaps):
 
     def typed(self, annotation: Any, tr: Translator) -> Node | None:
         origin, args = typing.get_origin(annotation) or annotation, typing.get_args(annotation)
-        if origin in ITERABLES and (origin is not tuple or not args or ... in args):
+        if origin in COLLECTIONS and (origin is not tuple or not args or ... in args):
             return self.sequence(
                 origin, lambda inner: inner.node(args[0]) if args else Anything(), tr
             )
@@ -59,7 +57,7 @@ class Classes(FieldMaps):
 
         indexes = {path[0] for path, _ in self.overrides}
         by_index = {index: at(index) for index in indexes if isinstance(index, int)}
-        accepts = (gives,) if self.is_strict(gives) else (*ITERABLES, str)
+        accepts = (gives,) if self.is_strict(gives) else (*COLLECTIONS, str)
         return Sequence(at(None), gives, accepts, by_index=by_index)
 
     def _plain_class(self, cls: type) -> Node:
@@ -76,7 +74,5 @@ class Classes(FieldMaps):
         make: Callable[[Any], Any] = (
             (lambda text: cls(text, "utf-8")) if cls in (bytes, bytearray) else cls
         )
-        problem = fault(
-            "type", gettext_noop("must be a valid %(type)s"), cls.__name__, type=cls.__name__
-        )
+        problem = not_a_valid(cls.__name__)
         return Call(lambda value: value if isinstance(value, cls) else make(value), problem)

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, Literal, Self
 
-from ..engine.faults import Fault, fault
+from ..engine.faults import NULL, Fault, fault
 from ..engine.nodes import Blank, Default, Field, Instance, Node, Nullable, Verifier
 from ..engine.values import MISSING
 from ..errors import SchemaError
@@ -22,7 +22,6 @@ from .phases import call_node, converter_node, verified
 
 Policy = Literal["fail", "continue", "skip"]
 
-_NULL = fault("type", gettext_noop("must not be null"), "null")
 _EMPTY = fault("empty", gettext_noop("must not be empty"))
 
 
@@ -70,7 +69,7 @@ class Specifier(_Member):
                 policy = given or ("skip" if allow else "fail")
             else:
                 policy = given or ("skip" if skip or allow else "continue")
-            is_null = problem is _NULL
+            is_null = problem is NULL
             also = None if is_null else _empty_test(settings)
             made = Blank(
                 is_null, problem if policy == "fail" else None, also, is_null and is_nullable
@@ -78,7 +77,7 @@ class Specifier(_Member):
             return [] if policy == "continue" else [made]
 
         return (
-            *blank(self.on_null, settings.skip_null, settings.allow_null, _NULL),
+            *blank(self.on_null, settings.skip_null, settings.allow_null, NULL),
             *blank(self.on_empty, settings.skip_empty, settings.allow_empty, _EMPTY),
         )
 

@@ -9,9 +9,10 @@ from typing import Any
 
 from ..engine.faults import INVALID, Fault
 from ..engine.nodes import Call, Check, Node, Nullable, Scalar, Sequence, chain
+from ..engine.nodes.checks import COLLECTIONS
 from ..notation import Embedded, Translator
 from .context import ValidationContext, context_at
-from .dialect import ITERABLES, Classes
+from .dialect import Classes
 from .expression import Expression, expression_node
 
 
@@ -47,7 +48,7 @@ def verified(node: Node, spec: Any, tr: Translator) -> Node:
         return replace(node, item=each(node.item), by_index=by_index)
     if isinstance(node, Scalar):
         raise tr.error("A verifier in [brackets] checks each item, but this is not a list.")
-    return chain(node, Sequence(each(tr.node(Any)), list, ITERABLES))
+    return chain(node, Sequence(each(tr.node(Any)), list, COLLECTIONS))
 
 
 def _verifier_node(spec: Any, tr: Translator) -> Node:

@@ -41,6 +41,11 @@ def fault(rule: str, template: str, name: str = "", **params: object) -> Fault:
     return Fault(rule, Message(template, **params), name or rule)
 
 
+def not_a_valid(type_name: str, rule: str = "type") -> Fault:
+    return fault(rule, gettext_noop("must be a valid %(type)s"), type_name, type=type_name)
+
+
+NULL = fault("type", gettext_noop("must not be null"), "null")
 REQUIRED = fault("required", gettext_noop("is required"), "missing")
 INVALID = fault("invalid", gettext_noop("is not valid"))
 TOO_DEEP = fault("depth", gettext_noop("data is nested too deeply for this recursive schema"))

@@ -31,10 +31,6 @@ def translate(cls: type, tr: "Translator") -> Node:
     return tr.for_class(cls, cls.__name__, lambda inside: build(cls, inside))
 
 
-def _own_annotations(cls: type) -> dict[str, Any]:
-    return dict(inspect.get_annotations(cls))
-
-
 def _resolved(cls: type, base: type, name: str, hint: Any, known: dict[str, Any]) -> Any:
     """One annotation, with its strings evaluated where the class was written."""
     module = vars(sys.modules.get(base.__module__, builtins))
@@ -49,7 +45,7 @@ def readable_hints(cls: type) -> Iterator[Any]:
     """The annotations that may hold metadata. Any class comes here, so none may raise."""
     for base in cls.__mro__[:-1]:
         try:
-            for name, hint in _own_annotations(base).items():
+            for name, hint in inspect.get_annotations(base).items():
                 if not isinstance(hint, str):
                     yield hint
                 elif "[" in hint:
@@ -80,7 +76,7 @@ def hints_of(cls: type, tr: "Translator") -> dict[str, Any]:
     known = _neighbours(cls)
     hints = {}
     for base in reversed(cls.__mro__[:-1]):
-        for name, hint in _own_annotations(base).items():
+        for name, hint in inspect.get_annotations(base).items():
             try:
                 hints[name] = _resolved(cls, base, name, hint, known)
             except (NameError, SyntaxError, TypeError, AttributeError) as error:

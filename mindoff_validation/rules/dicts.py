@@ -8,7 +8,7 @@ from django.utils.functional import Promise
 
 from ..conf import is_phone_region
 from ..engine.converters import kinds
-from ..engine.faults import INVALID, fault
+from ..engine.faults import INVALID, NULL, not_a_valid
 from ..engine.nodes import (
     Anything,
     Call,
@@ -29,7 +29,6 @@ from ..engine.nodes.sequences import NOT_A_LIST
 from ..engine.values import Members
 from ..notation import Dialect, Embedded, Translator
 from ..text import shown, suggest
-from ..wording import gettext_noop
 from .constraints import BUILDERS, Constraints
 from .syntax import FLAGS, TRANSFORMS, Written
 from .types import TYPES, RuleType, registered
@@ -40,7 +39,6 @@ KEYS = _EVERY_TYPE.union(*(rule_type.keys for rule_type in TYPES.values()))
 _SOME_TYPES = KEYS - _EVERY_TYPE
 _MESSAGE_KEYS = {f"{key}-message" for key in (*BUILDERS, "type", "required", "transform")}
 _REGISTERED = RuleType(object, frozenset())
-_NOT_NULL = fault("type", gettext_noop("must not be null"), "null")
 
 
 class RuleDict(Embedded):
@@ -129,10 +127,10 @@ class RuleDict(Embedded):
     def _object_node(self, message: Any, tr: Translator) -> Node:
         name = self.rule["type"]
         if name in registered:
-            problem = fault(name, gettext_noop("must be a valid %(type)s"), type=name)
+            problem = not_a_valid(name, rule=name)
             return Call(tr.synchronous(registered[name]), problem.worded(message), verifies=True)
         if "object" not in self.rule:
-            not_null: Check = Predicate(_NOT_NULL.worded(message), lambda value: value is not None)
+            not_null: Check = Predicate(NULL.worded(message), lambda value: value is not None)
             return not_null
         if not isinstance(self.rule["object"], type):
             raise tr.error("object takes a class.")

@@ -7,6 +7,7 @@ from typing import Any, Self
 from ..engine.compiled import Validator
 from ..engine.converters import kinds
 from ..engine.nodes import Anything, Length, Node, Scalar, Sequence, union
+from ..engine.nodes.checks import COLLECTIONS
 from ..engine.runtime import settled
 from ..engine.writer import Options, Unknown
 from ..errors import SchemaError
@@ -23,7 +24,7 @@ class Literals(Dialect):
     """A plain value means itself, and a list holds the alternatives for each item."""
 
     def collection(self, definition: Any, tr: Translator) -> Node:
-        gives = next(cls for cls in (list, tuple, set, frozenset) if isinstance(definition, cls))
+        gives = next(cls for cls in COLLECTIONS if isinstance(definition, cls))
         if not definition:
             return Sequence(Anything(), gives, (list, gives), (Length.of(None, 0),))
         return Sequence(union(*map(tr.at(0).node, definition)), gives, (list, gives))

@@ -8,13 +8,13 @@ from typing import Any
 
 from ..engine import nodes
 from ..engine.converters import kinds
-from ..engine.faults import fault
+from ..engine.faults import not_a_valid
 from ..engine.nodes import Call, Check, Node, Scalar
 from ..errors import SchemaError
 from ..notation import Translator
 from ..notation.python_types import CONVERTING
 from ..rules.constraints import compiled_pattern
-from ..wording import UserText, gettext_noop
+from ..wording import UserText
 from .core import LITERALS, Part
 
 
@@ -123,8 +123,7 @@ class Coerce(Part):
             return Scalar(CONVERTING[target], message=self.msg)
         if isinstance(target, type) and issubclass(target, Enum):
             return Scalar(kinds.enum(target), message=self.msg)
-        name = getattr(target, "__name__", "value")
-        problem = fault("type", gettext_noop("must be a valid %(type)s"), name, type=name)
+        problem = not_a_valid(getattr(target, "__name__", "value"))
         return Call(target, problem.worded(self.msg))
 
 

@@ -30,7 +30,7 @@ _HEX = r"[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}|[0-9a-f]{32}"
 _UUID = re.compile(rf"(?:urn:uuid:)?({_HEX})|\{{({_HEX})\}}", re.IGNORECASE | re.ASCII)
 _E164 = re.compile(r"\+[1-9][0-9]{6,14}")
 # phonenumbers would read letters as keys, pick a number out of a sentence, and drop an extension.
-_DIALLED = re.compile(r"[0-9+()./\- \xa0\u2010-\u2015]{1,50}")
+_DIALLED = re.compile(r"[0-9+()./\- \u2010-\u2015]{1,50}")
 _COLOR = re.compile(r"(?P<hex>#\w+)|(?P<named>[a-z]+)|(?P<function>[a-z]+)\([\w ,.%/+-]*\)", re.I)
 
 _NO_REGION = fault("phone", gettext_noop("must start with + and the country's calling code"))
