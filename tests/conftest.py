@@ -95,6 +95,7 @@ def running(*args, env, log):
     finally:
         os.killpg(process.pid, signal.SIGKILL)
         process.wait()
+        print(log.read_text()[-4000:])  # pytest shows it if the test fails.
 
 
 @pytest.fixture

@@ -22,14 +22,18 @@ def work(kind):
     return [] if kind == "forget" else kit.finalize(return_mode="list")
 
 
-def make_app(folder, serializer):
-    app = Celery(broker="filesystem://", backend=Path(folder, "results").as_uri(), fixups=[])
-    queue = str(Path(folder, "queue"))
+def make_app(folder, side, serializer):
+    """Only results are shared: the transport creates each of its files before it fills it, and
+    a process that reads one in between dies."""
+    queue, results = Path(folder, side), Path(folder, "results")
+    queue.mkdir(exist_ok=True)
+    results.mkdir(exist_ok=True)
+    app = Celery(broker="filesystem://", backend=results.as_uri(), fixups=[])
     app.conf.update(
         broker_transport_options={
-            "data_folder_in": queue,
-            "data_folder_out": queue,
-            "control_folder": str(Path(folder, "control")),
+            "data_folder_in": str(queue),
+            "data_folder_out": str(queue),
+            "control_folder": str(queue / "control"),
             "polling_interval": 0.05,
         },
         task_serializer=serializer,
@@ -40,5 +44,13 @@ def make_app(folder, serializer):
     return app
 
 
+def deliver(folder):
+    """Hand the worker what the caller has sent, each message whole."""
+    inbox = Path(folder, "worker")
+    inbox.mkdir(exist_ok=True)
+    for message in Path(folder, "caller").glob("*.msg"):
+        message.rename(inbox / message.name)
+
+
 if "QUEUE_FOLDER" in os.environ:
-    app = make_app(os.environ["QUEUE_FOLDER"], os.environ["QUEUE_SERIALIZER"])
+    app = make_app(os.environ["QUEUE_FOLDER"], "worker", os.environ["QUEUE_SERIALIZER"])

@@ -4,7 +4,7 @@ from concurrent.futures import ProcessPoolExecutor
 import pytest
 
 from ..conftest import error_of, running
-from .tasks import make_app, work
+from .tasks import deliver, make_app, work
 
 
 @pytest.fixture(autouse=True)
@@ -26,17 +26,18 @@ def assert_errors_arrive_and_nothing_leaks(call):
 
 @pytest.mark.parametrize("serializer", ["json", "pickle"])
 def test_a_celery_worker(tmp_path, serializer):
-    for name in ("queue", "results"):
-        (tmp_path / name).mkdir()
+    def call(kind):
+        result = app.send_task("work", [kind])
+        deliver(tmp_path)
+        return result.get(timeout=30, interval=0.05)
+
     env = {"QUEUE_FOLDER": str(tmp_path), "QUEUE_SERIALIZER": serializer, "C_FORCE_ROOT": "1"}
     command = "-m celery -A tests.live.tasks worker --pool solo --without-mingle --without-gossip"
     with (
-        make_app(tmp_path, serializer) as app,
+        make_app(tmp_path, "caller", serializer) as app,
         running(*command.split(), env=env, log=tmp_path / "log"),
     ):
-        assert_errors_arrive_and_nothing_leaks(
-            lambda kind: app.send_task("work", [kind]).get(timeout=30, interval=0.05)
-        )
+        assert_errors_arrive_and_nothing_leaks(call)
 
 
 def test_a_process_pool():
