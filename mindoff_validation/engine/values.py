@@ -41,7 +41,7 @@ def copy_tree(value: Any) -> Any:
 
 
 def identity(value: Any) -> Hashable:
-    """A hashable stand-in that is equal for equal values, except that True is not 1."""
+    """A hashable stand-in that is equal for equal values. True is not 1; Decimal("0.1") is 0.1."""
     cls = type(value)
     if cls in _PLAIN or (cls is int and -_LARGE < value < _LARGE):
         return value  # type: ignore[no-any-return]
@@ -52,8 +52,7 @@ def identity(value: Any) -> Hashable:
     if isinstance(value, int | float) and abs(value) >= _LARGE and value % 1 == 0:
         return int, hex(int(value))  # A client can choose large numbers whose hashes collide.
     if isinstance(value, Decimal) and value.is_finite() and abs(value.adjusted()) < 400:
-        is_whole = value == value.to_integral_value()
-        return identity(int(value)) if is_whole else (Decimal, f"{value:f}".rstrip("0"))
+        return _decimal_identity(value)
     if isinstance(value, UUID):
         return UUID, value.hex
     if isinstance(value, list | tuple):
@@ -61,6 +60,13 @@ def identity(value: Any) -> Hashable:
     if isinstance(value, set | frozenset):
         return set, frozenset(map(identity, value))
     return _object_identity(value)
+
+
+def _decimal_identity(value: Decimal) -> Hashable:
+    if value == value.to_integral_value():
+        return identity(int(value))
+    nearest = float(value)
+    return nearest if Decimal(repr(nearest)) == value else (Decimal, f"{value:f}".rstrip("0"))
 
 
 def _object_identity(value: Any) -> Hashable:

@@ -48,7 +48,13 @@ class Range(Check):
         return " and ".join(parts)
 
     def guarded_condition(self, w: Writer, var: str) -> str:
-        return f"type({var}) is not bool and {self.condition(w, var)}"
+        condition = self.condition(w, var)
+        # Python holds Decimal("0.1") to be less than 0.1, so a bound takes the value's type.
+        for cls, other in ((Decimal, float), (float, Decimal)):
+            if other in (type(self.low), type(self.high)) and (fitted := self.on(cls)):
+                is_cls = f"isinstance({var}, {w.bind('cls', cls)})"
+                condition = f"({fitted.condition(w, var)} if {is_cls} else {condition})"
+        return f"type({var}) is not bool and {condition}"
 
     def on(self, gives: type) -> Self | None:
         family = NUMBERS if gives in NUMBERS else date if issubclass(gives, date) else ()
