@@ -4,6 +4,7 @@ import typing
 from dataclasses import replace
 
 from ..engine.nodes import Node, Nullable, Worded, chain, union
+from ..engine.nodes.combinators import leads_back
 from ..errors import SchemaError
 from ..notation import Embedded, Translator
 from ..wording import UserText
@@ -48,7 +49,13 @@ class All(_Combinator):
     """Each schema in turn, on the result of the last. It stops at the first that fails."""
 
     def _combine(self, tr: Translator) -> Node:
-        return chain(*map(tr.node, self.schemas))
+        steps = [tr.node(schema) for schema in self.schemas]
+        if sum(map(leads_back, steps)) > 1:
+            raise tr.error(
+                "Two steps of All recurse, so the time would double at each level of the data. "
+                "Keep Self in one of them."
+            )
+        return chain(*steps)
 
 
 class Maybe(_Combinator):

@@ -104,6 +104,11 @@ class Ref(Node):
         return "list" if isinstance(self.core, Sequence) else "object"
 
 
+def leads_back(node: Node) -> bool:
+    """While a schema is being translated: whether `node` refers to something around it."""
+    return any(isinstance(each, Ref) and each.wrapped() is None for each in walk(node))
+
+
 @dataclass(frozen=True, eq=False)
 class Chain(Node):
     """Each step takes the result of the last, and runs only if that passed."""
