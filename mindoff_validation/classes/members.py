@@ -181,17 +181,13 @@ def _assigned(cls: type, name: str, declared: Any) -> tuple[Any, Callable[[], An
 
 def _builder(cls: Any, node: Instance) -> Instance:
     """`node`, with the ways to make an object of the class."""
-    defaults = {field.name: field.default for field in node.record.fields if field.dependency}
     is_dataclass = dataclasses.is_dataclass(cls)
     has_init = cls.__init__ is not object.__init__
     calls_init = has_init and not is_dataclass and _takes_no_arguments(cls)
 
-    def completed(values: dict[Any, Any]) -> dict[Any, Any]:
-        return {name: default and default.make() for name, default in defaults.items()} | values
-
     def assemble(values: dict[Any, Any]) -> Any:
         instance = cls() if calls_init else object.__new__(cls)
-        for name, value in completed(values).items():
+        for name, value in values.items():
             object.__setattr__(instance, name, value)
         return instance
 
@@ -199,11 +195,12 @@ def _builder(cls: Any, node: Instance) -> Instance:
     if is_dataclass and names == {f.name for f in dataclasses.fields(cls) if f.init}:
         return replace(
             node,
-            build=lambda values: cls(**completed(values)),
+            build=lambda values: cls(**values),
             salvage=assemble,
             runs_user_code=True,
         )
-    is_simple = not (has_init or defaults or hasattr(cls, "__slots__")) and (
+    has_dependent = any(field.dependency for field in node.record.fields)
+    is_simple = not (has_init or has_dependent or hasattr(cls, "__slots__")) and (
         cls.__setattr__ is object.__setattr__
     )
     return replace(

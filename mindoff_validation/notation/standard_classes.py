@@ -115,15 +115,9 @@ def _dataclass(cls: Any, tr: "Translator") -> Node:
         or (cls.__setattr__ is not object.__setattr__ and not cls.__dataclass_params__.frozen)
     )
     is_direct = positional == [f.name for f in declared] and not any(f.dependency for f in fields)
-    absent = {
-        str(field.name): field.default or Default(None) for field in fields if field.dependency
-    }
-
-    def build(values: dict[Any, Any]) -> Any:
-        return cls(**{name: default.make() for name, default in absent.items()} | values)
-
     shortcut: Any = "positional" if is_direct and not runs_user_code else None
-    return Instance(tr.record_of(fields, cls=cls), cls, build, shortcut, runs_user_code)
+    record = tr.record_of(fields, cls=cls)
+    return Instance(record, cls, lambda values: cls(**values), shortcut, runs_user_code)
 
 
 def _with_default(field: Field, declared: "dataclasses.Field[Any]") -> Field:

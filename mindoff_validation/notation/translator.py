@@ -8,7 +8,7 @@ from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
-from ..engine.compiler import Program
+from ..engine.compiler import tried
 from ..engine.converters import kinds
 from ..engine.nodes import (
     Call,
@@ -23,12 +23,11 @@ from ..engine.nodes import (
     features_of,
 )
 from ..engine.nodes.records import Pattern
-from ..engine.writer import Options, Unknown
+from ..engine.writer import Unknown
 from ..errors import SchemaError
-from ..failures import Failure
 from ..paths import Path, field_text
-from ..text import suggest
 from . import python_types, standard_classes
+from .dependencies import linked
 
 MAX_NESTING = 100
 
@@ -223,24 +222,12 @@ class Translator:
         return self.record_of(fields, patterns=tuple(patterns))
 
     def record_of(self, fields: list[Field], **more: Any) -> Record:
-        record = Record(tuple(fields), unknown=self.unknown, **more)
+        by_key = {each.key: each for each in fields}
         for each in fields:
-            if record.by_key[each.key] is not each:
+            if by_key[each.key] is not each:
                 raise self.error(f"The key {each.key!r} is given twice. Remove one.")
-            self._check_dependencies(each, record)
-        return record
-
-    def _check_dependencies(self, field: Field, record: Record) -> None:
-        seen, inner = [field.key], self.at(field.key) if field.dependency else self
-        while field.dependency:
-            key = field.dependency.key
-            if key not in record.by_key:
-                hint = suggest(key, record.by_key)
-                raise inner.error(f"depends_on names {key!r}, which is not a sibling. {hint}")
-            if key in seen:
-                raise inner.error(f"depends_on goes in a circle through {key!r}. Remove one link.")
-            seen.append(key)
-            field = record.by_key[key]
+        fields = [linked(f, by_key, self.at(f.key)) if f.dependency else f for f in fields]
+        return Record(tuple(fields), unknown=self.unknown, **more)
 
     def field(self, key: Hashable, definition: Any) -> Field:
         inner = self.at(key, is_field=True)
@@ -258,8 +245,7 @@ class Translator:
         if callable(default):
             return replace(field, required=False, default=Default(None, default, True))
         if default is not None and not field.prepare and not features_of(field.node):
-            errors: list[Failure] = []
-            Program(field.node, Options()).check(default, errors)
+            _, errors = tried(field.node, default)
             if errors:
                 raise self.error(f"The default does not pass the field's own rule: {errors[0]}.")
         return replace(field, required=False, default=Default(default, None, default is not None))

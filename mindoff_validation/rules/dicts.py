@@ -26,7 +26,7 @@ from ..engine.nodes import (
 from ..engine.nodes.checks import COLLECTIONS
 from ..engine.nodes.records import NOT_A_DICT
 from ..engine.nodes.sequences import NOT_A_LIST
-from ..engine.values import Members
+from ..engine.values import MISSING, Members
 from ..notation import Dialect, Embedded, Translator
 from ..text import shown, suggest
 from .constraints import BUILDERS, Constraints
@@ -166,10 +166,9 @@ class RuleDict(Embedded):
         _check_keys(given, "depends_on", ("field", "value", "condition"), tr)
         if not isinstance(given.get("field"), str | int) or len(given) != 2:
             raise tr.error(usage)
-        condition = (
-            Members([given["value"]]).__contains__ if "value" in given else given["condition"]
-        )
-        return Dependency(given["field"], tr.synchronous(condition), self._keeps_skipped)
+        value = given.get("value", MISSING)
+        condition = given["condition"] if value is MISSING else Members([value]).__contains__
+        return Dependency(given["field"], tr.synchronous(condition), self._keeps_skipped, value)
 
 
 def _check_key(key: Any, value: Any, tr: Translator) -> None:

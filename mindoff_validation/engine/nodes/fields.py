@@ -58,6 +58,7 @@ class Dependency(NamedTuple):
     key: Hashable
     condition: Callable[[Any], object]
     keeps_skipped: bool = False
+    value: Any = MISSING  # As it was written, if the condition is to equal it.
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,6 +79,10 @@ class Field:
 
     def is_always_set(self, w: Writer) -> bool:
         return not (w.options.partial or self.dependency) and (self.required or bool(self.default))
+
+    def stand_in(self) -> Any:
+        """For an object, which must have the attribute even if there is no value."""
+        return self.default.make() if self.default else None
 
     def nodes(self) -> Iterable[Node]:
         yield self.node

@@ -68,7 +68,7 @@ class Instance(Node):
         else:
             self.record.emit_dict(w, values, var, at)
             with w.guarding(INVALID, at):
-                w.line(f"{var} = {w.bind('build', self.build)}({var})")
+                w.line(f"{var} = {w.bind('build', self.built)}({var})")
 
     def _emit_partial(
         self, w: Writer, values: list[tuple[str, str]], failed: str, var: str, at: Place
@@ -84,6 +84,12 @@ class Instance(Node):
             with w.block(f"if {w.bind('applies', verifier.applies)}({failed}):"):
                 w.node(verifier.call, var, (*at, w.bind("method", verifier.name)))
 
+    def built(self, values: dict[Any, Any]) -> Any:
+        for field in self.record.fields:
+            if field.dependency and field.name not in values:  # Ruled out by its sibling.
+                values[field.name] = field.stand_in()
+        return self.build(values)
+
     def absent_keys(self, values: dict[Any, Any]) -> set[Hashable]:
         return {field.key for field in self.record.fields if field.name not in values}
 
@@ -94,7 +100,7 @@ class Instance(Node):
             if field.key not in failed and field.name in values:
                 passed[field.name] = values[field.name]
             else:
-                passed[field.name] = field.default.make() if field.default else None
+                passed[field.name] = field.stand_in()
         return self.salvage(passed)
 
     def describe(self, document: Document) -> JsonSchema:
