@@ -10,8 +10,9 @@ BENCH_PYTHON ?= $(shell scripts/find-python 3.13 || scripts/find-python 3.12 || 
 demo: $(VENV)/.example
 	$(BIN)/python -m example_project.demo
 
+# The tests start many interpreters, which share their bytecode even in an image that turns it off.
 test: $(VENV)/.test
-	$(BIN)/pytest --numprocesses 2 --dist worksteal
+	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest --numprocesses 2 --dist worksteal
 
 serve: $(VENV)/.example
 	$(BIN)/python manage.py migrate --verbosity 0
