@@ -47,9 +47,8 @@ class Run(Buffer):
         return outcome
 
 
-def absent(errors: list[Failure], fault: Fault, *path: Hashable) -> Any:
-    errors.append(fault.at(*path))
-    return MISSING
+def values_of(data: dict[Any, Any], keys: list[Hashable]) -> list[Any]:
+    return [data.get(key, MISSING) for key in keys]
 
 
 def is_full(errors: list[Failure]) -> bool:

@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Callable, Hashable, Iterable
+from contextlib import nullcontext
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -9,7 +10,6 @@ from enum import Enum
 from typing import Any, NamedTuple
 
 from ..faults import INVALID, REQUIRED, Fault
-from ..runtime import absent
 from ..values import MISSING, copy_tree
 from ..writer import Place, Writer
 from .base import Node
@@ -91,18 +91,16 @@ class Field:
         if self.dependency:
             yield Call(self.dependency.condition)
 
+    def is_demanded(self, w: Writer) -> bool:
+        """Whether valid data always has the key. The record fetches all such keys at once."""
+        return self.required and not (w.options.partial or self.dependency)
+
     def emit(self, w: Writer, data: str, var: str, at: Place) -> None:
         """Leave the cleaned value, or MISSING, in `var`. The last step of `at` is the key."""
+        if not self.is_demanded(w):
+            w.line(f"{var} = {data}.get({at[-1]}, MISSING)")
         if self.required and not w.options.partial:
-            with w.block("try:"):
-                w.line(f"{var} = {data}[{at[-1]}]")
-            with w.block("except KeyError:"):
-                fault = w.bind("fault", self.missing)
-                w.line(f"{var} = {w.use(absent)}({', '.join([w.errors, fault, *at])})")
-            with w.block("else:"):
-                self._emit_present(w, data, var, at)
-            return
-        w.line(f"{var} = {data}.get({at[-1]}, MISSING)")
+            return self._emit_screened(w, data, var, at, self.missing)
         if self.default and not w.options.partial:
             with w.block(f"if {var} is MISSING:"):
                 w.line(f"{var} = {self.default.expression(w)}")
@@ -110,29 +108,36 @@ class Field:
         else:
             header = f"if {var} is not MISSING:"
         with w.block(header):
-            self._emit_present(w, data, var, at)
+            return self._emit_screened(w, data, var, at, None)
 
-    def _emit_present(self, w: Writer, data: str, var: str, at: Place) -> None:
-        if not self.blanks:
-            return self._emit_value(w, data, var, at)
+    def _emit_screened(
+        self, w: Writer, data: str, var: str, at: Place, missing: Fault | None
+    ) -> None:
+        """Check the value, unless it is blank, or is absent and so fails with `missing`."""
+
+        def screen(emit_the_rest: Callable[[], None]) -> None:
+            keyword = "if"
+            if missing:
+                with w.block(f"if {var} is MISSING:"):
+                    w.fail(missing, at)
+                keyword = "elif"
+            for blank in self.blanks:
+                with w.block(f"{keyword} {blank.condition(w, var)}:"):
+                    self._emit_blank(w, blank, var, at)
+                keyword = "elif"
+            with w.block("else:") if keyword == "elif" else nullcontext():
+                emit_the_rest()
+
         node = self.node
-        if isinstance(node, Scalar) and not (node.edits or self.prepare or self._has_own_blanks):
-            # A clean value can be blank only by being empty text, so it need not be asked more.
-            also = [var] if node.kind.gives is str else []
-            with node.off_fast_path(w, var, at, *also) as emit_the_rest:
-                return self._emit_unless_blank(w, var, at, emit_the_rest)
-        return self._emit_unless_blank(w, var, at, lambda: self._emit_value(w, data, var, at))
-
-    @property
-    def _has_own_blanks(self) -> bool:
-        return any(blank.also_empty for blank in self.blanks)
-
-    def _emit_unless_blank(self, w: Writer, var: str, at: Place, emit: Callable[[], None]) -> None:
-        for index, blank in enumerate(self.blanks):
-            with w.block(f"{'elif' if index else 'if'} {blank.condition(w, var)}:"):
-                self._emit_blank(w, blank, var, at)
-        with w.block("else:"):
-            emit()
+        if isinstance(node, Scalar) and not self.prepare:
+            if not self.blanks:
+                return node.emit(w, var, at, missing)
+            if not node.edits and not any(blank.also_empty for blank in self.blanks):
+                # A clean value can be blank only by being empty text, so it need not be asked more.
+                also = [var] if node.kind.gives is str else []
+                with node.off_fast_path(w, var, at, *also) as emit_the_rest:
+                    return screen(emit_the_rest)
+        return screen(lambda: self._emit_value(w, data, var, at))
 
     def _emit_blank(self, w: Writer, blank: Blank, var: str, at: Place) -> None:
         if blank.fault:

@@ -12,7 +12,7 @@ from ...text import closest
 from ...wording import gettext_noop
 from ..converters.kinds import is_json_value
 from ..faults import REQUIRED, Fault, fault
-from ..runtime import is_full
+from ..runtime import is_full, values_of
 from ..values import MISSING, copy_tree
 from ..writer import Place, Unknown, Writer
 from .base import Document, JsonSchema, Node, dump
@@ -87,6 +87,8 @@ class Record(Node):
         for field in self.fields:
             if field.name != field.key:
                 w.attribute_names[keys[field.key]] = w.bind("name", field.name)
+        if demanded := [field.key for field in self.fields if field.is_demanded(w)]:
+            _emit_fetch(w, data, {values[key]: keys[key] for key in demanded}, demanded)
         # A field that others depend on is checked before them, and reported in its own turn.
         awaited = {field.dependency.key for field in self.fields if field.dependency}
         held: dict[Hashable, str] = {}
@@ -114,7 +116,7 @@ class Record(Node):
 
     def _emit_rejection(self, w: Writer, data: str, at: Place) -> None:
         # If nothing failed, no required key is missing, and so the count often tells.
-        needed = sum(f.required and not (f.dependency or w.options.partial) for f in self.fields)
+        needed = sum(f.is_demanded(w) for f in self.fields)
         known = w.bind("known", frozenset(self.by_key))
         suspect = f"({w.errors} or len({data}) != {needed}) and not {known}.issuperset({data})"
         with w.block(f"if {suspect}:"):
@@ -231,6 +233,15 @@ class Record(Node):
     @property
     def label(self) -> str:
         return "object"
+
+
+def _emit_fetch(w: Writer, data: str, names: dict[str, str], keys: list[Hashable]) -> None:
+    """Put each key's value, or MISSING, in its variable. Indexing is faster than `get`."""
+    with w.block("try:"):
+        for var, key in names.items():
+            w.line(f"{var} = {data}[{key}]")
+    with w.block("except KeyError:"):
+        w.line(f"[{', '.join(names)}] = {w.use(values_of)}({data}, {w.bind('keys', keys)})")
 
 
 def _describe_field(field: Field, document: Document) -> JsonSchema:

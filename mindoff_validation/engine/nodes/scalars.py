@@ -4,14 +4,18 @@ import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 from ...wording import UserText
 from ..converters.kinds import Kind
+from ..faults import Fault
+from ..values import MISSING
 from ..writer import Place, Writer
 from .base import Document, JsonSchema, Node
 from .bounds import Length, Range
 from .checks import Check, Matches, OneOf, describe_checks, emit_checks
+
+Converter: TypeAlias = Callable[[Any], Any]
 
 # A pattern made of only these pieces matches no NUL and no surrogate.
 _CLEAN_PATTERN = re.compile(r"(?:\\[dw.\-]|(?!\[\^)[ -\-/-\[\]-~])*")
@@ -25,30 +29,32 @@ class Scalar(Node):
     edits: tuple[Any, ...] = ()  # Methods of str, applied to text before anything else.
     message: UserText | None = None
 
-    def emit(self, w: Writer, var: str, at: Place) -> None:
+    def emit(self, w: Writer, var: str, at: Place, missing: Fault | None = None) -> None:
+        """With `missing`, the value may be MISSING, which fails so."""
         if self.edits:
             with w.block(f"if isinstance({var}, str):"):
                 for edit in self.edits:
                     w.line(f"{var} = {w.bind('edit', edit)}({var})")
-        with self.off_fast_path(w, var, at) as emit_the_rest:
+        with self.off_fast_path(w, var, at, missing=missing) as emit_the_rest:
             emit_the_rest()
 
     @contextmanager
     def off_fast_path(
-        self, w: Writer, var: str, at: Place, *also: str
+        self, w: Writer, var: str, at: Place, *also: str, missing: Fault | None = None
     ) -> Iterator[Callable[[], None]]:
         """A block that a value skips if it is clean, passes every check, and meets `also`."""
         kind = (w.options.text and self.kind.from_text) or self.kind
         checks = [(check, check.condition(w, var)) for check in self.checks]
         fast = [*self._guards(w, var), *also, *(condition for _, condition in checks)]
+        convert = _converter(kind.convert, self.message, missing)
         with w.block(f"if not ({' and '.join(fast)}):") if kind.is_plain else nullcontext():
-            yield lambda: self._emit_conversion(w, kind, checks, var, at)
+            yield lambda: self._emit_conversion(w, convert, checks, var, at)
 
     def _emit_conversion(
-        self, w: Writer, kind: Kind, checks: list[tuple[Check, str]], var: str, at: Place
+        self, w: Writer, convert: Converter, checks: list[tuple[Check, str]], var: str, at: Place
     ) -> None:
-        with w.block(f"if type({var} := {w.bind('convert', kind.convert)}({var})) is Fault:"):
-            w.fail(f"{var}.worded({w.bind('message', self.message)})" if self.message else var, at)
+        with w.block(f"if type({var} := {w.bind('convert', convert)}({var})) is Fault:"):
+            w.fail(var, at)
         if self.first_only or len(checks) < 2:
             emit_checks(w, checks, at, first_only=True, keyword="elif")
         else:
@@ -92,6 +98,18 @@ class Scalar(Node):
     @property
     def keeps_value(self) -> bool:
         return self.kind.keeps_value and not self.edits
+
+
+def _converter(convert: Converter, message: UserText | None, missing: Fault | None) -> Converter:
+    """What is the same for every field is done here: generated source is slow to compile."""
+
+    def convert_field(value: Any) -> Any:
+        if value is MISSING and missing:
+            return missing
+        value = convert(value)
+        return value.worded(message) if message and type(value) is Fault else value
+
+    return convert_field if message or missing else convert
 
 
 def _admits_only_clean_text(check: Check) -> bool:
