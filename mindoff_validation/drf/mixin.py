@@ -51,13 +51,16 @@ class GatheringSerializer(_Serializer):
             serializer.__class__ = BoundedListSerializer
         return serializer
 
-    def run_validation(self, data: Any = empty, _step: Callable[[Any], Any] | None = None) -> Any:
+    def run_validation(self, data: Any = empty) -> Any:
+        return self._in_new_run(super().run_validation, data)
+
+    def _in_new_run(self, step: Callable[[Any], Any], data: Any) -> Any:
         # With many=True this runs for every item, so it is written out in one function.
         outer = self._run
         run = self._run = Run()
         token = scoped.set(run)
         try:
-            value = _step(data) if _step else super().run_validation(data)
+            value = step(data)
         except BaseException as error:
             if (failing := run.failing(error)) is error:
                 raise
@@ -68,9 +71,6 @@ class GatheringSerializer(_Serializer):
         if run or run.placed:
             raise run.failing(None)
         return value
-
-    def _in_new_run(self, step: Callable[[Any], Any], data: Any) -> Any:
-        return GatheringSerializer.run_validation(self, data, step)
 
 
 class AggregateValidationMixin(GatheringSerializer):
@@ -95,10 +95,9 @@ class AggregateValidationMixin(GatheringSerializer):
             return super()._writable_fields
         return filterfalse(_is_read_only, getattr(self.fields, "fields", self.fields).values())
 
-    def _read_only_defaults(self) -> dict[str, Any]:
-        if self._has_stock_fields and not self.validators:  # Nothing else reads them.
-            return {}
-        return super()._read_only_defaults()
+    def run_validators(self, value: Any) -> None:
+        if self.validators or not self._has_stock_fields:
+            super().run_validators(value)
 
     def to_internal_value(self, data: Any) -> Any:
         if self._has_own_loop:
