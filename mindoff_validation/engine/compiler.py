@@ -70,9 +70,3 @@ class Program:
         finally:
             run.closed = True
             scoped.reset(token)
-
-
-def tried(node: Node, value: Any) -> tuple[Any, list[Failure]]:
-    """A value from a definition, such as a default, as the node cleans it, and its failures."""
-    errors: list[Failure] = []
-    return Program(node, Options()).check(value, errors), errors

@@ -4,11 +4,10 @@ from collections.abc import Hashable, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from ..engine.compiler import tried
-from ..engine.nodes import Field, Node, Nullable, chain, features_of
-from ..engine.nodes.combinators import Chain, Worded
+from ..engine.nodes import Field
 from ..engine.values import MISSING, Members
 from ..text import shown, suggest
+from .constants import as_input
 
 if TYPE_CHECKING:
     from .translator import Translator
@@ -21,7 +20,7 @@ def linked(field: Field, siblings: Mapping[Hashable, Field], tr: "Translator") -
     value, sibling = field.dependency.value, siblings[field.dependency.key]
     if value is MISSING or value is None:
         return field
-    cleaned, errors = tried(_own_steps(sibling.node), value)
+    cleaned, errors = as_input(sibling.node, value)
     if not errors:
         condition = Members([value, cleaned]).__contains__
         return replace(field, dependency=field.dependency._replace(condition=condition))
@@ -44,18 +43,3 @@ def _check_links(field: Field, siblings: Mapping[Hashable, Field], tr: "Translat
             raise tr.error(f"depends_on goes in a circle through {key!r}. Remove one link.")
         seen.append(key)
         field = siblings[key]
-
-
-def _own_steps(node: Node) -> Node:
-    """What a node does after a user's function last had the value: only that can run now."""
-    if not features_of(node):
-        return node
-    if isinstance(node, Nullable | Worded):
-        return _own_steps(node.inner)
-    steps: list[Node] = []
-    for step in node.steps if isinstance(node, Chain) else ():
-        if not features_of(step):
-            steps.append(step)
-        elif not step.keeps_value:
-            steps.clear()
-    return chain(*steps)

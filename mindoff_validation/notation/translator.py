@@ -8,7 +8,6 @@ from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
-from ..engine.compiler import tried
 from ..engine.converters import kinds
 from ..engine.nodes import (
     Call,
@@ -27,6 +26,7 @@ from ..engine.writer import Unknown
 from ..errors import SchemaError
 from ..paths import Path, field_text
 from . import python_types, standard_classes
+from .constants import as_input
 from .dependencies import linked
 
 MAX_NESTING = 100
@@ -245,7 +245,7 @@ class Translator:
         if callable(default):
             return replace(field, required=False, default=Default(None, default, True))
         if default is not None and not field.prepare and not features_of(field.node):
-            _, errors = tried(field.node, default)
+            _, errors = as_input(field.node, default)
             if errors:
                 raise self.error(f"The default does not pass the field's own rule: {errors[0]}.")
         return replace(field, required=False, default=Default(default, None, default is not None))

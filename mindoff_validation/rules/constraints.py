@@ -10,11 +10,12 @@ from typing import Any
 from ..engine.converters import basic, dates
 from ..engine.converters.kinds import listed
 from ..engine.faults import Fault, fault
-from ..engine.nodes import Check, Length, Matches, OneOf, Predicate, Range, Unique
+from ..engine.nodes import Anything, Check, Length, Matches, Node, OneOf, Predicate, Range, Unique
 from ..engine.nodes.checks import COLLECTIONS, NUMBERS
 from ..engine.values import Members
 from ..json_text import JsonError, read_json
 from ..notation import Translator
+from ..notation.constants import as_input
 from ..text import shown
 from ..wording import gettext_noop
 from .syntax import Written
@@ -31,6 +32,9 @@ _AFFIXES = {
 
 
 class Constraints:
+    edits: tuple[Any, ...] = ()  # The named transforms that text goes through first.
+    item: Node = Anything()  # What a collection's items go through.
+
     def __init__(self, rule: Mapping[str, Any], type: RuleType, tr: Translator) -> None:
         self.rule, self.type, self.gives, self.tr = rule, type, type.gives, tr
 
@@ -116,17 +120,28 @@ class Constraints:
             raise self.tr.error(f"{key} is empty. Give it a value, or remove it.")
         return many
 
+    def _option(self, value: Any) -> Any:
+        for edit in self.edits if self.gives is str and isinstance(value, str) else ():
+            value = edit(value)
+        return self.typed(value, "options")
+
+    def _items(self, values: list[Any]) -> Members:
+        """These values, both as they are written and as they would be as cleaned items."""
+        readings = [reading for value in values for reading in _readings(value)]
+        outcomes = [as_input(self.item, reading) for reading in readings]
+        return Members([*readings, *(item for item, errors in outcomes if not errors)])
+
     def options(self, values: Any) -> Check:
-        return OneOf.of([self.typed(value, "options") for value in self._values(values, "options")])
+        return OneOf.of([self._option(value) for value in self._values(values, "options")])
 
     def excludes(self, values: Any) -> Check:
         values = self._values(values, "excludes")
         if self.gives in (dict, *COLLECTIONS):
-            excluded = Members(reading for value in values for reading in _readings(value))
+            excluded = self._items(values)
             return Predicate(
                 fault("not_in", _EXCLUDED_ITEM), lambda items: not any(i in excluded for i in items)
             )
-        return OneOf.of([self.typed(value, "options") for value in values], is_negated=True)
+        return OneOf.of([self._option(value) for value in values], is_negated=True)
 
     def _parts(self, values: Any, key: str) -> list[Any]:
         parts = self._values(values, key)
@@ -139,7 +154,7 @@ class Constraints:
         problem = fault("contains", _CONTAINS, values=listed(parts))
         if self.gives is str:
             return Predicate(problem, lambda text: all(part in text for part in parts))
-        wanted = [Members(_readings(part)) for part in parts]
+        wanted = [self._items([part]) for part in parts]
         return Predicate(problem, lambda items: all(any(i in w for i in items) for w in wanted))
 
     def _affix(self, key: str, values: Any) -> Check:
@@ -148,7 +163,7 @@ class Constraints:
         if self.gives is str:
             has_affix, affixes = getattr(str, key), tuple(parts)
             return Predicate(problem, lambda text: has_affix(text, affixes))
-        wanted = Members(reading for part in parts for reading in _readings(part))
+        wanted = self._items(parts)
         index = 0 if key == "startswith" else -1
         return Predicate(problem, lambda items: items and items[index] in wanted)
 

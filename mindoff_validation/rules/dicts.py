@@ -10,7 +10,6 @@ from ..conf import is_phone_region
 from ..engine.converters import kinds
 from ..engine.faults import INVALID, NULL, not_a_valid
 from ..engine.nodes import (
-    Anything,
     Call,
     Check,
     Dependency,
@@ -107,16 +106,19 @@ class RuleDict(Embedded):
 
     def _typed_node(self, constraints: Constraints, edits: tuple[Any, ...], tr: Translator) -> Node:
         rule, gives = self.rule, constraints.gives
+        constraints.edits = edits
+        if gives in COLLECTIONS and "items" in rule:
+            constraints.item = replace(tr, dialect=self._nested).at(0).node(rule["items"])
         checks, message = tuple(constraints.checks()), constraints.message("type")
         # One message for the whole rule need not be said twice.
         first_only = bool(rule.get("message")) and not rule.keys() & _MESSAGE_KEYS
         if constraints.type.kind:
             return Scalar(constraints.type.kind(rule), checks, first_only, edits, message)
-        tr = replace(tr, dialect=self._nested)
         if gives in COLLECTIONS:
-            item = tr.at(0).node(rule["items"]) if "items" in rule else Anything()
             accepts = (gives,) if rule.get("strict") else (list, tuple, gives)
-            return Sequence(item, gives, accepts, checks, first_only, NOT_A_LIST.worded(message))
+            problem = NOT_A_LIST.worded(message)
+            return Sequence(constraints.item, gives, accepts, checks, first_only, problem)
+        tr = replace(tr, dialect=self._nested)
         if gives is dict:
             if not isinstance(rule.get("fields", {}), Mapping):
                 raise tr.error("fields takes a dict from each field's name to its rule.")
