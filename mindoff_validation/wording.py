@@ -1,6 +1,6 @@
 """Default messages: templates that are translated and filled in only when someone reads them."""
 
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias, TypeGuard
 
 from django.apps import apps
 from django.conf import settings
@@ -8,6 +8,11 @@ from django.utils.functional import Promise
 from django.utils.translation import trans_real
 
 UserText: TypeAlias = str | Promise
+
+
+def is_given(message: UserText | None) -> TypeGuard[UserText]:
+    """`bool(message)` would translate lazy text, which fails before Django's apps are loaded."""
+    return isinstance(message, Promise) or bool(message)
 
 
 _templates: set[str] = set()

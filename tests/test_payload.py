@@ -15,10 +15,12 @@ import pytest
 from django.core.validators import MinLengthValidator
 from django.http import QueryDict
 from django.utils import translation
+from django.utils.functional import lazy
 from rest_framework import serializers
 
 from mindoff_validation import Rule, SchemaError, compile_schema, validate_schema
 from mindoff_validation import mo_validation_kit as kit
+from mindoff_validation import schema as objects
 
 from .conftest import error_of, faults
 
@@ -289,3 +291,21 @@ def test_messages_follow_the_active_language(settings, tmp_path):
             assert message() == expected
     settings.LANGUAGE_CODE = "de"
     assert message() == "fehlt"
+
+
+def test_a_lazy_message_is_translated_only_when_it_is_read():
+    reads = []
+    text = lazy(lambda: reads.append(1) or "mine", str)()
+    schema = compile_schema(
+        {
+            "a": Rule({"type": "str", "range": (2, 3), "message": text, "default": "ab"}),
+            "b": Rule({"type": "int", "type-message": text, "required-message": text}),
+            objects.Required("c", msg=text): objects.Coerce(int, msg=text),
+            objects.Optional("d", msg=text): objects.Any(int, str, msg=text),
+            "e": objects.All(str, objects.Strip, objects.Length(min=2, msg=text)),
+            "f": objects.All(objects.Coerce(str, msg=text), objects.Email(msg=text)),
+        }
+    )
+    error = error_of(validate_schema, {"a": "a", "b": "x", "d": [], "e": "", "f": ""}, schema)
+    assert reads == []
+    assert [failure.message for failure in error.failures] == ["mine"] * 6

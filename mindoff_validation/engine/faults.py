@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ..failures import VALIDATION_ERR, Failure
-from ..wording import Message, UserText, Wording, gettext_noop
+from ..wording import Message, UserText, Wording, gettext_noop, is_given
 
 _new = object.__new__
 
@@ -34,7 +34,7 @@ class Fault:
         return None if isinstance(self.message, Message) else self.message
 
     def worded(self, message: UserText | None) -> "Fault":
-        return replace(self, message=message, short=None) if message else self
+        return replace(self, message=message, short=None) if is_given(message) else self
 
 
 def fault(rule: str, template: str, name: str = "", **params: object) -> Fault:

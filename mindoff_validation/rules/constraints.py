@@ -17,7 +17,7 @@ from ..json_text import JsonError, read_json
 from ..notation import Translator
 from ..notation.constants import as_input
 from ..text import shown
-from ..wording import gettext_noop
+from ..wording import gettext_noop, is_given
 from .syntax import Written
 from .types import RuleType
 
@@ -48,11 +48,12 @@ class Constraints:
                 and (built := build(self, self.rule[key]))
             ):
                 fitted = built.on(self.gives) or built
-                message = self.message(key)
-                yield replace(fitted, fault=fitted.fault.worded(message)) if message else fitted
+                worded = fitted.fault.worded(self.message(key))
+                yield fitted if worded is fitted.fault else replace(fitted, fault=worded)
 
     def message(self, key: str) -> Any:
-        return self.rule.get(f"{key}-message") or self.rule.get("message")
+        own = self.rule.get(f"{key}-message")
+        return own if is_given(own) else self.rule.get("message")
 
     def typed(self, value: Any, key: str) -> Any:
         """A bound, an option or a default, as a value of the field's type."""

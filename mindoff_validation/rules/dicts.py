@@ -28,6 +28,7 @@ from ..engine.nodes.sequences import NOT_A_LIST
 from ..engine.values import MISSING, Members
 from ..notation import Dialect, Embedded, Translator
 from ..text import shown, suggest
+from ..wording import is_given
 from .constraints import BUILDERS, Constraints
 from .syntax import FLAGS, TRANSFORMS, Written
 from .types import TYPES, RuleType, registered
@@ -111,7 +112,7 @@ class RuleDict(Embedded):
             constraints.item = replace(tr, dialect=self._nested).at(0).node(rule["items"])
         checks, message = tuple(constraints.checks()), constraints.message("type")
         # One message for the whole rule need not be said twice.
-        first_only = bool(rule.get("message")) and not rule.keys() & _MESSAGE_KEYS
+        first_only = is_given(rule.get("message")) and not rule.keys() & _MESSAGE_KEYS
         if constraints.type.kind:
             return Scalar(constraints.type.kind(rule), checks, first_only, edits, message)
         if gives in COLLECTIONS:
@@ -142,7 +143,7 @@ class RuleDict(Embedded):
         rule = self.rule
         constraints = Constraints(rule, TYPES.get(rule["type"], _REGISTERED), tr)
         changes: dict[str, Any] = {}
-        if message := constraints.message("required"):
+        if is_given(message := constraints.message("required")):
             changes["missing"] = field.missing.worded(message)
         if rule.get("optional"):
             changes["required"] = False

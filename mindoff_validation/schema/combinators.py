@@ -7,7 +7,7 @@ from ..engine.nodes import Node, Nullable, Worded, chain, union
 from ..engine.nodes.combinators import leads_back
 from ..errors import SchemaError
 from ..notation import Embedded, Translator
-from ..wording import UserText
+from ..wording import UserText, is_given
 from .core import LITERALS, Part
 
 
@@ -32,7 +32,7 @@ class _Combinator(Part):
 
     def node(self, tr: Translator) -> Node:
         node = self._combine(replace(tr, dialect=LITERALS, is_branch=True, is_field=False))
-        return Worded(node, self.msg) if self.msg else node
+        return Worded(node, self.msg) if is_given(self.msg) else node
 
     def _combine(self, tr: Translator) -> Node:
         raise NotImplementedError

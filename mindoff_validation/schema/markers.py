@@ -6,7 +6,7 @@ from typing import Any
 from ..engine.nodes import Field, Worded
 from ..engine.values import MISSING
 from ..notation import Marker, Translator
-from ..wording import UserText
+from ..wording import UserText, is_given
 
 
 class _Key(Marker):
@@ -15,9 +15,9 @@ class _Key(Marker):
 
     def adjust(self, field: Field, tr: Translator) -> Field:
         field = replace(field, required=self.required and not field.default)
-        if self.msg and self.required:
+        if is_given(self.msg) and self.required:
             field = replace(field, missing=field.missing.worded(self.msg))
-        elif self.msg:
+        elif is_given(self.msg):
             field = replace(field, node=Worded(field.node, self.msg))
         return field if self.default is MISSING else tr.with_default(field, self.default)
 

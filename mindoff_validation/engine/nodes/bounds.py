@@ -119,7 +119,7 @@ class Length(Check):
         return f"{low}len({var}){high}"
 
     def on(self, gives: type) -> Self | None:
-        if gives is str and not self.fault.own_message:
+        if gives is str and self.fault.own_message is None:
             message = self.of(self.low, self.high, str).fault.message
             return replace(self, fault=replace(self.fault, message=message))
         return self if gives in (str, dict, *COLLECTIONS) else None

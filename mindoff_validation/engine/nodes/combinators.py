@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ...failures import Failure
-from ...wording import UserText, gettext_noop
+from ...wording import UserText, gettext_noop, is_given
 from ..converters.kinds import TEXT, choice
 from ..faults import TOO_DEEP, Fault, fault
 from ..writer import Place, Writer
@@ -161,7 +161,8 @@ def _folded(node: Node, step: Node) -> Node | None:
     if isinstance(step, Check):
         return _with_check(node, step)
     if isinstance(node, Scalar) and isinstance(step, Scalar) and node.kind is step.kind is TEXT:
-        is_alike = not (node.message or step.message) and (node.first_only or len(node.checks) < 2)
+        is_worded = is_given(node.message) or is_given(step.message)
+        is_alike = not is_worded and (node.first_only or len(node.checks) < 2)
         if is_alike and not (node.checks and step.edits) and (step.first_only or not step.checks):
             return Scalar(TEXT, node.checks + step.checks, True, node.edits + step.edits)
     return None

@@ -6,7 +6,7 @@ from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
-from ...wording import UserText
+from ...wording import UserText, is_given
 from ..converters.kinds import Kind
 from ..faults import Fault
 from ..values import MISSING
@@ -107,9 +107,9 @@ def _converter(convert: Converter, message: UserText | None, missing: Fault | No
         if value is MISSING and missing:
             return missing
         value = convert(value)
-        return value.worded(message) if message and type(value) is Fault else value
+        return value.worded(message) if message is not None and type(value) is Fault else value
 
-    return convert_field if message or missing else convert
+    return convert_field if missing or is_given(message) else convert
 
 
 def _admits_only_clean_text(check: Check) -> bool:
