@@ -33,13 +33,13 @@ def _text(kind: Kind) -> RuleType:
 
 
 def _convertible(lax: Kind, strict: Callable[[Any], Any], *keys: str) -> RuleType:
-    exact = replace(lax, convert=strict)
+    exact = replace(lax, convert=strict, from_text=None)
 
     def kind(rule: Mapping[str, Any]) -> Kind:
         if rule.get("strict"):
             return exact
         order = rule.get("format")
-        return replace(lax, convert=partial(lax.convert, order=order)) if order else lax  # type: ignore[call-arg]
+        return kinds.moment(lax.gives, partial(lax.convert, order=order)) if order else lax  # type: ignore[call-arg]
 
     return RuleType(lax.gives, frozenset(keys), kind, formats=("dmy", "mdy"))
 
@@ -91,7 +91,9 @@ TYPES = {
     "phone": RuleType(
         str,
         _TEXT_KEYS | {"format", "region"},
-        lambda rule: kinds.phone(rule.get("format"), rule.get("region")),
+        lambda rule: kinds.phone(
+            rule.get("format"), rule.get("region"), is_stripped="transform" in rule
+        ),
         formats=("e164", "national", "international"),
     ),
     "list": RuleType(list, _LIST_KEYS),

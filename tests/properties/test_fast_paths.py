@@ -25,7 +25,7 @@ def test_email(text):
 @given(st.builds("http://{}a.com{}".format, noise, noise))
 @example("https://" + ("x" * 42 + ".") * 5 + "x" * 24 + ":9999/" + "~" * 1000)
 def test_url(text):
-    assert formats.url(text) == formats.django_url(text)
+    assert (formats.url(text) == text) is (formats.django_url(text) == text)
 
 
 ZONES = st.sampled_from([None, UTC, timezone(timedelta(hours=-5, minutes=-30))])

@@ -183,3 +183,9 @@ def test_register_type():
 def test_the_manual_has_every_type_modifier_and_key():
     rows = re.findall(r"^\| (`.*?) \|", (ROOT / "docs" / "rules.md").read_text(), re.MULTILINE)
     assert {*TYPES, *MODIFIERS, *KEYS} <= set(re.findall(r"`(\w+)", " ".join(rows)))
+
+
+def test_check_rule_takes_keys():
+    check_rule({"keys": {"type": "str"}})
+    with pytest.raises(SchemaError, match="itn"):
+        check_rule({"keys": {"a": "itn"}})

@@ -6,6 +6,7 @@ from uuid import UUID
 from zoneinfo import ZoneInfo
 
 import pytest
+from django.http import QueryDict
 from django.utils import timezone as django_timezone
 
 from mindoff_validation import validate_schema
@@ -165,3 +166,38 @@ def test_naive_input_is_in_the_current_time_zone(settings):
             assert faults(skipped_or_repeated, "datetime") == [(None, "date")]
     settings.USE_TZ = False
     assert validate_schema("2025-03-04T10:30", "datetime").tzinfo is None
+
+
+@pytest.mark.parametrize(
+    ("rule", "text", "cause"),
+    [
+        ("url", "http://worker/hook", "host"),
+        ("url", "https://my_team.example.com/", "host"),
+        ("url", "https://exa\u200bmple.com/", "host"),
+        ("url", "https://example.com/a b", "spaces"),
+        ("url", "example.com", "http"),
+        ("phone|format:international", "+44 20 7946 0018 ext. 12", "extension"),
+        ("phone|region:US", "(415) 555-2671 x9", "extension"),
+        ("phone", "+14155552671;ext=9", "extension"),
+    ],
+)
+def test_a_message_names_the_real_cause(rule, text, cause):
+    assert cause in str(error_of(validate_schema, text, rule))
+
+
+def test_invisible_marks_that_belong():
+    assert validate_schema("\u202a+44 20 7946 0018\u202c", "phone|region:GB") == "+442079460018"
+    assert validate_schema("\u200e+442079460018", "phone") == "+442079460018"
+    assert faults("https://example.com/کتاب\u200cخانه", "url") == []
+
+
+@pytest.mark.parametrize("rule", ["phone", "phone|strip", "phone|format:international"])
+def test_a_phone_number_whose_plus_became_a_space(rule):
+    assert "%2B" in str(error_of(validate_schema, QueryDict("n=+33612345678"), {"n": rule}))
+    assert "%2B" not in str(error_of(validate_schema, QueryDict("n=+336"), {"n": rule}))
+    assert "%2B" not in str(error_of(validate_schema, {"n": " 33612345678"}, {"n": rule}))
+
+
+def test_a_number_without_its_plus_is_not_taken_for_a_national_one():
+    assert faults("33612345678", "phone|region:DE") == []
+    assert faults(QueryDict("n=+33612345678"), {"n": "phone|region:DE"}) == [("n", "phone")]

@@ -4,6 +4,7 @@ import ipaddress
 import re
 from collections.abc import Callable
 from typing import Any
+from urllib.parse import urlsplit
 from uuid import UUID
 
 from django.core.exceptions import ValidationError
@@ -34,6 +35,18 @@ _DIALLED = re.compile(r"[0-9+()./\- \u2010-\u2015]{1,50}")
 _COLOR = re.compile(r"(?P<hex>#\w+)|(?P<named>[a-z]+)|(?P<function>[a-z]+)\([\w ,.%/+-]*\)", re.I)
 
 _NO_REGION = fault("phone", gettext_noop("must start with + and the country's calling code"))
+LOST_PLUS = fault("phone", gettext_noop("must start with +, which is written %2B in a URL or form"))
+_EXTENDED = fault("phone", gettext_noop("must be a phone number without an extension"))
+_BAD_HOST = fault("url", gettext_noop("must have a valid host name, such as example.com"))
+_BAD_URL = fault("url", gettext_noop("must be a URL with a valid port, and without spaces"))
+
+_EXTENSION = re.compile(
+    r"[0-9)][ ,;(]*+(?:e?xt(?:n|ension)?|x|[#,;~])[ .:=]*+[0-9]{1,10}[#)]?\Z", re.IGNORECASE
+)
+_CONTROL = re.compile("[\0-\x1f\x7f-\x9f\ud800-\udfff]")
+# Copied from a page or a contact card, numbers hold no-break spaces and direction marks.
+PASTED = dict.fromkeys((0x61C, 0x200E, 0x200F, *range(0x202A, 0x202F), *range(0x2066, 0x206A)), "")
+PASTED |= {0xA0: " ", 0x202F: " "}
 
 _validate_url = URLValidator()
 
@@ -58,8 +71,27 @@ def email(text: str) -> str | None:
     return text if USUAL_EMAIL.fullmatch(text) else django_email(text)
 
 
-def url(text: str) -> str | None:
-    return text if USUAL_URL.fullmatch(text) else django_url(text)
+def has_no_controls(text: str) -> bool:
+    """Looser than `isprintable`: Persian and Hindi words, and emoji, hold invisible joiners."""
+    return not _CONTROL.search(text)
+
+
+def url(text: str) -> str | Fault | None:
+    if USUAL_URL.fullmatch(text):
+        return text
+    try:
+        parts = urlsplit(text)
+    except ValueError:
+        return _BAD_HOST
+    if parts.scheme not in _validate_url.schemes or "://" not in text:
+        return None
+    host = parts.hostname or ""
+    if not host.replace("\u200c", "").replace("\u200d", "").isprintable():
+        return _BAD_HOST
+    if django_url(text):
+        return text
+    has_sound_host = django_url(f"http://[{host}]" if ":" in host else f"http://{host}")
+    return _BAD_URL if has_sound_host else _BAD_HOST
 
 
 def slug(text: str) -> str | None:
@@ -80,15 +112,15 @@ def uuid(text: str) -> UUID | None:
     return UUID(match[1] or match[2]) if match else None
 
 
-def e164(text: str) -> str | None:
-    return text if _E164.fullmatch(text) else None
+def e164(text: str) -> str | Fault | None:
+    return text if _E164.fullmatch(text) else _EXTENDED if _EXTENSION.search(text) else None
 
 
 def dialled_phone(text: str, *, is_national: bool, region: str | None) -> str | Fault | None:
     import phonenumbers
 
     if not _DIALLED.fullmatch(text):
-        return None
+        return _EXTENDED if _EXTENSION.search(text) else None
     region = (region or conf.phone_region) if is_national else None
     if region is None and "+" not in text:
         return _NO_REGION

@@ -1,12 +1,13 @@
 """The kinds of single value. Adding a type means adding one here."""
 
 import math
+import operator
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from decimal import Decimal
-from enum import Enum
-from functools import partial
+from enum import Enum, Flag
+from functools import partial, reduce
 from typing import Any
 from uuid import UUID
 
@@ -57,11 +58,20 @@ BOOL = _plain(bool, "boolean", basic.as_bool, TO_BOOL)
 INT = _plain(int, "integer", basic.as_int, TO_INT)
 FLOAT = _plain(float, "number", basic.as_float, TO_FLOAT)
 DECIMAL = Kind("decimal", Decimal, basic.to_decimal, {"type": ["number", "string"]})
+
+
+def moment(gives: type, convert: Callable[[Any], Any]) -> Kind:
+    schema = _string("date-time" if gives is datetime else "date")
+    kind = Kind(gives.__name__, gives, convert, schema)
+    from_text = replace(kind, convert=lambda value: convert(dates.with_plus(value)))
+    return replace(kind, from_text=from_text)
+
+
 TO_DAY = Kind("date", date, dates.to_day, _string("date"))
-TO_MOMENT = Kind("date", date, dates.to_moment, _string("date"))
-TO_DATETIME = Kind("datetime", datetime, dates.to_datetime, _string("date-time"))
+TO_MOMENT = moment(date, dates.to_moment)
+TO_DATETIME = moment(datetime, dates.to_datetime)
 DAY = replace(TO_DAY, convert=dates.iso_day, from_text=TO_DAY)
-DATETIME = replace(TO_DATETIME, convert=dates.iso_datetime, from_text=TO_DATETIME)
+DATETIME = replace(TO_DATETIME, convert=dates.iso_datetime)
 
 
 def _format(
@@ -70,11 +80,12 @@ def _format(
     short = "invalid email" if name == "email" else None
     wrong = replace(fault(name, template, name, **params), short=short)
     not_text = replace(wrong, rule="type")
+    is_clean = formats.has_no_controls if name == "url" else str.isprintable
 
     def convert(value: Any) -> Any:
         if not isinstance(value, str):
             return not_text
-        if len(value) > formats.LONGEST_FORMAT or not value.isprintable():
+        if len(value) > formats.LONGEST_FORMAT or not is_clean(value):
             return wrong
         return read(value) or wrong
 
@@ -105,19 +116,27 @@ UUID_OBJECT = Kind("uuid", UUID, _to_uuid, _UUID.schema)
 UUID_TEXT = Kind("uuid", str, _to_uuid_text, _UUID.schema)
 
 
-def phone(format: str | None, region: str | None) -> Kind:
-    if format == "e164" or not (format or region):
-        return _format(
-            "phone", formats.e164, gettext_noop("must be a phone number like +14155552671")
-        )
-    read = partial(formats.dialled_phone, is_national=format != "international", region=region)
-    kind = _format("phone", read, gettext_noop("must be a valid phone number"))
+def phone(format: str | None, region: str | None, *, is_stripped: bool = False) -> Kind:
+    read: Callable[[str], Any] = formats.e164
+    template = gettext_noop("must be a phone number like +14155552671")
+    if format != "e164" and (format or region):
+        read = partial(formats.dialled_phone, is_national=format != "international", region=region)
+        template = gettext_noop("must be a valid phone number")
+    kind = _format("phone", read, template)
 
     def convert(value: Any) -> Any:
-        # Copied from a page or a contact card, numbers hold no-break spaces.
-        return kind.convert(value.replace("\xa0", " ") if isinstance(value, str) else value)
+        return kind.convert(value.translate(formats.PASTED) if isinstance(value, str) else value)
 
-    return replace(kind, convert=convert, keeps_value=False)
+    def from_text(value: Any) -> Any:
+        number = convert(value)
+        if not isinstance(value, str) or "+" in value:
+            return number
+        is_suspect = value.startswith(" ") or (is_stripped and isinstance(number, Fault))
+        meant = convert("+" + value.lstrip()) if is_suspect else number
+        return formats.LOST_PLUS if isinstance(meant, str) and meant != number else number
+
+    pasted = replace(kind, convert=convert, keeps_value=False)
+    return replace(pasted, from_text=replace(pasted, convert=from_text))
 
 
 def color(format: str | None) -> Kind:
@@ -176,8 +195,33 @@ def choice(values: Iterable[Any]) -> Kind:
 def enum(cls: type[Enum], *, by_name: bool = False) -> Kind:
     if by_name:
         kind = lookup(list(cls.__members__.items()), cls.__name__)
-        return replace(kind, dump=lambda member: getattr(member, "name", member))
-    return lookup([(member.value, member) for member in cls], cls.__name__)
+        kind = replace(kind, dump=lambda member: getattr(member, "name", member))
+    else:
+        kind = lookup([(member.value, member) for member in cls], cls.__name__)
+    return _with_combinations(kind, cls, by_name) if issubclass(cls, Flag) else kind
+
+
+def _with_combinations(kind: Kind, cls: type[Flag], by_name: bool) -> Kind:
+    members = cls.__members__
+    every_bit = reduce(operator.or_, (member.value for member in members.values()), 0)
+    template = gettext_noop("must be one or a combination of: %(values)s")
+    wrong = fault("in", template, kind.name, values=kind.label)
+
+    def convert(value: Any) -> Any:
+        if by_name and isinstance(value, str):
+            named = [members.get(name.strip()) for name in value.split("|")]
+            return wrong if None in named else reduce(operator.or_, named)
+        if isinstance(value, cls):
+            value = value.value
+        elif by_name:
+            return wrong
+        is_known = type(value) is int and value >= 0 and not value & ~every_bit
+        return cls(value) if is_known else wrong
+
+    numbers = {"type": "integer", "minimum": 0, "maximum": every_bit}
+    kind = replace(kind, convert=convert, schema={"type": "string"} if by_name else numbers)
+    from_text = replace(kind, convert=lambda value: convert(basic.to_int(value)))
+    return replace(kind, from_text=None if by_name else from_text)
 
 
 def lookup(pairs: list[tuple[Any, Any]], name: str) -> Kind:
