@@ -13,6 +13,7 @@ __all__ = [
     "Failure",
     "MindoffValidationError",
     "SchemaError",
+    "SchemaWarning",
     "UnfinalizedError",
     "ValidationError",
 ]
@@ -33,6 +34,10 @@ class SchemaError(ValueError):
     def __init__(self, message: str, path: Path = ()) -> None:
         super().__init__(f"{message} (at {field_text(path)!r})" if path else message)
         self.reason, self.path = message, picklable(path)
+
+
+class SchemaWarning(UserWarning):
+    """A schema has something that looks like a constraint, and that will not run."""
 
 
 def _accepting_stored_args(init: Callable[..., None]) -> Callable[..., None]:

@@ -35,8 +35,10 @@ class SchemaValidator:
             )
 
     def deconstruct(self) -> tuple[str, tuple[Any, ...], dict[str, Any]]:
+        from .migrating import for_migration
+
         options = {} if self.unknown == "drop" else {"unknown": self.unknown}
-        return "mindoff_validation.SchemaValidator", (self.schema,), options
+        return "mindoff_validation.SchemaValidator", (for_migration(self.schema),), options
 
     def __reduce__(self) -> tuple[Any, ...]:
         return partial(SchemaValidator, unknown=self.unknown), (self.schema,)

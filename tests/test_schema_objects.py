@@ -1,11 +1,14 @@
 import pickle
 import sys
+import typing
 from decimal import Decimal
 from functools import reduce
 
 import pytest
+from django.http import QueryDict
 
 from mindoff_validation import Rule, validate_schema
+from mindoff_validation import schema as s
 from mindoff_validation.schema import (
     ALLOW_EXTRA,
     REMOVE_EXTRA,
@@ -197,3 +200,44 @@ def test_branches_that_both_recurse_visit_each_value_once():
         data = reduce(lambda inner, n: {"n": n, "next": inner}, range(60), last)
         assert len(faults(data, schema)) == expected
         assert len(visits) == 60
+
+
+def test_a_subclass_with_its_own_call_runs_it_when_nested():
+    class Window(s.Schema):
+        def __call__(self, data):
+            cleaned = super().__call__(data)
+            if cleaned.get("low", 0) > cleaned.get("high", 9):
+                raise s.Invalid("must be in order")
+            return cleaned
+
+    class Even(s.Range):
+        def __call__(self, number):
+            return super().__call__(number) // 2 * 2
+
+    window = Window({"low": int, "high": int}, required=True)
+    for schema in ({"a": window}, s.Schema({"a": s.Maybe(window)})):
+        assert faults({"a": {"low": 2, "high": 1}}, schema) == [("a", "invalid")]
+        assert faults({"a": {"low": 2}}, schema) == [("a.high", "required")]
+        assert faults({"a": {"low": 2}}, schema, validation_mode="basic") == []
+        assert faults(QueryDict("a.low=1&a.high=2"), schema) == []
+    assert validate_schema([3], [Even(0, 5)]) == [2]
+
+
+def test_an_extension_keeps_its_required():
+    base = s.Schema({"a": int, "in": {"b": int}})
+    more = s.Schema({"c": [{"d": int}], "in": {"e": int}, s.Optional("f"): int}, required=True)
+    assert faults({}, base.extend(more)) == [("in", "required"), ("c", "required")]
+    found = faults({"c": [{}], "in": {}}, base.extend(more))
+    assert found == [("in.e", "required"), ("c[0].d", "required")]
+
+
+def test_an_explicit_extra_reaches_a_class():
+    row, data = typing.TypedDict("Row", {"a": int}), {"a": 1, "b": 2}
+    assert s.Schema(row)(data) == {"a": 1}
+    assert s.Schema(row, extra=s.ALLOW_EXTRA)(data) == data
+    assert faults([data], s.Schema([row], extra=s.PREVENT_EXTRA)) == [("[0].b", "unknown")]
+
+
+def test_at_least_one_of_names_its_keys():
+    error = error_of(s.Schema({s.Required(s.Any("email", "phone")): str}), {})
+    assert error.msg == "must have at least one of these keys: email, phone"

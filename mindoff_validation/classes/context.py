@@ -75,9 +75,21 @@ def context_at(run: Run, path: Path) -> ValidationContext:
     if run.context is None:
         run.context = ValidationContext()
     context: ValidationContext = run.context
+    if run.subject:
+        collect_remainders(context, *run.subject)
+        run.subject = None
     for key in path:
         context = context[key]
     return context
+
+
+def object_context_at(run: Run, path: Path) -> ValidationContext:
+    """For a `@validate()` method, whose path ends with its own name."""
+    context = context_at(run, path[:-1])
+    if path[-1] not in context:
+        return context
+    context[path[-1]].remainders = context.remainders  # The caller has put something there.
+    return context[path[-1]]
 
 
 def shapes(node: Node) -> list[Node]:
@@ -103,7 +115,11 @@ def collect_remainders(root: ValidationContext, node: Node, data: Any) -> None:
 
 
 def _parts(node: Node, value: Any, context: ValidationContext) -> list[tuple[Node, Any, Hashable]]:
-    for shape in shapes(node):
+    def unknown_keys(shape: Node) -> int:
+        is_object = isinstance(shape, Record) and isinstance(value, Mapping) and not shape.patterns
+        return len(value.keys() - shape.by_key.keys()) if is_object else 0  # type: ignore[attr-defined]
+
+    for shape in sorted(shapes(node), key=unknown_keys):
         if isinstance(shape, Sequence) and isinstance(value, list | tuple):
             return [(shape.by_index.get(i, shape.item), item, i) for i, item in enumerate(value)]
         if isinstance(shape, Record) and isinstance(value, Mapping):

@@ -12,11 +12,13 @@ from ..engine.nodes import Blank, Default, Field, Instance, Node, Nullable, Veri
 from ..engine.values import MISSING
 from ..errors import SchemaError
 from ..notation import Embedded, Translator
-from ..notation.python_types import annotated
-from ..notation.standard_classes import hints_of
+from ..notation.generics import is_alias, key_of, unsubscripted
+from ..notation.hints import hints_of, signature_of
+from ..notation.python_types import alias_value, annotated
 from ..text import suggest
 from ..wording import gettext_noop
 from .config import Settings
+from .context import object_context_at
 from .dialect import Classes
 from .phases import call_node, converter_node, verified
 
@@ -29,7 +31,7 @@ class _Member(Embedded):
     def node(self, tr: Translator) -> Node:
         raise tr.error("v() belongs on an attribute of a class, or at the top of its Annotated.")
 
-    def owner_node(self, cls: type, tr: Translator) -> Node:
+    def owner_node(self, cls: Any, tr: Translator) -> Node:
         return class_node(cls, tr)
 
 
@@ -103,23 +105,23 @@ class Method(_Member):
                 message = f"@validate names {needed!r}, which is not a validated attribute."
                 raise tr.error(f"{message} {suggest(needed, keys)}")
         needs = frozenset(keys[needed] for needed in self.dependencies) or None
-        return Verifier(
-            name, call_node(tr.synchronous(self.function), verifies=True, name=name), needs
-        )
+        function = tr.synchronous(self.function)
+        call = call_node(function, verifies=True, name=name, context=object_context_at)
+        return Verifier(name, call, needs)
 
 
-def class_node(cls: type, tr: Translator) -> Node:
+def class_node(annotation: Any, tr: Translator) -> Node:
     dialect = tr.dialect if isinstance(tr.dialect, Classes) else Classes()
-    return tr.for_class(
-        (cls, dialect), cls.__name__, lambda inside: _instance(cls, dialect, inside)
-    )
+    key, name = (key_of(annotation), dialect), unsubscripted(annotation).__name__
+    return tr.for_class(key, name, lambda inside: _instance(annotation, dialect, inside))
 
 
-def _instance(cls: type, dialect: Classes, tr: Translator) -> Node:
+def _instance(annotation: Any, dialect: Classes, tr: Translator) -> Node:
+    cls = unsubscripted(annotation)
     members = {
         name: member for base in reversed(cls.__mro__) for name, member in vars(base).items()
     }
-    hints = hints_of(cls, tr)
+    hints = hints_of(annotation, tr.path)
     hints |= {
         n: Any for n, member in members.items() if isinstance(member, Specifier) and n not in hints
     }
@@ -133,12 +135,17 @@ def _instance(cls: type, dialect: Classes, tr: Translator) -> Node:
         for name, member in members.items()
         if isinstance(member, Method)
     )
-    return _builder(cls, Instance(tr.record_of(fields, cls=cls), cls, cls, verifiers=verifiers))
+    record = tr.record_of(fields, cls=cls, name=cls.__name__)
+    return _builder(cls, Instance(record, cls, cls, verifiers=verifiers))
 
 
 def _field(cls: type, name: str, hint: Any, settings: Settings, tr: Translator) -> Field | None:
     assert isinstance(tr.dialect, Classes)
-    extras = tr.embedded_in(hint)
+    if isinstance(hint, Embedded):  # `count: +v(int)`
+        hint = typing.Annotated[Any, hint]
+    elif is_alias(hint) and any(isinstance(each, Specifier) for each in tr.embedded_behind(hint)):
+        return _field(cls, name, alias_value(hint, tr), settings, tr)
+    extras = tr.embedded_behind(hint)
     declared = getattr(cls, "__dataclass_fields__", {}).get(name)
     assigned, factory = _assigned(cls, name, declared)
     specifiers = [each for each in (assigned, *extras) if isinstance(each, Specifier)]
@@ -153,7 +160,7 @@ def _field(cls: type, name: str, hint: Any, settings: Settings, tr: Translator) 
     required = spec.required if specifiers else value is MISSING and factory is None
 
     bare = typing.get_args(hint)[0] if typing.get_origin(hint) is typing.Annotated else hint
-    node = annotated(converter_node(spec.converter, bare, tr), [each.node(tr) for each in extras])
+    node = annotated(converter_node(spec.converter, bare, tr), tr.metadata_nodes(hint, Specifier))
     for verifier in spec.verifiers:
         node = verified(node, verifier, tr)
     field = Field(
@@ -210,7 +217,7 @@ def _builder(cls: Any, node: Instance) -> Instance:
 
 def _takes_no_arguments(cls: type) -> bool:
     try:
-        inspect.signature(cls).bind()
+        signature_of(cls).bind()
     except (TypeError, ValueError):
         return False
     return True

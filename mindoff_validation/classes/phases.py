@@ -4,13 +4,18 @@ import inspect
 import typing
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
+from functools import partial, wraps
 from typing import Any
 
+from ..engine.converters.kinds import Kind
 from ..engine.faults import INVALID, Fault
-from ..engine.nodes import Call, Check, Node, Nullable, Scalar, Sequence, chain
+from ..engine.nodes import Call, Chain, Check, Node, Nullable, Scalar, Sequence, chain
 from ..engine.nodes.checks import COLLECTIONS
+from ..engine.runtime import Run
 from ..notation import Embedded, Translator
+from ..notation.hints import signature_of
+from ..notation.metadata import call_of
+from ..paths import Path
 from .context import ValidationContext, context_at
 from .dialect import Classes
 from .expression import Expression, expression_node
@@ -35,6 +40,8 @@ def verified(node: Node, spec: Any, tr: Translator) -> Node:
     """`node`, followed by one verifier."""
     if isinstance(node, Nullable):
         return Nullable(verified(node.inner, spec, tr))
+    if _is_named(spec, tr) and isinstance(spec[1], list):
+        spec = [(spec[0], each) for each in spec[1]]
     if not isinstance(spec, list):
         return chain(node, _verifier_node(spec, tr))
 
@@ -74,45 +81,61 @@ def _named(problem: Fault, name: str) -> Fault:
 
 
 def _renamed(node: Node, name: str) -> Node:
+    if isinstance(node, Nullable):
+        return Nullable(_renamed(node.inner, name))
+    if isinstance(node, Chain):
+        return Chain(tuple(_renamed(step, name) for step in node.steps))
+    if isinstance(node, Sequence):
+        by_index = {index: _renamed(item, name) for index, item in node.by_index.items()}
+        node = replace(node, item=_renamed(node.item, name), by_index=by_index)
     if isinstance(node, Call | Check | Sequence):
         return replace(node, fault=_named(node.fault, name))
-    if not isinstance(node, Scalar):
-        return node
-    original = node.kind.convert
+    return replace(node, kind=_renamed_kind(node.kind, name)) if isinstance(node, Scalar) else node
 
+
+def _renamed_kind(kind: Kind, name: str) -> Kind:
     def convert(value: Any) -> Any:
-        result = original(value)
+        result = kind.convert(value)
         return _named(result, name) if isinstance(result, Fault) else result
 
-    return replace(node, kind=replace(node.kind, convert=convert))
+    from_text = kind.from_text and _renamed_kind(kind.from_text, name)
+    return replace(kind, convert=convert, from_text=from_text)
 
 
-def call_node(function: Callable[..., Any], *, verifies: bool, name: str = "") -> Call:
+def call_node(
+    function: Callable[..., Any],
+    *,
+    verifies: bool,
+    name: str = "",
+    context: Callable[[Run, Path], ValidationContext] = context_at,
+) -> Call:
     base = function.func if isinstance(function, partial) else function
     problem = _named(INVALID, name or getattr(base, "__name__", type(base).__name__))
     if isinstance(function, partial):
         problem = replace(problem, args=function.args, kwargs=function.keywords)
     parameter = _context_parameter(function)
     if parameter is None:
-        return Call(function, problem, verifies)
+        return replace(call_of(function), fault=problem, verifies=verifies)
 
+    @wraps(function)
     def with_context(value: Any, context: ValidationContext) -> Any:
         if parameter.kind is parameter.POSITIONAL_ONLY:
             return function(value, context)
         return function(value, **{parameter.name: context})
 
-    return Call(with_context, problem, verifies, context_at)
+    return Call(with_context, problem, verifies, context)
 
 
 def _context_parameter(function: Callable[..., Any]) -> inspect.Parameter | None:
     if inspect.isbuiltin(function):
         return None
     try:
-        parameters = inspect.signature(function).parameters.values()
+        parameters = signature_of(function).parameters.values()
     except (TypeError, ValueError):
         return None
     for parameter in parameters:
         hint = parameter.annotation
+        hint = getattr(hint, "__forward_arg__", hint)
         if ValidationContext in (hint, *typing.get_args(hint)) or (
             isinstance(hint, str) and "ValidationContext" in hint
         ):

@@ -11,6 +11,7 @@ from ..errors import SchemaError
 from ..failures import Failure
 from ..notation import Translator
 from ..notation.cache import Bounded
+from ..notation.generics import unsubscripted
 from ..notation.standard_classes import is_standard
 from .config import Settings, default_config
 from .context import Overrides, ValidationContext, collect_remainders
@@ -73,7 +74,7 @@ def validate_dict(
 
 
 def _compile(cls: type, settings: Settings, overrides: Overrides) -> Validator[Any]:
-    if not isinstance(cls, type):
+    if not isinstance(unsubscripted(cls), type):
         raise SchemaError("validate_dict takes a class, and then the data.")
     tr = Translator(Classes(settings, overrides))
     return Validator(tr.root(cls) if is_standard(cls) else class_node(cls, tr), Options())

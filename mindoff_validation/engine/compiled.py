@@ -47,10 +47,13 @@ class Validator(Generic[T_co]):
                 self._variants[key] = variant
         return variant
 
-    def run(self, data: Any, errors: list[Failure], context: Any = None) -> Any:
+    def run(
+        self, data: Any, errors: list[Failure], context: Any = None, is_body: bool | None = None
+    ) -> Any:
         """The cleaned data. If `errors` grows, it is incomplete, and they need `settled`."""
         if type(data) is not dict and isinstance(data, MultiValueDict):
-            return self.variant(text=True).run(read_form(data, self.tree), errors, context)
+            data = read_form(data, self.tree, partial=self.options.partial, is_body=is_body)
+            return self.variant(text=True).run(data, errors, context)
         if self.max_depth is not None and (path := too_deep_at(data, self.max_depth)) is not None:
             errors.append(fault("depth", _TOO_DEEP, limit=self.max_depth).at(*path))
             return None

@@ -43,6 +43,7 @@ class Program:
 
     def __init__(self, node: Node, options: Options) -> None:
         self.features = features_of(node)
+        self._tree = node if "paths" in self.features else None
         writer = Writer(options, self.features)
         self.source = writer.module(node)
         self._code = _code_for(self.source)
@@ -58,6 +59,8 @@ class Program:
     def run(self, data: Any, errors: list[Failure], context: Any = None) -> Any:
         run = Run()
         run.limit, run.context = sys.getrecursionlimit() // _FRAMES_PER_LEVEL, context
+        if self._tree:
+            run.subject = (self._tree, data)
         token = scoped.set(run)
         try:
             return self._validate(data, errors, run)

@@ -21,7 +21,9 @@ class Run(Buffer):
     limit = 0  # Of recursion. -1 once it was passed, so that the run unwinds at once.
     path: Path = ()
     context: Any = None
-    _outcomes: dict[tuple[Any, int], tuple[Any, list[Failure], Any]] | None = None
+    subject: tuple[Any, Any] | None = None  # The tree and the data, until a context has read them.
+    lost_keys = 0  # The unknown keys that were dropped, by which a union weighs its branches.
+    _outcomes: dict[tuple[Any, int], tuple[Any, list[Failure], int, Any]] | None = None
 
     def too_deep(self) -> Failure:
         self.limit = -1
@@ -37,13 +39,19 @@ class Run(Buffer):
         return self._outcomes.get((function, id(value)))
 
     def remember(
-        self, function: Callable[..., Any], value: Any, cleaned: Any, found: list[Failure]
+        self,
+        function: Callable[..., Any],
+        value: Any,
+        lost_before: int,
+        cleaned: Any,
+        found: list[Failure],
     ) -> Any:
         assert self._outcomes is not None
         if found:  # Bounded, or a value that is reached twice would double them at each level.
             found = _reportable(found)[: conf.max_failures + 1]
+        lost, self.lost_keys = self.lost_keys - lost_before, lost_before
         # Holding the value keeps its id from being reused.
-        outcome = self._outcomes[function, id(value)] = (cleaned, found, value)
+        outcome = self._outcomes[function, id(value)] = (cleaned, found, lost, value)
         return outcome
 
 

@@ -21,6 +21,13 @@ class _Missing(Enum):
 MISSING: Any = _Missing.MISSING
 
 
+class _LeftBlank(str):
+    pass
+
+
+LEFT_BLANK = _LeftBlank()  # In a partial form, a required field that was sent with no value.
+
+
 def copy_tree(value: Any) -> Any:
     """A copy of nested dicts, lists and sets, however deep or cyclic. Other objects are shared."""
     if type(value) not in MUTABLE:

@@ -183,7 +183,9 @@ class Writer:
         with self.block(f"if {known} is None:"):
             found = self.assign("found", "[]")
             cleaned = f"{function}({var}, {found}, run, depth + 1)"
-            self.line(f"{known} = run.remember({function}, {var}, {cleaned}, {found})")
+            outcome = f"run.lost_keys, {cleaned}, {found}"
+            self.line(f"{known} = run.remember({function}, {var}, {outcome})")
         self.line(f"{var} = {known}[0]")
+        self.line(f"run.lost_keys += {known}[2]")
         with self.block(f"if {known}[1]:"):
             self.report(self.use(runtime.relocated), f"{known}[1]", *at)

@@ -18,15 +18,20 @@ def as_input(node: Node, value: Any) -> tuple[Any, list[Failure]]:
     return value, errors
 
 
+def is_self_contained(node: Node) -> bool:
+    """Whether the node can run while a schema is still being translated."""
+    return features_of(node) <= {"lost keys"}
+
+
 def _own_steps(node: Node) -> Node:
     """What a node does after a user's function last had the value."""
-    if not features_of(node):
+    if is_self_contained(node):
         return node
     if isinstance(node, Nullable | Worded):
         return _own_steps(node.inner)
     steps: list[Node] = []
     for step in node.steps if isinstance(node, Chain) else ():
-        if not features_of(step):
+        if is_self_contained(step):
             steps.append(step)
         elif not step.keeps_value:
             steps.clear()

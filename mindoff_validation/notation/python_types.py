@@ -26,6 +26,8 @@ from ..engine.nodes import (
     union,
 )
 from ..engine.nodes.records import Pattern
+from . import generics
+from .hints import UNREADABLE, evaluated, unreadable
 
 if TYPE_CHECKING:
     from .translator import Translator
@@ -63,6 +65,8 @@ _QUALIFIERS = (typing.Required, typing.NotRequired, typing.Final)
 def without_qualifiers(annotation: Any) -> Any:
     while _is_qualified(annotation):
         annotation = typing.get_args(annotation)[0]
+    if annotation is typing.Final or annotation is dataclasses.InitVar:
+        return Any
     return annotation.type if isinstance(annotation, dataclasses.InitVar) else annotation
 
 
@@ -83,33 +87,77 @@ def translate(annotation: Any, tr: "Translator") -> Node | None:
     """None if `annotation` is not a type."""
     if (bare := without_qualifiers(annotation)) is not annotation:
         return tr.node(bare)
-    if annotation is Any or annotation is object or isinstance(annotation, typing.TypeVar):
+    if annotation is Any or annotation is object:
         return Anything()
+    if isinstance(annotation, typing.TypeVar):
+        return _variable(annotation, tr)
+    if annotation is typing.LiteralString:
+        return tr.node(str)
     if annotation is None or annotation is types.NoneType:
         return Scalar(kinds.choice([None]))
     if isinstance(annotation, typing.NewType):
         return tr.node(annotation.__supertype__)
     if isinstance(annotation, typing.ForwardRef):  # What List["int|min:1"] makes of a string.
         return tr.node(annotation.__forward_arg__)
-    if type(annotation).__name__ == "TypeAliasType":
-        alias = annotation
-        return tr.for_class(alias, alias.__name__, lambda inside: inside.node(alias.__value__))
+    if generics.is_alias(annotation):
+        name, value = generics.unsubscripted(annotation).__name__, alias_value(annotation, tr)
+        return tr.for_class(generics.key_of(annotation), name, lambda inside: inside.node(value))
     origin = typing.get_origin(annotation)
     if origin is not None:
         return _generic(annotation, origin, tr)
+    if type(annotation).__module__ in ("typing", "typing_extensions") and not isinstance(
+        annotation, type
+    ):
+        raise tr.error(f"{annotation!r} does not say what a value is. Use a type, or Any.")
     return _plain_class(annotation, tr) if isinstance(annotation, type) else None
+
+
+def alias_value(alias: Any, tr: "Translator") -> Any:
+    try:
+        return generics.aliased(alias)
+    except UNREADABLE as error:
+        raise unreadable(generics.unsubscripted(alias).__name__, error, tr.path) from None
+
+
+def _variable(variable: Any, tr: "Translator") -> Node:
+    try:
+        return tr.node(evaluated(generics.stand_in(variable), variable.__module__))
+    except NameError as error:
+        raise unreadable(variable.__name__, error, tr.path) from None
+
+
+def _tuple(args: tuple[Any, ...], tr: "Translator") -> Node:
+    items, repeated = [], []
+    pending = list(args)
+    while pending:
+        arg = pending.pop(0)
+        if typing.get_origin(arg) is typing.Unpack:
+            inner = typing.get_args(typing.get_args(arg)[0]) or (Any, ...)
+        elif getattr(arg, "__unpacked__", False) is True:
+            inner = typing.get_args(arg)
+        else:
+            items.append(arg)
+            continue
+        if inner[1:] == (...,):
+            repeated.append(len(items))
+            items.append(inner[0])
+        else:
+            pending[:0] = inner
+    if len(repeated) > 1:
+        raise tr.error("A tuple can have only one part of any length.")
+    return Fixed(tuple(tr.at(index).node(item) for index, item in enumerate(items)), *repeated)
 
 
 def _generic(annotation: Any, origin: Any, tr: "Translator") -> Node:
     args = typing.get_args(annotation)
     if origin is typing.Annotated:
-        return annotated(tr.node(args[0]), [each.node(tr) for each in tr.embedded_in(annotation)])
+        return annotated(tr.node(args[0]), tr.metadata_nodes(annotation))
     if origin is typing.Literal:
         return Scalar(kinds.choice(args))
     if origin in (typing.Union, types.UnionType):
-        return union(*map(tr.node, args))
+        return union(*map(tr.node, args), first_wins=False)
     if origin is tuple and ... not in args and hasattr(annotation, "__args__"):
-        return Fixed(tuple(tr.at(index).node(arg) for index, arg in enumerate(args)))
+        return _tuple(args, tr)
     if origin in _COLLECTIONS:
         return Sequence(tr.at(0).node(args[0]) if args else Anything(), *_COLLECTIONS[origin])
     if origin in (dict, abc.Mapping, abc.MutableMapping):
@@ -141,8 +189,10 @@ def annotated(base: Node, extras: list[Node]) -> Node:
         return base
     is_nullable = isinstance(base, Nullable) or any(isinstance(each, Nullable) for each in extras)
     node, *rest = (each.inner if isinstance(each, Nullable) else each for each in (base, *extras))
-    if not isinstance(rest[0], Check | Call):
-        node = _read_as(rest.pop(0), node)
+    reader = next((each for each in rest if not isinstance(each, Check | Call)), None)
+    if reader is rest[0] or (reader and all(e.keeps_value for e in rest[: rest.index(reader)])):
+        rest.remove(reader)
+        node = _read_as(reader, node)
     node = chain(node, *rest)
     return Nullable(node) if is_nullable else node
 

@@ -6,7 +6,8 @@ import re
 import typing
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, Self
+from types import NoneType, UnionType
+from typing import Any, ClassVar, Self
 
 from ..engine.converters import kinds
 from ..engine.nodes import (
@@ -19,15 +20,16 @@ from ..engine.nodes import (
     Ref,
     Scalar,
     Sequence,
-    features_of,
 )
 from ..engine.nodes.records import Pattern
 from ..engine.writer import Unknown
 from ..errors import SchemaError
 from ..paths import Path, field_text
-from . import python_types, standard_classes
-from .constants import as_input
+from ..wording import UserText
+from . import generics, metadata, python_types, standard_classes
+from .constants import as_input, is_self_contained
 from .dependencies import linked
+from .hints import readable_hints
 
 MAX_NESTING = 100
 
@@ -38,6 +40,10 @@ class Embedded:
     def node(self, tr: "Translator") -> Node:
         raise NotImplementedError
 
+    def placed(self, tr: "Translator") -> Node:
+        """`node`, unless a subclass of the user's has more to do."""
+        return self.node(tr)
+
     def __deepcopy__(self, memo: object) -> Self:
         return self  # Immutable, and Django and DRF copy their fields' arguments freely.
 
@@ -45,7 +51,7 @@ class Embedded:
         """Add what this says about the key that it stands under."""
         return field
 
-    def owner_node(self, cls: type, tr: "Translator") -> Node | None:
+    def owner_node(self, cls: Any, tr: "Translator") -> Node | None:
         """The node of a class that has this as an attribute, if that makes it a schema."""
         return None
 
@@ -55,6 +61,11 @@ class Marker:
 
     key: Any
     required = False
+    msg: UserText | None = None
+
+    def within(self, tr: "Translator") -> "Translator":
+        """The translator for the value under this key."""
+        return tr
 
     def adjust(self, field: Field, tr: "Translator") -> Field:
         raise NotImplementedError
@@ -89,11 +100,15 @@ class Translator:
     path: Path = ()
     required: bool = True
     unknown: Unknown | None = None
+    unknown_in_classes: Unknown | None = None
     enclosing: Ref | None = None  # What Self means here.
     is_inside: bool = False  # A container lies between `enclosing` and here.
     is_branch: bool = False  # The next container becomes what Self means.
     is_field: bool = False
     classes: dict[Hashable, Node] = field(default_factory=dict)
+
+    # Set by the rule language, which lies above this: the rule that text in `Annotated` is.
+    rule_in_text: ClassVar[Callable[[str, Path | None], Embedded | None]]
 
     def root(self, definition: Any) -> Node:
         """A whole schema, which a Self inside it refers to."""
@@ -129,7 +144,7 @@ class Translator:
         if isinstance(definition, type) and issubclass(definition, Embedded):
             definition = self._instantiated(definition)
         if isinstance(definition, Embedded):
-            return definition.node(self)
+            return definition.placed(self)
         if isinstance(definition, Mapping | list | tuple | set | frozenset):
             return self._container(definition)
         if node := self.dialect.typed(definition, self) or self._typed(definition):
@@ -137,7 +152,7 @@ class Translator:
         if isinstance(definition, re.Pattern):
             return Scalar(kinds.TEXT, (Matches.of(definition),))
         if callable(definition):
-            return Call(self.synchronous(definition))
+            return metadata.call_of(self.synchronous(definition))
         return self.dialect.literal(definition, self)
 
     def _instantiated(self, cls: type[Embedded]) -> Embedded:
@@ -158,8 +173,8 @@ class Translator:
     def _typed(self, annotation: Any) -> Node | None:
         if annotation is typing.Self:
             return self.self_node()
-        if isinstance(annotation, type):
-            for member in self.embedded_in_class(annotation):
+        if isinstance(cls := generics.unsubscripted(annotation), type):
+            for member in self.embedded_in_class(cls):
                 if node := member.owner_node(annotation, self):
                     return node
         if standard_classes.is_standard(annotation):
@@ -173,22 +188,53 @@ class Translator:
         members = [member for base in cls.__mro__ for member in vars(base).values()]
         if dataclasses.is_dataclass(cls):
             members += [each.default for each in dataclasses.fields(cls)]
-        for hint in standard_classes.readable_hints(cls):
+        for hint in readable_hints(cls):
             members += self.embedded_in(hint)
         return [member for member in members if isinstance(member, Embedded)]
 
     def embedded_in(self, annotation: Any) -> list[Embedded]:
-        """Our objects in the metadata of `Annotated`. Other libraries' objects are left alone."""
+        """Our objects that speak for the whole annotation: itself, or its metadata."""
         annotation = python_types.without_qualifiers(annotation)
-        if typing.get_origin(annotation) is not typing.Annotated:
-            return []
-        found = [
-            self._instantiated(each)
-            if isinstance(each, type) and issubclass(each, Embedded)
-            else each
-            for each in annotation.__metadata__
-        ]
-        return [each for each in found if isinstance(each, Embedded)]
+        if isinstance(annotation, Embedded):
+            return [annotation]
+        return list(filter(None, map(self._embedded, _metadata(annotation))))
+
+    def embedded_behind(self, annotation: Any, depth: int = 0) -> list[Embedded]:
+        """Those too that an alias, a NewType or `| None` hides."""
+        inner = annotation = python_types.without_qualifiers(annotation)
+        origin, args = typing.get_origin(annotation), typing.get_args(annotation)
+        if generics.is_alias(annotation):
+            inner = python_types.alias_value(annotation, self)
+        elif isinstance(annotation, typing.NewType):
+            inner = annotation.__supertype__
+        elif origin is typing.Annotated:
+            inner = args[0]
+        elif origin in (typing.Union, UnionType) and len(args) == 2 and NoneType in args:
+            inner = args[args[0] is NoneType]
+        is_end = inner is annotation or depth > MAX_NESTING
+        return ([] if is_end else self.embedded_behind(inner, depth + 1)) + self.embedded_in(
+            annotation
+        )
+
+    def _embedded(self, item: Any, warn_at: Path | None = None) -> Embedded | None:
+        if isinstance(item, str):
+            return Translator.rule_in_text(item, warn_at)
+        if isinstance(item, type) and issubclass(item, Embedded):
+            return self._instantiated(item)
+        return item if isinstance(item, Embedded) else None
+
+    def metadata_nodes(self, annotation: Any, without: type | tuple[()] = ()) -> list[Node]:
+        """What the metadata of `Annotated` demands, whichever library it is from."""
+        nodes: list[Node] = []
+        for item in _metadata(annotation):
+            if (ours := self._embedded(item, self.path)) is None:
+                nodes += metadata.constraints_in(item, self.path)
+            elif not isinstance(ours, without):
+                nodes.append(ours.placed(self))
+        for node in nodes:
+            if isinstance(node, Call):
+                self.synchronous(node.function)
+        return nodes
 
     def self_node(self) -> Node:
         if self.enclosing is None or not self.is_inside:
@@ -204,20 +250,22 @@ class Translator:
                 known.is_used = True
             return known
         ref = self.classes[key] = Ref(name)
-        inside = replace(self, enclosing=ref, required=True, unknown=None)
+        inside = replace(self, enclosing=ref, required=True, unknown=self.unknown_in_classes)
         node = self.classes[key] = ref.resolved(build(inside))
         return node
 
     def record(self, definition: Mapping[Any, Any]) -> Record:
         fields, patterns = [], []
         for given, value in definition.items():
-            key = given.key if isinstance(given, Marker) else given
+            key, tr = (
+                (given.key, given.within(self)) if isinstance(given, Marker) else (given, self)
+            )
             if isinstance(key, Embedded | re.Pattern) or callable(key) or typing.get_origin(key):
                 inner = self.at("*")
-                is_required = isinstance(given, Marker) and given.required
-                patterns.append(Pattern(inner.node(key), inner.node(value), is_required))
+                demand = (given.required, given.msg) if isinstance(given, Marker) else ()
+                patterns.append(Pattern(inner.node(key), tr.at("*").node(value), *demand))
                 continue
-            made = self.field(key, value)
+            made = tr.field(key, value)
             fields.append(given.adjust(made, self.at(key)) if isinstance(given, Marker) else made)
         return self.record_of(fields, patterns=tuple(patterns))
 
@@ -234,9 +282,7 @@ class Translator:
         definition = self.dialect.read(definition, inner)
         required = python_types.is_required(definition, self.required)
         made = Field(key, inner.node(definition), required)
-        for each in (
-            [definition] if isinstance(definition, Embedded) else self.embedded_in(definition)
-        ):
+        for each in self.embedded_behind(definition):
             made = each.adjust(made, inner)
         return made
 
@@ -244,7 +290,7 @@ class Translator:
         """`default` is a value or a factory. It is cleaned as input is, unless it is None."""
         if callable(default):
             return replace(field, required=False, default=Default(None, default, True))
-        if default is not None and not field.prepare and not features_of(field.node):
+        if default is not None and not field.prepare and is_self_contained(field.node):
             _, errors = as_input(field.node, default)
             if errors:
                 raise self.error(f"The default does not pass the field's own rule: {errors[0]}.")
@@ -255,7 +301,14 @@ class Translator:
             raise self.error(f"Expected a function, not a value of type {type(function).__name__}.")
         if inspect.iscoroutinefunction(function):
             raise self.error("An async function cannot be part of a schema. Await it in the view.")
+        if getattr(function, "requires_context", False) is True:
+            raise self.error(f"{type(function).__name__} needs a serializer field. Give it to one.")
         return function
+
+
+def _metadata(annotation: Any) -> tuple[Any, ...]:
+    is_annotated = typing.get_origin(annotation) is typing.Annotated
+    return annotation.__metadata__ if is_annotated else ()
 
 
 PLAIN = Dialect()

@@ -12,6 +12,7 @@ from ..engine.converters.kinds import listed
 from ..engine.faults import Fault, fault
 from ..engine.nodes import Anything, Check, Length, Matches, Node, OneOf, Predicate, Range, Unique
 from ..engine.nodes.checks import COLLECTIONS, NUMBERS
+from ..engine.nodes.digits import most_places
 from ..engine.values import Members
 from ..json_text import JsonError, read_json
 from ..notation import Translator
@@ -22,7 +23,6 @@ from .syntax import Written
 from .types import RuleType
 
 _DIGITS = gettext_noop("must have exactly %(count)s digits")
-_PLACES = gettext_noop("must have at most %(count)s decimal places")
 _CONTAINS = gettext_noop("must contain %(values)s")
 _EXCLUDED_ITEM = gettext_noop("must not contain any of the excluded values")
 _AFFIXES = {
@@ -174,9 +174,7 @@ class Constraints:
         return Matches.of(compiled_pattern(pattern, self.tr))
 
     def places(self, value: Any) -> Check:
-        count = self._count(value, "places")
-        problem = fault("places", _PLACES, count=count)
-        return Predicate(problem, lambda number: basic.decimal_places(number) <= count)
+        return most_places(self._count(value, "places"))
 
 
 BUILDERS: dict[str, Callable[[Constraints, Any], Check | None]] = {

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import wraps
 from typing import Any
 
 from django.utils.functional import Promise
@@ -204,4 +205,4 @@ def _editing(edits: tuple[Any, ...]) -> Callable[[Any], Any]:
 
 
 def _skipping_null(transform: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
-    return lambda value, data: None if value is None else transform(value, data)
+    return wraps(transform)(lambda value, data: None if value is None else transform(value, data))

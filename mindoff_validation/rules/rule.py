@@ -1,5 +1,6 @@
 """Rules as parts of a schema, and the two dialects in which a plain string is one."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import lru_cache
@@ -10,8 +11,11 @@ from ..engine.values import copy_tree
 from ..errors import SchemaError
 from ..notation import Dialect, Embedded, Translator
 from ..notation.cache import on_forget
+from ..notation.metadata import warn
+from ..paths import Path
 from .dicts import RuleDict
 from .syntax import parse
+from .types import TYPES, registered
 
 
 class Rule(Embedded):
@@ -23,7 +27,7 @@ class Rule(Embedded):
                 f"Rule takes a rule string or a rule dict, not {type(rule).__name__}."
             )
         self.rule = copy_tree(rule)
-        self._dict = RuleDict(parse(rule) if isinstance(rule, str) else self.rule, _NESTED)
+        self._dict = RuleDict(parse(rule) if isinstance(rule, str) else unkeyed(self.rule), _NESTED)
         tr = Translator(_NESTED, is_field=True)
         self._field = self._dict.adjust(Field("", tr.root(self._dict)), tr)
 
@@ -63,6 +67,34 @@ class Rule(Embedded):
 
 _rule_for = lru_cache(maxsize=1024)(Rule)
 on_forget(_rule_for.cache_clear)
+
+
+def _rule_in_text(text: str, warn_at: Path | None) -> Rule | None:
+    """In `Annotated`, text is a description unless it is plainly a rule."""
+    name = re.split("[|:]", text)[0].strip()
+    if name not in TYPES and name not in registered:
+        return None
+    try:
+        rule = _rule_for(text)
+    except SchemaError as error:
+        fix = f"As a rule it is wrong: {error}" if "|" in text else ""
+    else:
+        if "|" in text:
+            return rule
+        fix = f"Write Rule({text!r})."
+    if fix and warn_at is not None:
+        warn(text, fix, warn_at)
+    return None
+
+
+Translator.rule_in_text = _rule_in_text
+
+
+def unkeyed(rule: Any) -> Any:
+    """`{"keys": fields}` is another spelling of `{"fields": fields}`."""
+    if isinstance(rule, Mapping) and list(rule) == ["keys"] and isinstance(rule["keys"], Mapping):
+        return {"fields": rule["keys"]}
+    return rule
 
 
 class FieldMaps(Dialect):

@@ -1,6 +1,5 @@
 """`validate_data`: a result to inspect, with errors as lines of text."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -15,7 +14,7 @@ from ..kit.scopes import aggregated_error
 from ..kit.validator import AGGREGATED
 from ..notation import Translator
 from ..notation.cache import DefinitionCache
-from .rule import Mirrors
+from .rule import Mirrors, unkeyed
 
 _DIALECT = Mirrors(keeps_skipped=True)
 
@@ -41,7 +40,9 @@ class DataResult:
 class _Rules:
     def __init__(self, rule: Any) -> None:
         self.is_positional = isinstance(rule, list | tuple)
-        self.node = _positional(rule) if self.is_positional else _named(rule)
+        self.node = (
+            _positional(rule) if self.is_positional else Translator(_DIALECT).root(unkeyed(rule))
+        )
         self.check = Validator(self.node, Options()).run
 
     def run(self, data: Any, errors: list[Failure]) -> Any:
@@ -66,12 +67,6 @@ def _positional(rules: Any) -> Node:
         if len(rules) == 1 and error.path == (0,):  # The only rule needs no place.
             raise SchemaError(error.reason) from None
         raise
-
-
-def _named(rule: Any) -> Node:
-    if isinstance(rule, Mapping) and list(rule) == ["keys"] and isinstance(rule["keys"], Mapping):
-        rule = {"fields": rule["keys"]}
-    return Translator(_DIALECT).root(rule)
 
 
 _compiled = DefinitionCache(_Rules)

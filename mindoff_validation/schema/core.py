@@ -1,12 +1,14 @@
 """`Schema`, and what plain values mean inside one."""
 
-from collections.abc import Mapping
-from functools import cached_property
+from collections.abc import Callable, Mapping
+from contextvars import ContextVar
+from dataclasses import replace
+from functools import cached_property, wraps
 from typing import Any, Self
 
 from ..engine.compiled import Validator
 from ..engine.converters import kinds
-from ..engine.nodes import Anything, Length, Node, Scalar, Sequence, union
+from ..engine.nodes import Anything, Delegate, Field, Length, Node, Scalar, Sequence, union
 from ..engine.nodes.checks import COLLECTIONS
 from ..engine.runtime import settled
 from ..engine.writer import Options, Unknown
@@ -15,6 +17,7 @@ from ..failures import INVALID_PAYLOAD, Failure
 from ..kit.validator import AGGREGATED
 from ..notation import Dialect, Embedded, Marker, Translator
 from .invalid import MultipleInvalid
+from .markers import Required
 
 PREVENT_EXTRA, ALLOW_EXTRA, REMOVE_EXTRA = range(3)
 _UNKNOWN: dict[int, Unknown] = {PREVENT_EXTRA: "reject", ALLOW_EXTRA: "keep", REMOVE_EXTRA: "drop"}
@@ -36,22 +39,59 @@ class Literals(Dialect):
 LITERALS = Literals()
 
 
-class Schema(Embedded):
-    """Call it on data for a cleaned copy. It raises MultipleInvalid, with every fault."""
+# The schema whose own `__call__` is running inside another, and the options of that one.
+_nested: ContextVar[tuple[object, Options] | None] = ContextVar(
+    "mindoff_validation.nested", default=None
+)
 
-    def __init__(self, definition: Any, required: bool = False, extra: int = PREVENT_EXTRA) -> None:
-        if not isinstance(extra, int) or extra not in _UNKNOWN:
-            raise SchemaError("extra must be PREVENT_EXTRA, ALLOW_EXTRA or REMOVE_EXTRA.")
-        self.schema, self.required, self.extra = definition, required, extra
-        tree = Translator(LITERALS, required=required, unknown=_UNKNOWN[extra]).root(definition)
-        self._validator: Validator[Any] = Validator(tree, Options())
+
+class _Callable(Embedded):
+    """Inside another schema it is compiled in, unless a subclass has its own `__call__`."""
+
+    _validator: Validator[Any]
 
     def __call__(self, data: Any) -> Any:
-        errors: list[Failure] = []
-        cleaned = self._validator.run(data, errors)
+        validator, errors = self._validator, list[Failure]()
+        if (nested := _nested.get()) and nested[0] is self:
+            validator = validator.variant(**nested[1]._asdict())
+        cleaned = validator.run(data, errors)
         if errors:
             raise MultipleInvalid._of(settled(errors), INVALID_PAYLOAD, AGGREGATED)
         return cleaned
+
+    def placed(self, tr: Translator) -> Node:
+        node = self.node(tr)
+        is_ours = type(self).__call__.__module__.startswith("mindoff_validation.")
+        return node if is_ours else Delegate(self._calling_with, node)
+
+    def _calling_with(self, options: Options) -> Callable[[Any], Any]:
+        @wraps(self.__call__)
+        def call(data: Any) -> Any:
+            token = _nested.set((self, options))
+            try:
+                return self(data)
+            finally:
+                _nested.reset(token)
+
+        return call
+
+
+class Schema(_Callable):
+    """Call it on data for a cleaned copy. It raises MultipleInvalid, with every fault."""
+
+    def __init__(self, definition: Any, required: bool = False, extra: int | None = None) -> None:
+        """Without `extra`, a dict refuses unknown keys and a class drops them."""
+        if extra is not None and (not isinstance(extra, int) or extra not in _UNKNOWN):
+            raise SchemaError("extra must be PREVENT_EXTRA, ALLOW_EXTRA or REMOVE_EXTRA.")
+        self.schema, self.required, self.extra = definition, required, extra or PREVENT_EXTRA
+        self._given_extra = extra
+        tr = Translator(
+            LITERALS,
+            required=required,
+            unknown=_UNKNOWN[self.extra],
+            unknown_in_classes=None if extra is None else _UNKNOWN[extra],
+        )
+        self._validator = Validator(tr.root(definition), Options())
 
     def node(self, tr: Translator) -> Node:
         return self._validator.tree
@@ -66,14 +106,43 @@ class Schema(Embedded):
         more = definition.schema if isinstance(definition, Schema) else definition
         if not (isinstance(self.schema, Mapping) and isinstance(more, Mapping)):
             raise SchemaError("Only a dict schema can be extended, and only with a dict.")
-        return type(self)(
-            _merged(self.schema, more),
-            self.required if required is None else required,
-            self.extra if extra is None else extra,
-        )
+        if isinstance(definition, Schema) and definition.required:
+            more = _required(more)
+        extra = self._given_extra if extra is None else extra
+        arguments = (_merged(self.schema, more), self.required if required is None else required)
+        if extra is None and type(self).__init__ is not Schema.__init__:
+            extra = self.extra
+        return type(self)(*arguments, extra)
 
     def __repr__(self) -> str:
         return f"Schema({self.schema!r})"
+
+
+class _FromRequiredSchema(Marker):
+    """A key that keeps the `required=True` of the schema that it came from."""
+
+    def __init__(self, given: Any) -> None:
+        self._given = given if isinstance(given, Marker) else None
+        self.key = given if self._given is None else given.key
+        if self._given:
+            self.required, self.msg = given.required, given.msg
+
+    def within(self, tr: Translator) -> Translator:
+        return replace(tr, required=True)
+
+    def adjust(self, field: Field, tr: Translator) -> Field:
+        return self._given.adjust(field, tr) if self._given else field
+
+
+def _required(definition: Mapping[Any, Any]) -> dict[Any, Any]:
+    marked: dict[Any, Any] = {}
+    for given, value in definition.items():
+        if not isinstance(value, dict):
+            marked[_FromRequiredSchema(given)] = value
+        else:  # It may be merged with a dict whose keys are optional.
+            is_name = isinstance(given, str | int)
+            marked[Required(given) if is_name else given] = _required(value)
+    return marked
 
 
 def _merged(base: Mapping[Any, Any], more: Mapping[Any, Any]) -> dict[Any, Any]:
@@ -86,12 +155,19 @@ def _merged(base: Mapping[Any, Any], more: Mapping[Any, Any]) -> dict[Any, Any]:
     return dict(entries.values())
 
 
-class Part(Embedded):
+class Part(_Callable):
     """A validator or combinator. It can also be called on a value by itself."""
 
     @cached_property
-    def _alone(self) -> Schema:
-        return Schema(self)
+    def _validator(self) -> Validator[Any]:  # type: ignore[override]
+        return Schema(_Bare(self))._validator
 
-    def __call__(self, value: Any) -> Any:
-        return self._alone(value)
+
+class _Bare(Embedded):
+    """A part without the `__call__` of its subclass, which is what has asked for it."""
+
+    def __init__(self, part: Part) -> None:
+        self._part = part
+
+    def node(self, tr: Translator) -> Node:
+        return self._part.node(tr)

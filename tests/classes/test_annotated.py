@@ -332,3 +332,34 @@ def test_the_with_block_is_local_to_the_task():
 def test_a_wrong_definition_names_the_fix(make, advice):
     with pytest.raises(SchemaError, match=advice):
         make()
+
+
+@pytest.mark.parametrize(
+    "annotation", [+v(int, x > 0), "+v(int, x > 0)"], ids=["plain", "postponed"]
+)
+def test_v_as_the_annotation(annotation):
+    cls = type("Row", (), {"__annotations__": {"count": annotation}, "count": 1})
+    assert validate_dict(cls, {"count": "2"}).get().count == 2
+    assert validate_dict(cls, {}).failures["count"].name == "missing"
+    assert faults({"row": {"count": 0}}, {"row": cls}) == [("row.count", "range")]
+
+
+def test_a_method_sees_the_undeclared_keys_of_its_object():
+    class Closed:
+        a: int = v()
+
+        @validate()
+        def has_no_others(self, context: ValidationContext):
+            return not context.remainders
+
+    assert [bool(validate_dict(Closed, data)) for data in ({"a": 1}, {"b": 1})] == [True, False]
+    assert faults([{"a": 1}, {"b": 1}], [Closed]) == [("[1].has_no_others", "has_no_others")]
+
+
+def test_a_name_reaches_the_items_of_a_list():
+    class Row:
+        a = v(("named", [int]))
+        b = v([int], ("small", [x < 5]))
+
+    failures = validate_dict(Row, {"a": ["x"], "b": [9]}).failures
+    assert [failure.name for _, failure in failures] == ["named", "small"]

@@ -2,14 +2,15 @@
 
 from .base import Anything, Node, features_of
 from .bounds import Length, Range
-from .calls import Call
+from .calls import Call, Delegate
 from .checks import Check, Matches, OneOf, Predicate, Unique
-from .combinators import Chain, Nullable, Ref, Union, Worded, chain, union
+from .combinators import Chain, Nullable, Ref, Worded, chain
 from .fields import Blank, Default, Dependency, Field
 from .instances import Instance, Verifier
 from .records import Record
 from .scalars import Scalar
 from .sequences import Fixed, Sequence
+from .unions import Union, union
 
 __all__ = [
     "Anything",
@@ -18,6 +19,7 @@ __all__ = [
     "Chain",
     "Check",
     "Default",
+    "Delegate",
     "Dependency",
     "Field",
     "Fixed",

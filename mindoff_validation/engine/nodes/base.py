@@ -32,7 +32,7 @@ class Node:
         return ()
 
     def features(self) -> Iterable[str]:
-        """What this node needs of a run: "user code", "paths", "recursion" or "memo"."""
+        """What it needs of a run: "user code", "paths", "recursion", "memo" or "lost keys"."""
         return ()
 
     def wrapped(self) -> "Node | None":

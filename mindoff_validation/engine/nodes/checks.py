@@ -10,6 +10,7 @@ from ...text import shorten
 from ...wording import gettext_noop
 from ..converters.kinds import enum_schema, is_json_value, listed
 from ..faults import Fault, fault
+from ..patterns import exported
 from ..runtime import BAD_VALUE
 from ..values import Members, all_distinct
 from ..writer import Place, Writer
@@ -19,8 +20,6 @@ COLLECTIONS = (list, tuple, set, frozenset)
 NUMBERS = (int, float, Decimal)
 
 _UNCHECKABLE = fault("type", gettext_noop("is not of a type that can be checked here"))
-# Syntax that Python has and JSON Schema's patterns lack.
-_PYTHON_ONLY = re.compile(r"\(\?[^:=!<]|\\[AZzNUa]|[*+?}]\+|\{,|\[\^?\]")
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,6 +119,7 @@ class OneOf(Check):
 class Matches(Check):
     pattern: re.Pattern[str]
     is_whole: bool = True
+    is_anchored: bool = True
 
     @classmethod
     def of(cls, pattern: re.Pattern[str], is_whole: bool = True) -> Self:
@@ -128,16 +128,17 @@ class Matches(Check):
         return cls(problem, pattern, is_whole)
 
     def condition(self, w: Writer, var: str) -> str:
-        match = self.pattern.fullmatch if self.is_whole else self.pattern.match
+        partly = self.pattern.match if self.is_anchored else self.pattern.search
+        match = self.pattern.fullmatch if self.is_whole else partly
         return f"{w.bind('match', match)}({var})"
 
     def on(self, gives: type) -> Self | None:
         return self if gives is str else None
 
     def keywords(self, gives: type) -> JsonSchema:
-        source = self.pattern.pattern
-        if self.pattern.flags & ~re.UNICODE or _PYTHON_ONLY.search(source):
-            return {}
+        source = exported(self.pattern)
+        if source is None or not self.is_anchored:
+            return {} if source is None else {"pattern": source}
         return {"pattern": f"^(?:{source})$" if self.is_whole else f"^(?:{source})"}
 
 
@@ -161,9 +162,13 @@ class Predicate(Check):
 
     test: Callable[[Any], object]
     schema: JsonSchema | None = None
+    takes: tuple[type, ...] = ()  # The types on which it cannot raise.
 
     def condition(self, w: Writer, var: str) -> str:
         return f"{w.bind('test', self.test)}({var})"
+
+    def on(self, gives: type) -> Self | None:
+        return self if gives in self.takes else None
 
     def keywords(self, gives: type) -> JsonSchema:
         return self.schema or {}

@@ -1,21 +1,18 @@
 """Nodes made of other nodes for the same value."""
 
-import math
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, replace
-from typing import Any
 
 from ...failures import Failure
-from ...wording import UserText, gettext_noop, is_given
-from ..converters.kinds import TEXT, choice
-from ..faults import TOO_DEEP, Fault, fault
+from ...wording import UserText, is_given
+from ..converters.kinds import TEXT
+from ..faults import TOO_DEEP
 from ..writer import Place, Writer
 from .base import Anything, Document, JsonSchema, Node, merged, walk
 from .calls import Call
 from .checks import Check
-from .records import Record
 from .scalars import Scalar
-from .sequences import Fixed, Sequence
+from .sequences import Sequence
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +42,7 @@ class Nullable(_Wrapper):
 
     def describe(self, document: Document) -> JsonSchema:
         schema = self.inner.describe(document)
-        if "type" not in schema or schema.keys() & {"enum", "not", "allOf", "anyOf"}:
+        if "type" not in schema or schema.keys() & {"enum", "not", "allOf", "anyOf", "oneOf"}:
             return schema and {"anyOf": [schema, {"type": "null"}]}
         types = schema["type"] if isinstance(schema["type"], list) else [schema["type"]]
         return schema | {"type": [*dict.fromkeys([*types, "null"])]}
@@ -127,6 +124,9 @@ class Chain(Node):
         w.copied = copied
 
     def describe(self, document: Document) -> JsonSchema:
+        if any(isinstance(step, Call) and step.like for step in self.steps):
+            alike = ((isinstance(step, Call) and step.like) or step for step in self.steps)
+            return chain(*alike).describe(document)
         schema: JsonSchema = {}
         for step in self.steps:
             schema = merged(schema, step.describe(document))
@@ -173,80 +173,3 @@ def _with_check(node: Node, check: Check) -> Node | None:
         return None
     fitted = check.on(node.kind.gives if isinstance(node, Scalar) else node.gives)
     return fitted and replace(node, checks=(*node.checks, fitted), first_only=True)
-
-
-@dataclass(frozen=True, eq=False)
-class Union(Node):
-    """The first branch that passes."""
-
-    branches: tuple[Node, ...]
-
-    is_compound = True
-
-    def emit(self, w: Writer, var: str, at: Place) -> None:
-        given, tried = w.assign("given", var), w.assign("tried", "[]")
-        found = w.assign("found", "[]")
-        going = " and run.limit >= 0" if "recursion" in w.features else ""
-        with w.failing_into(found):
-            w.node(self.branches[0], var, at)
-            for branch in self.branches[1:]:
-                with w.block(f"if {found}{going}:"):
-                    w.line(f"{tried}.append({found})")
-                    w.line(f"{var}, {found} = {given}, []")
-                    w.node(branch, var, at)
-        mismatch = fault("type", gettext_noop("must be one of: %(values)s"), values=self.label)
-        with w.block(f"if {found}:"):
-            w.report(w.use(nearest_miss), f"[*{tried}, {found}]", w.bind("fault", mismatch), *at)
-
-    def describe(self, document: Document) -> JsonSchema:
-        return {"anyOf": [branch.describe(document) for branch in self.branches]}
-
-    def dump(self, value: Any) -> Any:
-        cores = [branch.core for branch in self.branches]
-        if isinstance(value, list | tuple | set | frozenset):
-            lists = [core for core in cores if isinstance(core, Sequence | Fixed)]
-            return lists[0].dump(value) if len(lists) == 1 else super().dump(value)
-        records = [core for core in cores if isinstance(core, Record) and core.could_dump(value)]
-        if not records:
-            return super().dump(value)
-        dumps: list[Mapping[Any, Any]] = [record.dump(value) for record in records]
-        return max(dumps, key=len)
-
-    def children(self) -> Iterable[Node]:
-        return self.branches
-
-    def features(self) -> Iterable[str]:
-        recursing = [b for b in self.branches if any(isinstance(n, Ref) for n in walk(b))]
-        return ("memo",) if len(recursing) > 1 else ()
-
-    @property
-    def label(self) -> str:
-        return ", ".join(dict.fromkeys(branch.label for branch in self.branches))
-
-
-def nearest_miss(tried: list[list[Failure]], mismatch: Fault, *path: Hashable) -> list[Failure]:
-    """The failures of the branch that the client most likely meant."""
-    if any(failure.origin is TOO_DEEP for failure in tried[-1]):
-        return tried[-1]
-    depth = len(path)
-    near = [f for f in tried if len(f[0].path) > depth or f[0].rule not in ("type", "in")]
-
-    def distance(found: list[Failure]) -> tuple[float, int]:
-        # A wrong constant near the top, such as a "kind", says most against a branch.
-        wrong_tags = [len(failure.path) for failure in found if failure.rule == "in"]
-        return -min(wrong_tags, default=math.inf), len(found)
-
-    return min(near, key=distance) if near else [mismatch.at(*path)]
-
-
-def union(*nodes: Node) -> Node:
-    choices = [
-        node.kind.choices if isinstance(node, Scalar) and not node.checks else None
-        for node in nodes
-    ]
-    if len(nodes) > 1 and all(choices):
-        return Scalar(choice([value for values in choices for value in values or ()]))
-    others = tuple(n for n, values in zip(nodes, choices, strict=True) if values != (None,))
-    if others and len(others) < len(nodes):
-        return Nullable(union(*others))
-    return nodes[0] if len(nodes) == 1 else Union(nodes)

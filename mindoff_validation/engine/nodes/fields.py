@@ -10,7 +10,7 @@ from enum import Enum
 from typing import Any, NamedTuple
 
 from ..faults import INVALID, REQUIRED, Fault
-from ..values import MISSING, copy_tree
+from ..values import LEFT_BLANK, MISSING, copy_tree
 from ..writer import Place, Writer
 from .base import Node
 from .calls import Call
@@ -107,6 +107,10 @@ class Field:
             header = f"if {var} is not MISSING:" if self.default.is_checked else "else:"
         else:
             header = f"if {var} is not MISSING:"
+            if self.required and w.options.text:
+                with w.block(f"if {var} is {w.bind('left_blank', LEFT_BLANK)}:"):
+                    w.fail(self.missing, at)
+                header = f"el{header}"
         with w.block(header):
             return self._emit_screened(w, data, var, at, None)
 

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 from ...failures import Failure
 from ...portable import json_safe
 from ...text import closest
-from ...wording import gettext_noop
-from ..converters.kinds import is_json_value
+from ...wording import UserText, gettext_noop
+from ..converters.kinds import is_json_value, listed
 from ..faults import REQUIRED, Fault, fault
 from ..runtime import is_full, values_of
 from ..values import MISSING, copy_tree
@@ -18,10 +18,12 @@ from ..writer import Place, Unknown, Writer
 from .base import Document, JsonSchema, Node, dump
 from .checks import Check, emit_checks
 from .fields import Field
+from .scalars import Scalar
 
 NOT_A_DICT = fault("type", gettext_noop("must be an object"), "malformed")
 _UNKNOWN = fault("unknown", gettext_noop("is not a known field"))
 _MISSPELT = gettext_noop("is not a known field; did you mean %(known)r?")
+_ONE_OF = gettext_noop("must have at least one of these keys: %(values)s")
 _COLLIDES = fault("unique", gettext_noop("is the same key as another, once it is cleaned"))
 # Looking for a near match is slow, and helps only a client that is nearly right.
 _MOST_SUGGESTIONS = 50
@@ -31,6 +33,13 @@ class Pattern(NamedTuple):
     key: Node
     value: Node
     required: bool = False
+    message: UserText | None = None
+
+    @property
+    def missing(self) -> Fault:
+        keys = self.key.kind.choices if isinstance(self.key, Scalar) else None
+        problem = fault("required", _ONE_OF, "missing", values=listed(keys)) if keys else REQUIRED
+        return problem.worded(self.message)
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +50,7 @@ class Record(Node):
     checks: tuple[Check, ...] = ()
     fault: Fault = NOT_A_DICT
     cls: type | None = None  # An instance of it is read like a mapping.
+    name: str = ""  # Of the class that it was written as.
 
     is_compound = True
 
@@ -69,9 +79,16 @@ class Record(Node):
             values = self._emit_fields(w, var, at)
             if self._policy(w.options.unknown) == "reject" and not self.patterns:
                 self._emit_rejection(w, var, at)
+            elif self._counts_lost_keys(w) and not self.patterns:
+                known = w.bind("known", frozenset(self.by_key))
+                with w.block(f"if not {known}.issuperset({var}):"):
+                    w.line(f"run.lost_keys += len({var}.keys() - {known})")
             yield values
         with w.block("else:"):
             w.fail(self.fault, at)
+
+    def _counts_lost_keys(self, w: Writer) -> bool:
+        return "lost keys" in w.features and self._policy(w.options.unknown) == "drop"
 
     def as_dict(self, value: Any) -> dict[Any, Any] | None:
         if isinstance(value, Mapping):
@@ -162,9 +179,12 @@ class Record(Node):
                 w.line(f"{w.errors} += {found}")
             elif policy == "reject":
                 w.line(f"{w.bind('reject', self.reject)}({', '.join([f'[{key}]', w.errors, *at])})")
-        for flag in filter(None, [] if w.options.partial else matched):
-            with w.block(f"if not {flag}:"):
-                w.fail(REQUIRED, at)
+            elif self._counts_lost_keys(w):
+                w.line("run.lost_keys += 1")
+        for pattern, flag in zip(self.patterns, matched, strict=True):
+            if flag and not w.options.partial:
+                with w.block(f"if not {flag}:"):
+                    w.fail(pattern.missing, at)
 
     def _emit_pattern(
         self, w: Writer, pattern: Pattern, flag: str, var: str, item: str, at: Place
@@ -213,7 +233,7 @@ class Record(Node):
         is_mapping = isinstance(value, Mapping)
         for field in self.fields:
             name = field.name
-            item = value.get(name, MISSING) if is_mapping else getattr(value, str(name), MISSING)
+            item = value.get(name, MISSING) if is_mapping else _attribute(value, field)
             if item is not MISSING:
                 result[field.key] = None if item is None else field.node.core.dump(item)
         if is_mapping and (self.patterns or self.unknown == "keep"):
@@ -233,6 +253,15 @@ class Record(Node):
     @property
     def label(self) -> str:
         return "object"
+
+
+def _attribute(instance: Any, field: Field) -> Any:
+    name = str(field.name)
+    # A model's foreign key, without a query for its row.
+    column = getattr(getattr(getattr(type(instance), name, None), "field", None), "attname", name)
+    if column != name and isinstance(field.node.core, Scalar) and column in vars(instance):
+        return getattr(instance, column)
+    return getattr(instance, name, MISSING)
 
 
 def _emit_fetch(w: Writer, data: str, names: dict[str, str], keys: list[Hashable]) -> None:

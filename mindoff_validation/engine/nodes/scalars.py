@@ -6,6 +6,8 @@ from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
+from django.db.models import Model
+
 from ...wording import UserText, is_given
 from ..converters.kinds import Kind
 from ..faults import Fault
@@ -89,7 +91,7 @@ class Scalar(Node):
         return schema
 
     def dump(self, value: Any) -> Any:
-        return self.kind.dump(value)
+        return self.kind.dump(value.pk if isinstance(value, Model) else value)
 
     @property
     def label(self) -> str:

@@ -105,27 +105,55 @@ class Fixed(Node):
     """A tuple with a type for each position."""
 
     items: tuple[Node, ...]
+    repeated: int | None = None  # The position whose type takes any number of items.
 
     is_compound = True
 
+    @property
+    def _length(self) -> Length:
+        count = len(self.items)
+        return Length.of(count, count) if self.repeated is None else Length.of(count - 1, None)
+
     def emit(self, w: Writer, var: str, at: Place) -> None:
-        length = Length.of(len(self.items), len(self.items))
+        length = self._length
         with w.block(f"if not isinstance({var}, (list, tuple)):"):
             w.fail(NOT_A_LIST, at)
         emit_checks(w, [(length, length.condition(w, var))], at, first_only=True, keyword="elif")
         with w.block("else:"):
-            names = [w.assign("item", f"{var}[{index}]") for index in range(len(self.items))]
-            for index, (node, name) in enumerate(zip(self.items, names, strict=True)):
-                w.node(node, name, (*at, str(index)))
-            w.line(f"{var} = ({''.join(f'{name}, ' for name in names)})")
+            items = w.assign("items", "[]")
+            for index, node in enumerate(self.items):
+                after = len(self.items) - index - 1
+                if index == self.repeated:
+                    with w.block(f"while len({items}) < len({var}) - {after}:"):
+                        w.when_full("break")
+                        self._emit_item(w, node, items, var, at)
+                else:
+                    self._emit_item(w, node, items, var, at)
+            w.line(f"{var} = tuple({items})")
+
+    def _emit_item(self, w: Writer, node: Node, items: str, var: str, at: Place) -> None:
+        item = w.assign("item", f"{var}[len({items})]")
+        w.node(node, item, (*at, f"len({items})"))
+        w.line(f"{items}.append({item})")
 
     def describe(self, document: Document) -> JsonSchema:
-        schema = {"type": "array", "minItems": len(self.items), "maxItems": len(self.items)}
-        items = [item.describe(document) for item in self.items]
+        schema = {"type": "array"} | self._length.keywords(tuple)
+        items = [item.describe(document) for item in self.items[: self.repeated]]
+        if self.repeated is not None:
+            rest = [item.describe(document) for item in self.items[self.repeated :]]
+            schema["items"] = rest[0] if len(rest) == 1 else {"anyOf": rest}
         return schema | ({"prefixItems": items} if items else {})
 
+    def nodes_for(self, count: int) -> list[Node]:
+        """The type at each position of a tuple of this length."""
+        nodes = list(self.items)
+        if self.repeated is not None:
+            at = self.repeated
+            nodes[at : at + 1] = [nodes[at]] * (count - len(nodes) + 1)
+        return nodes
+
     def dump(self, value: Any) -> Any:
-        return [dump(node, item) for node, item in zip(self.items, value, strict=False)]
+        return [dump(*pair) for pair in zip(self.nodes_for(len(value)), value, strict=False)]
 
     def children(self) -> Iterable[Node]:
         return self.items
