@@ -17,6 +17,7 @@ class MindoffValidationConfig(AppConfig):
 
     def ready(self) -> None:
         import_module("mindoff_validation.checks")
+        import_module("rest_framework.request")  # So that each decorator finds it loaded.
         autoreload_started.connect(_watch_catalogue)
         if apps.is_installed("drf_spectacular"):
             import_module("mindoff_validation.drf.openapi")

@@ -4,13 +4,14 @@ from collections.abc import Iterable
 from http import HTTPMethod
 from typing import Any, NamedTuple, Self
 
+from django.conf import settings
+
+from .conf import conf
 from .errors import SchemaError
 from .payload import CompiledSchema, compile_schema
 from .text import suggest
 
 ATTRIBUTE = "mindoff_validation_contract"
-
-_BODILESS = frozenset({"GET", "HEAD", "OPTIONS", "TRACE", "DELETE"})
 
 
 class Contract(NamedTuple):
@@ -46,17 +47,17 @@ class Contract(NamedTuple):
     def runs_user_code(self) -> bool:
         return any(each and "user code" in each.program.features for each in self[:2])
 
+    @property
+    def size_limit(self) -> int | None:
+        return settings.DATA_UPLOAD_MAX_MEMORY_SIZE if self.max_bytes is None else self.max_bytes
+
+    @property
+    def depth_limit(self) -> int:
+        return self.max_depth or conf.max_depth
+
     def allows(self, method: str) -> bool:
         return (
             not self.methods
             or method in self.methods
             or (method == "HEAD" and "GET" in self.methods)
-        )
-
-    def takes_body(self, method: str, view_name: str, has_body: bool) -> bool:
-        """A view may serve GET beside POST. One that serves only DELETE needs the body there."""
-        if method not in _BODILESS or (method == "DELETE" and has_body):
-            return True
-        return _BODILESS.issuperset(
-            self.methods or ["DELETE" if view_name == "destroy" else view_name.upper()]
         )

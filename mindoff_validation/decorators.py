@@ -6,17 +6,17 @@ from collections.abc import Callable, Iterable
 from typing import Any, TypeVar, cast
 
 from asgiref.sync import iscoroutinefunction, sync_to_async
-from django.conf import settings
+from django.core.exceptions import ValidationError as DjangoValidationError
 from django.http import HttpRequest
 
-from . import bodies
-from .bodies import Refusal
-from .conf import conf
+from . import bodies, early_reads, routing, streams
 from .contracts import ATTRIBUTE, Contract
 from .engine.runtime import settled
 from .errors import MindoffValidationError
 from .failures import INVALID_PAYLOAD, Failure
+from .interop import failures_of
 from .kit.buffer import RequestBuffer, scoped
+from .refusals import Refusal, refusing
 from .responses.render import Answer, error_answer, failures_answer, row_for
 from .transactions import roll_back_request
 from .wording import Message, gettext_noop
@@ -26,7 +26,9 @@ __all__ = ["Validated", "validate_request"]
 View = TypeVar("View", bound=Callable[..., Any])
 
 _WRONG_METHOD = gettext_noop("the method must be one of: %(methods)s")
+_FAILED = "Validation Failed"
 _SENDING = ("POST", "PUT", "PATCH")
+_ANSWERED = (Refusal, MindoffValidationError, DjangoValidationError)
 
 
 class Validated:
@@ -52,31 +54,35 @@ def validate_request(
 ) -> Callable[[View], View]:
     """Decorate a function view, or a method of a Django or DRF view, sync or async."""
     contract = Contract.of(body, query, methods, max_bytes, max_depth)
+    if contract.body:
+        early_reads.install()
 
     def decorate(view: View) -> View:
         if isinstance(view, type):
             raise TypeError("Put validate_request on the view's methods, not on its class.")
-        name = getattr(view, "__name__", "")
 
         def sync_view(*args: Any, **kwargs: Any) -> Any:
-            visit = _Visit(contract, name, args, kwargs)
+            visit = _Visit(contract, view, args, kwargs)
+            if is_dispatch and getattr(visit.view, "view_is_async", False):
+                return async_view(*args, **kwargs)  # `dispatch` is sync, but gives a coroutine.
             try:
                 visit.validate()
                 return view(*args, **kwargs)
-            except (Refusal, MindoffValidationError) as error:
+            except _ANSWERED as error:
                 return visit.answer(error)
 
         async def async_view(*args: Any, **kwargs: Any) -> Any:
-            visit = _Visit(contract, name, args, kwargs)
+            visit = _Visit(contract, view, args, kwargs)
             try:
                 if contract.runs_user_code:  # It may use the ORM.
                     await sync_to_async(visit.validate)()
                 else:
                     visit.validate()
                 return await view(*args, **kwargs)
-            except (Refusal, MindoffValidationError) as error:
+            except _ANSWERED as error:
                 return visit.answer(error)
 
+        is_dispatch = getattr(view, "__name__", "") == "dispatch"
         wrapper = functools.wraps(view)(async_view if iscoroutinefunction(view) else sync_view)
         setattr(wrapper, ATTRIBUTE, contract)
         return cast(View, wrapper)
@@ -88,20 +94,29 @@ class _Visit:
     """One request to a decorated view."""
 
     def __init__(
-        self, contract: Contract, name: str, args: tuple[Any, ...], kwargs: dict[str, Any]
+        self, contract: Contract, function: Any, args: tuple[Any, ...], kwargs: dict[str, Any]
     ) -> None:
-        self.contract, self.name = contract, name
+        self.contract, self.function, self.args = contract, function, args
         drf = sys.modules.get("rest_framework.request")
         kinds = (HttpRequest, drf.Request) if drf else HttpRequest
         found = [each for each in (*args[:2], kwargs.get("request")) if isinstance(each, kinds)]
         if not found:
+            name = getattr(function, "__name__", "This")
             raise TypeError(f"{name} is not a view: its first argument is not a request.")
         self.request: Any = found[0]
         self.is_drf = not isinstance(self.request, HttpRequest)
         self.http: Any = getattr(self.request, "_request", self.request)
-        # Whether something other than this decorator chose the view for this method.
-        self.is_routed = self.is_drf or bool(args and args[0] is not self.request)
         self.has_started = False
+
+    @property
+    def view(self) -> Any:
+        return routing.view_behind(self.function, self.args, self.request)
+
+    def _takes_body(self, method: str) -> bool:
+        if method not in routing.BODILESS or (method == "DELETE" and streams.has_body(self.http)):
+            return True
+        outer = getattr(self.http.resolver_match, "func", None)
+        return routing.takes_body(self.contract, method, self.function, self.view, outer)
 
     def validate(self) -> None:
         contract, method = self.contract, self.request.method
@@ -110,16 +125,16 @@ class _Visit:
         failures: list[Failure] = []
         query = body = None
         if contract.query:
-            query = _checked(contract.query, lambda: bodies.read_query(self.http), failures)
+            query = _checked(contract.query, lambda: bodies.read_query(self.http), failures, False)
             for failure in failures:
                 failure.source = "query"
-        if contract.body and contract.takes_body(method, self.name, bodies.has_body(self.http)):
+        if contract.body and self._takes_body(method):
             schema = contract.body.variant(partial=True) if method == "PATCH" else contract.body
-            body = _checked(schema, self._read_body, failures)
-        elif contract.body and not (contract.methods or self.is_routed):
+            body = _checked(schema, self._read_body, failures, True)
+        elif contract.body and not (contract.methods or self.view):
             body = self._wrong_method()  # A view that never expected a GET must not crash on one.
         if failures:
-            raise MindoffValidationError._of(failures, INVALID_PAYLOAD, "Validation Failed")
+            raise MindoffValidationError._of(failures, INVALID_PAYLOAD, _FAILED)
         self.http.validated, self.has_started = Validated(body, query), True
 
     def _allowed(self) -> str:
@@ -129,17 +144,17 @@ class _Visit:
         return Refusal("method", Message(_WRONG_METHOD, methods=self._allowed()), "INVALID_METHOD")
 
     def _read_body(self) -> Any:
-        limit, max_depth = self.contract.max_bytes, self.contract.max_depth or conf.max_depth
-        bodies.require_size(
-            self.http, settings.DATA_UPLOAD_MAX_MEMORY_SIZE if limit is None else limit
-        )
         if self.is_drf:
-            from .drf.parsers import parsed_body
+            return early_reads.read_drf_body(self.request, self.contract)
+        early_reads.raise_earlier_refusal(self.http)
+        streams.require_size(self.http, self.contract.size_limit)
+        body = bodies.read_body(self.http, self.contract.depth_limit)
+        early_reads.raise_earlier_refusal(self.http)  # This read may have been the first.
+        return body
 
-            return parsed_body(self.request, max_depth)
-        return bodies.read_body(self.http, max_depth)
-
-    def answer(self, error: Refusal | MindoffValidationError) -> Any:
+    def answer(self, error: Refusal | MindoffValidationError | DjangoValidationError) -> Any:
+        if isinstance(error, DjangoValidationError):
+            error = MindoffValidationError._of(failures_of(error) or [], INVALID_PAYLOAD, _FAILED)
         if isinstance(error, Refusal):
             answer = failures_answer(row_for(error.code), [error.failure])
         elif self.has_started and isinstance(scoped.get(), RequestBuffer):
@@ -163,9 +178,9 @@ class _Visit:
         return as_drf_response(answer, self.request)
 
 
-def _checked(schema: Any, read: Callable[[], Any], failures: list[Failure]) -> Any:
+def _checked(schema: Any, read: Callable[[], Any], failures: list[Failure], is_body: bool) -> Any:
     try:
-        with bodies.refusing():
+        with refusing():
             data = read()
     except Refusal as refusal:
         if refusal.code != INVALID_PAYLOAD:
@@ -173,6 +188,6 @@ def _checked(schema: Any, read: Callable[[], Any], failures: list[Failure]) -> A
         failures.append(refusal.failure)
         return None
     errors: list[Failure] = []
-    cleaned = schema.run(data, errors)
+    cleaned = schema.run(data, errors, None, is_body)
     failures += settled(errors)
     return cleaned

@@ -1,3 +1,5 @@
+import io
+import json
 import os
 import signal
 import socket
@@ -9,6 +11,9 @@ from pathlib import Path
 
 import hypothesis
 import pytest
+from asgiref.sync import async_to_sync
+from django.core.handlers.asgi import ASGIHandler, ASGIRequest
+from django.core.handlers.wsgi import WSGIHandler, WSGIRequest
 
 from mindoff_validation import MindoffValidationError, validate_schema
 
@@ -31,6 +36,24 @@ HEADER = "code,title,description,http_status\n"
 def wire(response):
     """The (field, rule) of each failure in a response."""
     return [(item["field"], item["rule"]) for item in response.json()["data"]]
+
+
+def through_handler(server, method, path, query, headers, body):
+    """Django's own request and handler. The test clients would mend the length, and skip CSRF."""
+    if server == "wsgi":
+        meta = {name.upper().replace("-", "_"): value for name, value in headers.items()}
+        environ = {k if k.startswith("CONTENT") else f"HTTP_{k}": v for k, v in meta.items()}
+        environ |= {"REQUEST_METHOD": method, "PATH_INFO": path, "QUERY_STRING": query}
+        environ |= {"SERVER_NAME": "testserver", "SERVER_PORT": "80", "wsgi.url_scheme": "http"}
+        environ |= {"wsgi.input": io.BytesIO(body), "wsgi.input_terminated": True}
+        response = WSGIHandler().get_response(WSGIRequest(environ))
+    else:
+        scope = {"type": "http", "method": method, "path": path, "query_string": query.encode()}
+        scope["headers"] = [(k.encode(), v.encode()) for k, v in headers.items()]
+        request = ASGIRequest(scope | {"server": ("testserver", 80)}, io.BytesIO(body))
+        response = async_to_sync(ASGIHandler().get_response_async)(request)
+    response.json = lambda: json.loads(response.content)
+    return response
 
 
 def error_of(function, *args, **kwargs):

@@ -2,15 +2,22 @@ import asyncio
 import json
 
 import pytest
+from asgiref.sync import async_to_sync
+from django.contrib.auth.models import User
+from django.core.exceptions import RequestDataTooBig
 from django.core.files.uploadedfile import SimpleUploadedFile, UploadedFile
 from django.db import transaction
 from django.http import JsonResponse
 from django.test import AsyncClient
 from django.test.client import BOUNDARY, MULTIPART_CONTENT, encode_multipart
 from django.urls import path
+from django.utils.decorators import method_decorator
 from django.views import View
-from rest_framework.decorators import api_view
+from django.views.decorators.http import require_http_methods
+from rest_framework.authentication import SessionAuthentication
+from rest_framework.decorators import api_view, authentication_classes
 from rest_framework.views import APIView
+from rest_framework.viewsets import ViewSet
 
 from example_project.demo import ORDER
 from example_project.orders.models import Order
@@ -19,7 +26,7 @@ from mindoff_validation import mo_validation_kit as kit
 from mindoff_validation.decorators import validate_request
 from mindoff_validation.schema import Optional
 
-from .conftest import wire
+from .conftest import through_handler, wire
 
 pytestmark = [pytest.mark.urls(__name__), pytest.mark.django_db]
 
@@ -56,6 +63,7 @@ class Plain(View):
 
 
 class Api(APIView):
+    authentication_classes = [SessionAuthentication]
     get = post = put = patch = delete = Plain.post
 
 
@@ -76,20 +84,57 @@ VIEWS = {
     "async": later,
     "class": Plain.as_view(),
     "api-class": Api.as_view(),
-    "api-function": api_view(["GET", "POST", "PUT", "PATCH", "DELETE"])(checked(echo)),
+    "api-function": api_view(["GET", "POST", "PUT", "PATCH", "DELETE"])(
+        authentication_classes([SessionAuthentication])(checked(echo))
+    ),
 }
 urlpatterns = [
     path(name, view) for name, view in (VIEWS | {"stores": stores, "counts": counts}).items()
 ]
 
 
-@pytest.fixture(params=VIEWS)
-def send(request, client, settings):
-    settings.MIDDLEWARE, settings.REST_FRAMEWORK = [], {}
+TOKEN = "a" * 32
+CSRF = "django.middleware.csrf.CsrfViewMiddleware"
+# What has had the request before the view.
+READERS = {
+    "nothing": [],
+    "csrf": [CSRF],
+    "session": [f"{__name__}.logged_in"],
+    "body logger": [f"{__name__}.logging_body", CSRF],
+    "form logger": [f"{__name__}.logging_form", f"{__name__}.logged_in"],
+}
 
-    def send(body="", content_type=JSON, method="POST", query=""):
+
+def before_the_view(action):
+    return lambda get_response: lambda request: (action(request), get_response(request))[1]
+
+
+logged_in = before_the_view(lambda request: setattr(request, "user", User(username="ada")))
+logging_body = before_the_view(lambda request: request.body)
+logging_form = before_the_view(lambda request: request.POST)
+
+
+@pytest.fixture(params=["wsgi", "asgi"])
+def server(request):
+    return request.param
+
+
+@pytest.fixture(params=READERS)
+def reader(request, settings):
+    settings.MIDDLEWARE, settings.REST_FRAMEWORK = READERS[request.param], {}
+    return request.param
+
+
+@pytest.fixture(params=VIEWS)
+def send(request, server, reader):
+    def send(body="", content_type=JSON, method="POST", query="", length=None, token=TOKEN):
         body = body.encode() if isinstance(body, str) else body
-        return client.generic(method, f"/{request.param}?{query}", body, CONTENT_TYPE=content_type)
+        headers = {"content-type": content_type, "cookie": f"csrftoken={TOKEN}"}
+        headers |= {"x-csrftoken": token, "content-length": str(length or len(body))}
+        if length == "unknown":
+            headers["transfer-encoding"] = "chunked"
+            del headers["content-length"]
+        return through_handler(server, method, f"/{request.param}", query, headers, body)
 
     return send
 
@@ -173,6 +218,112 @@ def test_bad_bodies_name_their_cause(send):
 def test_a_views_limit_may_be_above_the_projects(send, settings):
     settings.DATA_UPLOAD_MAX_MEMORY_SIZE = 10
     assert send('{"name": "a", "qty": 1}').status_code == 200
+    assert send(f"name=a&qty=1&csrfmiddlewaretoken={TOKEN}", FORM, token="").status_code == 200
+
+
+def test_a_form_past_every_limit(send, settings):
+    settings.DATA_UPLOAD_MAX_MEMORY_SIZE = 100
+    assert wire(send("name=" + "a" * 200_000, FORM)) == [(None, "size")]
+    settings.DATA_UPLOAD_MAX_MEMORY_SIZE = None
+    assert wire(send("a=1&" * 2000, FORM)) == [(None, "size")]
+
+
+def test_a_body_that_ends_early_is_refused(send):
+    form = encode_multipart(BOUNDARY, {"name": "a", "qty": 1000})
+    half = form[: form.index(b"1000") + 2]
+    for method in ("POST", "PUT"):
+        for body, content_type, length in [
+            ("name=a&qty=10", FORM, 15),
+            ('{"name": "a", "qty": 1}', JSON, 30),
+            (half, MULTIPART_CONTENT, len(form)),
+            (half, MULTIPART_CONTENT, None),
+        ]:
+            assert wire(send(body, content_type, method, length=length)) == [(None, "body")]
+
+
+def test_a_chunked_body(send):
+    values = {"name": "a", "qty": 2}
+    for body, content_type in [
+        (json.dumps(values), JSON),
+        ("name=a&qty=2", FORM),
+        (encode_multipart(BOUNDARY, values), MULTIPART_CONTENT),
+    ]:
+        for method in ("POST", "PUT"):
+            assert send(body, content_type, method, length="unknown").json()["body"] == values
+
+
+def test_the_csrf_check_still_refuses(client, settings):
+    settings.MIDDLEWARE = [CSRF]
+    headers = {"content-type": FORM, "content-length": "12", "cookie": f"csrftoken={TOKEN}"}
+    assert (
+        through_handler("wsgi", "POST", "/function", "", headers, b"name=a&qty=1").status_code
+        == 403
+    )
+
+
+def test_another_views_body_fails_as_django_makes_it(rf, settings):
+    settings.DATA_UPLOAD_MAX_MEMORY_SIZE = 1
+    with pytest.raises(RequestDataTooBig):
+        len(rf.post("/nowhere", "a=1", FORM).POST)
+
+
+needs_ids = validate_request(body={"ids": [int]})
+
+
+def remove(*arguments):
+    return JsonResponse(arguments[-1].validated.body)
+
+
+class OnDispatch(View):
+    def delete(self, request):
+        return remove(request)
+
+
+class Actions(ViewSet):
+    wipe = needs_ids(remove)
+
+
+@pytest.mark.parametrize(
+    "view",
+    [
+        api_view(["DELETE"])(needs_ids(remove)),
+        Actions.as_view({"delete": "wipe"}),
+        type("Aliased", (View,), {"delete": needs_ids(remove)}).as_view(),
+        method_decorator(needs_ids, "dispatch")(type("Sub", (OnDispatch,), {})).as_view(),
+        needs_ids(OnDispatch.as_view()),
+        needs_ids(require_http_methods(["DELETE"])(remove)),
+        require_http_methods(["DELETE"])(needs_ids(remove)),
+    ],
+)
+def test_a_view_for_delete_alone_needs_its_body(view, client, settings):
+    settings.ROOT_URLCONF = type("Urls", (), {"urlpatterns": [path("", view)]})
+    assert wire(client.delete("/")) == [(None, "empty")]
+    assert client.delete("/", {"ids": [1]}, JSON).json() == {"ids": [1]}
+    assert client.get("/").status_code == 405
+
+
+def test_the_dispatch_of_an_async_view(rf):
+    @method_decorator(validate_request(query={"qty": "int"}), name="dispatch")
+    class Quote(View):
+        async def get(self, request):
+            kit.ensure(request.validated.query["qty"])
+            return JsonResponse({})
+
+    view = async_to_sync(Quote.as_view())
+    assert [view(rf.get(f"/?qty={qty}")).status_code for qty in "1x0"] == [200, 400, 400]
+
+
+def test_djangos_validation_error_is_a_400(client, settings, either_way):
+    @validate_request(body={"email": str})
+    def view(request):
+        Order.objects.create(**ORDER)
+        Order(**ORDER | request.validated.body).full_clean()
+
+    urls = [path("plain", view), path("api", api_view(["POST"])(view))]
+    settings.ROOT_URLCONF, settings.REST_FRAMEWORK = type("Urls", (), {"urlpatterns": urls}), {}
+    for url in ("/plain", "/api"):
+        assert wire(client.post(url, {"email": "ada"}, JSON)) == [("email", "invalid")]
+    assert not Order.objects.exists()
 
 
 def test_the_bodys_charset_does_not_apply_to_the_query(client):

@@ -16,7 +16,8 @@ PUBLIC = {
     ".decorators": "Validated validate_request",
     ".drf": """AggregateValidationMixin SchemaField SchemaSerializer StrictJSONParser cross_check
         exception_handler""",
-    ".errors": "Failure MindoffValidationError SchemaError UnfinalizedError ValidationError",
+    ".errors": """Failure MindoffValidationError SchemaError SchemaWarning UnfinalizedError
+        ValidationError""",
     ".middleware": "ValidationMiddleware",
     ".responses": "ResponseRow load_responses_csv mo_response_kit",
     ".rules": "DataResult Rule check_rule register_type validate_data",
@@ -42,7 +43,7 @@ try:
     validate_schema({"a": "x", "b": "2025-03-04T10:30"}, {"a": "email", "b": "datetime"})
 except MindoffValidationError as error:
     print(error)
-print(sorted({"rest_framework", "phonenumbers", "dateutil", "tinycss2"} & set(sys.modules)))
+print(sorted({"rest_framework", "phonenumbers", "pydantic", "tinycss2"} & set(sys.modules)))
 """
     assert run_python("-c", script).stdout.splitlines() == [
         "Aggregated Validation Failed: a: must be an email address",

@@ -3,6 +3,7 @@
 from collections.abc import Hashable, Iterable
 from typing import Any
 
+from rest_framework import VERSION
 from rest_framework.exceptions import ErrorDetail
 from rest_framework.settings import api_settings
 
@@ -11,6 +12,8 @@ from ..interop import FailureCode
 from ..text import encodable
 
 _LONGEST_ITEM_LIST = 10_000
+# DRF 3.18.0 does, and has no setting that says so.
+_REPORTS_BY_INDEX = tuple(map(int, VERSION.split(".")[:2])) >= (3, 18)
 
 
 def with_failures(errors: Any, failures: Iterable[Failure]) -> Any:
@@ -67,9 +70,8 @@ def _messages(holder: Any, key: Hashable) -> list[Any]:
 
 def with_item_lists(errors: Any, data: Any) -> Any:
     """Where this DRF reports a nested `many=True` as a list and not by index, do the same."""
-    if not isinstance(errors, dict) or getattr(
-        api_settings, "LIST_SERIALIZER_ERRORS_AS_DICT", False
-    ):
+    by_index = getattr(api_settings, "LIST_SERIALIZER_ERRORS_AS_DICT", _REPORTS_BY_INDEX)
+    if by_index or not isinstance(errors, dict):
         return errors
     if isinstance(data, dict):
         return {key: with_item_lists(inner, data.get(key)) for key, inner in errors.items()}

@@ -32,19 +32,27 @@ class SchemaField(serializers.JSONField):
 
     def __init__(self, schema: Any, **kwargs: Any) -> None:
         self.compiled = compile_schema(schema)
-        # DRF makes each serializer's fields anew from these arguments.
-        vars(self).update(_args=(self.compiled,), _kwargs=dict(kwargs))
+        if type(self).__init__ is SchemaField.__init__:
+            # DRF makes each serializer's fields anew from these arguments.
+            vars(self).update(_args=(self.compiled,), _kwargs=dict(kwargs))
         kwargs.setdefault("allow_null", isinstance(self.compiled.tree, Nullable))
         kwargs.setdefault("initial", JsonText(""))
         super().__init__(**kwargs)
 
     def get_value(self, dictionary: Any) -> Any:
         value = super().get_value(dictionary)
-        is_blank_input = getattr(value, "is_json_string", False) and not value.strip()
-        return serializers.empty if is_blank_input else value
+        if not getattr(value, "is_json_string", False) or value.strip():
+            return value
+        is_partial = getattr(self.root, "partial", False)
+        default: object = self.default
+        if self.allow_null and (is_partial or default is serializers.empty):
+            return None
+        return value if is_partial and self.required else serializers.empty
 
     def to_internal_value(self, data: Any) -> Any:
         if getattr(data, "is_json_string", False):
+            if not data.strip():
+                self.fail("required")
             try:
                 data = read_json(data, conf.max_depth)
             except JsonError:

@@ -122,7 +122,9 @@ class AggregateValidationMixin(GatheringSerializer):
             run.is_between_fields = False
         failed = run.failed_fields | errors.keys()
         for check in self._cross_checks:
-            if failed.isdisjoint(check.fields) and all(self._has(attrs, f) for f in check.fields):
+            if failed.isdisjoint(check.fields) and all(
+                self._has(attrs, f, data) for f in check.fields
+            ):
                 run.cross_check(check, self, attrs)
         if not failed:
             return attrs  # validate() still runs, and the run reports the cross-checks with it.
@@ -130,9 +132,12 @@ class AggregateValidationMixin(GatheringSerializer):
         in_order = {name: errors[name] for name in self.fields if name in errors}
         raise ValidationError(in_order | errors)
 
-    def _has(self, attrs: Any, name: str) -> bool:
+    def _has(self, attrs: Any, name: str, data: Any) -> bool:
         if name not in self.fields:
             return False
+        if not (field := self.fields[name]).source_attrs:  # Its values are merged into `attrs`.
+            has_default = field.default is not empty and not getattr(self.root, "partial", False)
+            return has_default or field.get_value(data) is not empty
         for key in self.fields[name].source_attrs:
             if not isinstance(attrs, Mapping) or key not in attrs:
                 return False
@@ -182,7 +187,13 @@ _internal_value = AggregateValidationMixin.to_internal_value
 
 
 def _runs_user_code(field: Any) -> bool:
-    if not type(field).__module__.startswith(_LIBRARIES) or hasattr(field, "child"):
+    if not type(field).__module__.startswith(_LIBRARIES):
+        return True
+    if any(
+        getattr(field, part, None) is not None for part in ("child", "child_relation", "pk_field")
+    ):
+        return True
+    if callable(field.default):
         return True
     for validator in field.validators:
         if not (getattr(validator, "__module__", None) or "").startswith(_LIBRARIES):

@@ -9,7 +9,7 @@ from rest_framework.exceptions import ValidationError
 from rest_framework.fields import SkipField, empty
 
 from ..engine.forms import read_form
-from ..engine.nodes import Record, Scalar
+from ..engine.nodes import Record
 from ..engine.runtime import settled
 from ..errors import SchemaError
 from ..failures import TOO_MANY_FAILURES, Failure, capped
@@ -73,20 +73,13 @@ class SchemaSerializer(GatheringSerializer, _Serializer):
         if getattr(self.root, "partial", False):
             schema = schema.variant(partial=True)
         if type(data) is not dict and isinstance(data, MultiValueDict):
-            schema, data = schema.variant(text=True), self._from_form(data, schema)
+            data = read_form(data, self._record, partial=schema.options.partial, is_body=True)
+            schema = schema.variant(text=True)
         errors: list[Failure] = []
         attrs = self._as_attrs(schema.run(data, errors))
         if errors or self._hooked or self._cross_checks:
             self._finish(run, attrs, settled(errors), data)
         return attrs
-
-    def _from_form(self, form: MultiValueDict[str, Any], schema: CompiledSchema[Any]) -> Any:
-        data = read_form(form, self._record)
-        for field in () if schema.options.partial else self._record.fields:
-            core = field.node.core
-            if field.required and isinstance(core, Scalar) and core.kind.gives is bool:
-                data.setdefault(field.key, False)  # A browser sends nothing for a clear checkbox.
-        return data
 
     def _as_attrs(self, cleaned: Any) -> dict[Any, Any]:
         if isinstance(cleaned, dict):
@@ -128,7 +121,9 @@ class SchemaSerializer(GatheringSerializer, _Serializer):
             del attrs[name]
 
     def _read_only_defaults(self) -> dict[str, Any]:
-        return {}  # DRF's own would build every field.
+        # DRF's own builds every field, so it is asked only if it has something to give.
+        has_any = any(field.default is not empty for field in self._declared_fields.values())
+        return super()._read_only_defaults() if has_any else {}
 
     def to_representation(self, instance: Any) -> dict[str, Any]:
         shown = super().to_representation(instance) if self._declared_fields else {}

@@ -180,3 +180,31 @@ def test_wrong_definitions_name_the_fix():
     typo = type("Typo", (Line,), {"check": cross_check("qtty")(lambda self, attrs: None)})
     with pytest.raises(ValueError, match="Did you mean 'qty'"):
         typo(data={}).is_valid()
+
+
+def test_a_cross_check_waits_for_a_field_whose_source_is_the_whole_object():
+    class Point(s.Serializer):
+        x = s.IntegerField()
+
+    class Shape(AggregateValidationMixin, s.Serializer):
+        point = Point(source="*")
+        width = s.IntegerField()
+
+        @cross_check("point", "width")
+        def fits(self, attrs):
+            kit.ensure_lesser(attrs["x"], attrs["width"])
+
+    assert Shape(data={"width": 3}, partial=True).is_valid()
+    assert not Shape(data={"width": 3, "point": {"x": 4}}, partial=True).is_valid()
+
+
+def test_a_check_in_a_related_field_with_many_lands_on_that_field():
+    class Colour(s.RelatedField):
+        def to_internal_value(self, data):
+            kit.ensure_in(data, ["red"])
+
+    class Car(AggregateValidationMixin, s.Serializer):
+        colours = Colour(many=True, queryset=[])
+
+    car = Car(data={"colours": ["blue"]})
+    assert (car.is_valid(), list(car.errors)) == (False, ["colours"])

@@ -1,3 +1,4 @@
+import re
 from typing import Literal
 
 import pytest
@@ -7,10 +8,19 @@ from drf_spectacular.generators import SchemaGenerator
 from drf_spectacular.settings import patched_settings
 from drf_spectacular.utils import extend_schema
 from drf_spectacular.validation import validate_schema as validate_document
+from rest_framework import serializers
+from rest_framework.decorators import api_view
+from rest_framework.generics import CreateAPIView
+from rest_framework.routers import SimpleRouter
 from rest_framework.views import APIView
 
+from example_project.orders.views import OrderViewSet
+from mindoff_validation import compile_schema
 from mindoff_validation.decorators import validate_request
+from mindoff_validation.drf import SchemaField
 from mindoff_validation.schema import All, Any, Range, Self
+
+from ..engine.test_unions import Locker, Post
 
 THREAD = {
     "score": All(float, Range(0, min_included=False)),
@@ -54,5 +64,56 @@ def test_recursion_patch_and_problem_details_in_each_version(version, configure)
     schemas, post = document["components"]["schemas"], document["paths"]["/t/"]["post"]
     assert (post["summary"], list(post["responses"])) == ("Mine", ["201", "400", "4XX"])
     assert list(post["responses"]["400"]["content"]) == ["application/problem+json"]
-    assert schemas["RootCreateBodyNode"]["required"] == list(THREAD)
-    assert "required" not in schemas["RootPartialUpdateBodyNode"]
+    assert schemas["TCreateBodyNode"]["required"] == list(THREAD)
+    assert "required" not in schemas["TPartialUpdateBodyNode"]
+
+
+def document_of(view, version="3.1.0"):
+    with patched_settings({"OAS_VERSION": version}):
+        document = SchemaGenerator(patterns=[path("x/", view)]).get_schema(public=True)
+    validate_document(document)
+    return document
+
+
+def test_operations_keep_their_names():
+    router = SimpleRouter()
+    router.register("orders", OrderViewSet)
+    paths = SchemaGenerator(patterns=router.urls).get_schema(public=True)["paths"]
+    assert paths["/orders/"]["get"]["operationId"] == "orders_list"
+
+
+@pytest.mark.parametrize("version", ["3.0.3", "3.1.0"])
+def test_schema_fields(version):
+    class Thing(serializers.Serializer):
+        qty = SchemaField("int|nullable")
+        way = SchemaField(Post | Locker | None)
+        a = serializers.ListField(child=SchemaField({"name": str, "kids": [Self]}))
+        b = serializers.ListField(child=SchemaField({"size": int, "parts": [Self]}))
+
+    document = document_of(CreateAPIView.as_view(serializer_class=Thing), version)
+    found = document["components"]["schemas"]["Thing"]["properties"]
+    assert found["qty"]["type"] == (["integer", "null"] if version == "3.1.0" else "integer")
+    way = found["way"]["oneOf"][0] if version == "3.1.0" else found["way"]
+    assert way["discriminator"]["mapping"]["post"] == "#/components/schemas/ThingWayPost"
+    assert found["a"]["items"] != found["b"]["items"]
+
+
+def test_nested_parameters_are_documented_as_they_are_read():
+    @api_view(["GET"])
+    @validate_request(query={"ids": [int], "price": {"low": int}, "sort": [{"by": str}]})
+    def search(request): ...
+
+    ids, price, sort = document_of(search)["paths"]["/x/"]["get"]["parameters"]
+    assert ("style" in ids, price["style"], [*sort["content"]]) == (
+        0,
+        "deepObject",
+        ["application/json"],
+    )
+
+
+@pytest.mark.parametrize(
+    ("pattern", "exported"),
+    [(r"a\-\ \#\.", r"a- #\."), (r"[a\-z]{2}", r"[a\x2dz]{2}"), ("{a]", r"\{a\]")],
+)
+def test_a_pattern_is_exported_for_the_unicode_flag(pattern, exported):
+    assert compile_schema(re.compile(pattern)).json_schema()["pattern"] == f"^(?:{exported})$"

@@ -6,6 +6,7 @@ from types import SimpleNamespace
 
 import pytest
 from django import forms
+from django.contrib.auth.models import Group, Permission
 from django.db import models
 from django.db.migrations.writer import MigrationWriter
 from django.http import QueryDict
@@ -219,3 +220,42 @@ def test_schema_validator_survives_a_migration():
     namespace = {}
     exec("\n".join([*imports, f"field = {source}"]), namespace)
     assert namespace["field"].validators == [validator] == [pickle.loads(pickle.dumps(validator))]
+
+
+def test_a_subclass_of_schema_field_may_have_its_own_arguments():
+    class Digits(SchemaField):
+        def __init__(self, count, **kwargs):
+            super().__init__(f"str|length:{count}", **kwargs)
+
+    form = type("Form", (s.Serializer,), {"zip": Digits(2)})
+    assert [form(data={"zip": text}).is_valid() for text in ("12", "1")] == [True, False]
+
+
+def test_validators_get_read_only_defaults():
+    seen = []
+
+    class Note(SchemaSerializer):
+        owner = s.CharField(read_only=True, default="ada")
+
+        class Meta:
+            schema = {"title": "str"}
+            validators = [seen.append]
+
+    assert Note(data={"title": "a"}).is_valid()
+    assert seen == [{"owner": "ada", "title": "a"}]
+
+
+@pytest.mark.django_db
+def test_related_rows_are_written_as_their_ids(django_assert_num_queries):
+    def shown(instance, schema):
+        meta = type("Meta", (), {"schema": schema})
+        return type("Shown", (SchemaSerializer,), {"Meta": meta})(instance).data
+
+    permission, group = Permission.objects.first(), Group.objects.create()
+    group.permissions.add(permission)
+    with django_assert_num_queries(0):
+        assert shown(permission, {"content_type": "int"}) == {
+            "content_type": permission.content_type_id
+        }
+    assert shown(group, {"permissions": [int]}) == {"permissions": [permission.pk]}
+    assert list(shown(permission, {"content_type": {"model": str}})["content_type"]) == ["model"]

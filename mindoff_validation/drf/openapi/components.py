@@ -3,17 +3,26 @@
 from typing import Any
 
 from drf_spectacular.extensions import OpenApiSerializerExtension, OpenApiSerializerFieldExtension
-from drf_spectacular.plumbing import ResolvedComponent, is_patched_serializer
+from drf_spectacular.plumbing import (
+    ResolvedComponent,
+    is_patched_serializer,
+)
 from drf_spectacular.settings import spectacular_settings
+from rest_framework.serializers import Serializer
 
 from ...engine.json_schema import Definitions
+from ...engine.nodes import Nullable
 from ...engine.nodes.base import JsonSchema, Node
 from ...engine.writer import Options
 from .dialect import for_openapi_3_0
 
 
+def _is_3_0() -> bool:
+    return bool(spectacular_settings.OAS_VERSION.startswith("3.0"))
+
+
 def in_dialect(schema: JsonSchema) -> JsonSchema:
-    return for_openapi_3_0(schema) if spectacular_settings.OAS_VERSION.startswith("3.0") else schema
+    return for_openapi_3_0(schema) if _is_3_0() else schema
 
 
 def register(auto_schema: Any, name: str, schema: JsonSchema) -> JsonSchema:
@@ -63,6 +72,16 @@ class FieldExtension(OpenApiSerializerFieldExtension):  # type: ignore[no-untype
 
     def map_serializer_field(self, auto_schema: Any, direction: Any) -> JsonSchema:
         field = self.target
-        owner = type(field.parent).__name__.removesuffix("Serializer")
-        prefix = owner + (field.field_name or "").title().replace("_", "")
-        return described(auto_schema, field.compiled.tree, field.compiled.options, prefix)
+        names, owner = [], field
+        while owner.parent is not None and not isinstance(owner, Serializer):
+            names.append((owner.field_name or "").title().replace("_", ""))
+            owner = owner.parent
+        prefix = type(owner).__name__.removesuffix("Serializer") + "".join(reversed(names))
+        tree = field.compiled.tree
+        if field.allow_null and isinstance(tree, Nullable):
+            tree = tree.inner  # drf-spectacular adds the null.
+        schema = described(auto_schema, tree, field.compiled.options, prefix)
+        has_type = not schema or schema.keys() & {"type", "$ref"}
+        if field.allow_null and not has_type and not _is_3_0():
+            return {"oneOf": [schema]}  # It knows no other place to add it.
+        return schema

@@ -13,7 +13,8 @@ def for_openapi_3_0(schema: JsonSchema) -> JsonSchema:
         if exclusive in result:
             result |= {bound: result[exclusive], exclusive: True}
     if "prefixItems" in result:
-        result["items"] = {"anyOf": result.pop("prefixItems")}
+        rest = [result["items"]] if "items" in result else []
+        result["items"] = {"anyOf": [*result.pop("prefixItems"), *rest]}
     if result.get("type") == "array":
         result.setdefault("items", {})
     if None in result.get("enum", ()):
@@ -24,7 +25,7 @@ def for_openapi_3_0(schema: JsonSchema) -> JsonSchema:
 def _inside(key: str, value: Any) -> Any:
     if key == "properties":
         return {name: for_openapi_3_0(inner) for name, inner in value.items()}
-    if key in ("anyOf", "allOf", "prefixItems"):
+    if key in ("anyOf", "allOf", "oneOf", "prefixItems"):
         return [for_openapi_3_0(inner) for inner in value]
     if key in ("items", "additionalProperties", "not") and isinstance(value, dict):
         return for_openapi_3_0(value)

@@ -1,7 +1,6 @@
 """`@validate_request` and the error response in the document."""
 
 import copy
-import inspect
 import re
 from typing import Any
 
@@ -13,11 +12,15 @@ from rest_framework import views
 
 from ...conf import conf
 from ...contracts import ATTRIBUTE, Contract
+from ...engine.forms import is_nested, shape_of
+from ...engine.nodes import Node, Record
 from ...failures import INVALID_PAYLOAD
 from ...responses.render import PROBLEM_JSON, row_for
+from ...routing import handler_of, takes_body
 from .components import described, register
 
 _TEXT = {"type": "string"}
+_REPLACEMENT = "_mindoff_validation_replacement"
 
 
 def _object(required: dict[str, Any], **optional: Any) -> dict[str, Any]:
@@ -38,16 +41,22 @@ def _error_schema() -> dict[str, Any]:
     return _object({"status": _TEXT, "message": message, "data": _items(message=_TEXT)})
 
 
+def _set_style(parameter: dict[str, Any], node: Node) -> None:
+    """By default OpenAPI sends an object's keys as parameters of their own."""
+    shape = shape_of(node)
+    inner = [shape_of(child) for child in shape.children()]
+    if is_nested(shape) and any(map(is_nested, inner)):
+        parameter["content"] = {"application/json": {"schema": parameter.pop("schema")}}
+    elif isinstance(shape, Record):
+        parameter.update(style="deepObject", explode=True)
+
+
 class _Operations(AutoSchema):
     """Mixed into whichever AutoSchema the view has."""
 
     @property
     def _handler(self) -> Any:
-        view: Any = self.view
-        handler = getattr(view, getattr(view, "action", None) or self.method.lower(), None)
-        if getattr(handler, "__module__", None) == "rest_framework.decorators":  # @api_view
-            return inspect.getclosurevars(handler).nonlocals.get("func")  # type: ignore[arg-type]
-        return handler
+        return handler_of(self.view, self.method)
 
     @property
     def _contract(self) -> Contract | None:
@@ -56,7 +65,7 @@ class _Operations(AutoSchema):
     @property
     def _body(self) -> Any:
         contract = self._contract
-        if contract and contract.takes_body(self.method, self._handler.__name__, False):
+        if contract and takes_body(contract, self.method, self._handler, self.view):
             return contract.body
         return None
 
@@ -95,6 +104,15 @@ class _Operations(AutoSchema):
         ]
         return [*ours, *parameters]
 
+    def _get_parameters(self) -> list[Any]:
+        parameters = super()._get_parameters()
+        record = self._contract and self._contract.query and self._contract.query.tree.core
+        for parameter in parameters if isinstance(record, Record) else ():
+            field = record.by_key.get(parameter["name"]) if parameter["in"] == "query" else None  # type: ignore[union-attr]
+            if field and not parameter.keys() & {"style", "explode"}:
+                _set_style(parameter, field.node)
+        return parameters
+
     def _get_response_bodies(self, direction: Any = "response") -> Any:
         responses = super()._get_response_bodies(direction)
         handler = self.view.get_exception_handler()
@@ -116,14 +134,14 @@ class _Operations(AutoSchema):
 class _Mixing:
     """A view's `schema`. The generator may assign another, for a method with @extend_schema."""
 
-    def __init__(self, view_class: Any) -> None:
-        self._declared = view_class.schema
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._original: Any = owner.__bases__[0]
 
     def __get__(self, view: Any, owner: type | None = None) -> Any:
         if view is None:
-            return self._declared
+            return self._original.schema
         if "schema" not in vars(view):
-            self.__set__(view, self._declared)
+            self.__set__(view, self._original.schema)
         return vars(view)["schema"]
 
     def __set__(self, view: Any, schema: Any) -> None:
@@ -142,5 +160,8 @@ class ViewExtension(OpenApiViewExtension):  # type: ignore[no-untyped-call]
 
     def view_replacement(self) -> Any:
         view = self.target
-        members = {"schema": _Mixing(view), "__module__": view.__module__, "__doc__": view.__doc__}
-        return type(view)(view.__name__, (view,), members)
+        # One for each view: the generator counts their classes to find the paths' common prefix.
+        if _REPLACEMENT not in vars(view):
+            members = {"schema": _Mixing(), "__module__": view.__module__, "__doc__": view.__doc__}
+            setattr(view, _REPLACEMENT, type(view)(view.__name__, (view,), members))
+        return vars(view)[_REPLACEMENT]
