@@ -38,7 +38,7 @@ def main() -> None:
     ):
         for workload in make() if make.__name__ in (options.only or [make.__name__]) else ():
             measured.append((workload, workload.measure()))
-            print(report.table(*measured[-1]), flush=True)
+            print(report.table(*measured[-1]), report.verdicts(*measured[-1]), sep="\n", flush=True)
     print(f"Targets missed: {sum(report.misses(*each) for each in measured)}")
     if options.write:
         report.write_page(Path(__file__).parent.parent / "docs", measured)

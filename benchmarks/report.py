@@ -27,24 +27,23 @@ def misses(workload: Workload, results: Results) -> int:
 def table(workload: Workload, results: Results) -> str:
     first = next(iter(results))
     unit = "MB" if workload.measures_memory else "µs"
-    lines = [
-        f"### {workload.title}",
-        "",
-        f"| | {unit} | ratio to {first} | target |",
-        "|---|--:|--:|---|",
-    ]
+    lines = [f"### {workload.title}", "", f"| | {unit} | ratio to {first} |", "|---|--:|--:|"]
     for name, cost in sorted(results.items(), key=lambda entry: entry[1]):
-        verdicts = []
-        for target in (target for target in workload.targets if target.ours == name):
-            ratio = cost / results[target.peer]
-            verdict = "met" if ratio <= target.limit else "**missed**"
-            verdicts.append(
-                f"{figure(ratio)} of {target.peer}, for at most {target.limit:.3g}: {verdict}"
-            )
-        lines.append(
-            f"| {name} | {figure(cost)} | {figure(cost / results[first])} | {'; '.join(verdicts)} |"
-        )
+        lines.append(f"| {name} | {figure(cost)} | {figure(cost / results[first])} |")
     return "\n".join(lines) + "\n"
+
+
+def verdicts(workload: Workload, results: Results) -> str:
+    """For the terminal. The manual has the figures alone."""
+    lines = []
+    for target in workload.targets:
+        ratio = results[target.ours] / results[target.peer]
+        verdict = "met   " if ratio <= target.limit else "MISSED"
+        lines.append(
+            f"{verdict} {target.ours}: {figure(ratio)} of {target.peer}, "
+            f"for at most {target.limit:.3g}\n"
+        )
+    return "".join(lines)
 
 
 def setup() -> str:

@@ -10,10 +10,11 @@ from django.core.exceptions import ImproperlyConfigured
 from django.core.management.base import SystemCheckError
 from django.utils.module_loading import import_string
 
-from .conf import SETTING, conf, problems
+from .conf import conf
+from .conf.options import SETTING, mistakes
+from .failures.text import one_line
 from .middleware import ValidationMiddleware
 from .responses.rows import read_sheet
-from .text import one_line
 
 __all__: list[str] = []
 
@@ -25,7 +26,7 @@ _MIDDLEWARE = "mindoff_validation.middleware.ValidationMiddleware"
 def check_settings(**kwargs: Any) -> list[CheckMessage]:
     return [
         Error(each.message, each.hint, id=f"{_TAG}.{'E001' if each.is_unknown_key else 'E002'}")
-        for each in problems()
+        for each in mistakes()
     ]
 
 
@@ -77,7 +78,7 @@ def _is_our_middleware(path: str) -> bool:
 
 @register(_TAG, Tags.security, deploy=True)
 def check_exposure(**kwargs: Any) -> list[CheckMessage]:
-    if any(problems()) or not conf.expose_context:
+    if any(mistakes()) or not conf.expose_context:
         return []
     message = "EXPOSE_CONTEXT is on, so responses show the operands of checks, secrets included."
     return [Warning(message, f"Remove EXPOSE_CONTEXT from {SETTING}.", id=f"{_TAG}.W003")]

@@ -9,17 +9,19 @@ from asgiref.sync import iscoroutinefunction, sync_to_async
 from django.core.exceptions import ValidationError as DjangoValidationError
 from django.http import HttpRequest
 
-from . import bodies, early_reads, routing, streams
-from .contracts import ATTRIBUTE, Contract
 from .engine.runtime import settled
 from .errors import MindoffValidationError
 from .failures import INVALID_PAYLOAD, Failure
-from .interop import failures_of
+from .failures.interop import failures_of
+from .failures.wording import Message, gettext_noop
+from .internals.drf import http_request
 from .kit.buffer import RequestBuffer, scoped
-from .refusals import Refusal, refusing
+from .payload import compile_schema
+from .reading import bodies, early_reads, routing, streams
+from .reading.contracts import ATTRIBUTE, Contract
+from .reading.errors import RequestError, as_request_errors
+from .reading.transactions import roll_back_request
 from .responses.render import Answer, error_answer, failures_answer, row_for
-from .transactions import roll_back_request
-from .wording import Message, gettext_noop
 
 __all__ = ["Validated", "validate_request"]
 
@@ -28,7 +30,7 @@ View = TypeVar("View", bound=Callable[..., Any])
 _WRONG_METHOD = gettext_noop("the method must be one of: %(methods)s")
 _FAILED = "Validation Failed"
 _SENDING = ("POST", "PUT", "PATCH")
-_ANSWERED = (Refusal, MindoffValidationError, DjangoValidationError)
+_ANSWERED = (RequestError, MindoffValidationError, DjangoValidationError)
 
 
 class Validated:
@@ -39,7 +41,7 @@ class Validated:
 
     @property
     def body(self) -> Any:
-        if isinstance(self._body, Refusal):
+        if isinstance(self._body, RequestError):
             raise self._body
         return self._body
 
@@ -53,6 +55,7 @@ def validate_request(
     max_depth: int | None = None,
 ) -> Callable[[View], View]:
     """Decorate a function view, or a method of a Django or DRF view, sync or async."""
+    body, query = (None if each is None else compile_schema(each) for each in (body, query))
     contract = Contract.of(body, query, methods, max_bytes, max_depth)
     if contract.body:
         early_reads.install()
@@ -105,7 +108,7 @@ class _Visit:
             raise TypeError(f"{name} is not a view: its first argument is not a request.")
         self.request: Any = found[0]
         self.is_drf = not isinstance(self.request, HttpRequest)
-        self.http: Any = getattr(self.request, "_request", self.request)
+        self.http: Any = http_request(self.request)
         self.has_started = False
 
     @property
@@ -140,22 +143,24 @@ class _Visit:
     def _allowed(self) -> str:
         return ", ".join(self.contract.methods or _SENDING)
 
-    def _wrong_method(self) -> Refusal:
-        return Refusal("method", Message(_WRONG_METHOD, methods=self._allowed()), "INVALID_METHOD")
+    def _wrong_method(self) -> RequestError:
+        return RequestError(
+            "method", Message(_WRONG_METHOD, methods=self._allowed()), "INVALID_METHOD"
+        )
 
     def _read_body(self) -> Any:
         if self.is_drf:
             return early_reads.read_drf_body(self.request, self.contract)
-        early_reads.raise_earlier_refusal(self.http)
+        early_reads.raise_earlier_error(self.http)
         streams.require_size(self.http, self.contract.size_limit)
         body = bodies.read_body(self.http, self.contract.depth_limit)
-        early_reads.raise_earlier_refusal(self.http)  # This read may have been the first.
+        early_reads.raise_earlier_error(self.http)  # This read may have been the first.
         return body
 
-    def answer(self, error: Refusal | MindoffValidationError | DjangoValidationError) -> Any:
+    def answer(self, error: RequestError | MindoffValidationError | DjangoValidationError) -> Any:
         if isinstance(error, DjangoValidationError):
             error = MindoffValidationError._of(failures_of(error) or [], INVALID_PAYLOAD, _FAILED)
-        if isinstance(error, Refusal):
+        if isinstance(error, RequestError):
             answer = failures_answer(row_for(error.code), [error.failure])
         elif self.has_started and isinstance(scoped.get(), RequestBuffer):
             raise error  # The middleware answers, once it has left any transaction around us.
@@ -164,7 +169,7 @@ class _Visit:
         if self.has_started:
             roll_back_request()
         response = self._response(answer)
-        if isinstance(error, Refusal) and error.failure.rule == "method":
+        if isinstance(error, RequestError) and error.failure.rule == "method":
             # DRF lays its view's headers over the response's.
             headers = self.request.parser_context["view"].headers if self.is_drf else response
             headers["Allow"] = self._allowed()
@@ -180,12 +185,12 @@ class _Visit:
 
 def _checked(schema: Any, read: Callable[[], Any], failures: list[Failure], is_body: bool) -> Any:
     try:
-        with refusing():
+        with as_request_errors():
             data = read()
-    except Refusal as refusal:
-        if refusal.code != INVALID_PAYLOAD:
+    except RequestError as error:
+        if error.code != INVALID_PAYLOAD:
             raise
-        failures.append(refusal.failure)
+        failures.append(error.failure)
         return None
     errors: list[Failure] = []
     cleaned = schema.run(data, errors, None, is_body)

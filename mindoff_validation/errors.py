@@ -5,9 +5,9 @@ from collections.abc import Callable, Mapping
 from typing import Any, Self
 
 from .failures import VALIDATION_ERR, Failure, as_items, restore_failure
-from .paths import Path, field_text
-from .portable import json_safe, picklable
-from .wording import UserText
+from .failures.paths import Path, field_text
+from .failures.portable import json_safe, picklable
+from .failures.wording import UserText
 
 __all__ = [
     "Failure",

@@ -7,7 +7,7 @@ from asgiref.sync import iscoroutinefunction, markcoroutinefunction
 from django.core.exceptions import ImproperlyConfigured
 from django.http import HttpRequest, HttpResponse
 
-from .conf import problems
+from .conf.options import mistakes
 from .errors import MindoffValidationError
 from .kit.buffer import RequestBuffer, current_buffer, scoped
 from .responses.catalogue import active_catalogue
@@ -62,7 +62,7 @@ class ValidationMiddleware:
 
 def _refuse_broken_configuration() -> None:
     """Servers run no system checks. Better to fail at start than at the first bad request."""
-    faults = [f"{problem.message} {problem.hint}" for problem in problems()]
+    faults = [f"{mistake.message} {mistake.hint}" for mistake in mistakes()]
     if not faults:
         try:
             active_catalogue()

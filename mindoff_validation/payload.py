@@ -2,27 +2,27 @@
 
 from typing import Any, Literal, TypeVar, get_args, overload
 
-from .engine.compiled import Validator
 from .engine.nodes import Node
+from .engine.runner import Runner
 from .engine.runtime import settled
 from .engine.writer import Options, Unknown
 from .errors import SchemaError
 from .failures import INVALID_PAYLOAD, Failure
+from .failures.text import suggest
 from .kit import mo_validation_kit
 from .kit.buffer import Buffer, current_buffer, scoped
 from .notation import Embedded, Translator
 from .notation.cache import DefinitionCache
 from .rules.rule import FIELD_MAPS
-from .text import suggest
 
 __all__ = ["CompiledSchema", "compile_schema", "validate_schema"]
 
 T = TypeVar("T")
 T_co = TypeVar("T_co", covariant=True)
-Mode = Literal["strict", "basic"]
+ValidationMode = Literal["strict", "basic"]
 
 
-class CompiledSchema(Validator[T_co], Embedded):
+class CompiledSchema(Runner[T_co], Embedded):
     """What `compile_schema` returns. It nests in other schemas, where their options apply."""
 
     def node(self, tr: Translator) -> Node:
@@ -51,7 +51,7 @@ def compile_schema(
     schema: object,
     *,
     max_nesting_depth: int | None = ...,
-    validation_mode: Mode = ...,
+    validation_mode: ValidationMode = ...,
     unknown: Unknown = ...,
 ) -> CompiledSchema[Any]: ...
 
@@ -60,14 +60,14 @@ def compile_schema(
     schema: object,
     *,
     max_nesting_depth: int | None = None,
-    validation_mode: Mode = "strict",
+    validation_mode: ValidationMode = "strict",
     unknown: Unknown = "drop",
 ) -> CompiledSchema[Any]:
     """Compile a schema in any notation. A wrong one raises SchemaError."""
     compiled = schema if isinstance(schema, CompiledSchema) else _compiled.get(schema)
     changes: dict[str, Any] = {}
     if validation_mode != "strict":
-        changes["partial"] = _chosen("validation_mode", validation_mode, Mode) == "basic"
+        changes["partial"] = _chosen("validation_mode", validation_mode, ValidationMode) == "basic"
     if unknown != "drop":
         changes["unknown"] = _chosen("unknown", unknown, Unknown)
     if max_nesting_depth is not None:
@@ -113,7 +113,7 @@ def validate_schema(
     schema: object,
     *,
     max_nesting_depth: int | None = ...,
-    validation_mode: Mode = ...,
+    validation_mode: ValidationMode = ...,
     unknown: Unknown = ...,
     is_aggregate: bool = ...,
 ) -> Any: ...
@@ -124,7 +124,7 @@ def validate_schema(
     schema: Any,
     *,
     max_nesting_depth: int | None = None,
-    validation_mode: Mode = "strict",
+    validation_mode: ValidationMode = "strict",
     unknown: Unknown = "drop",
     is_aggregate: bool = False,
 ) -> Any:

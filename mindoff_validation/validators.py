@@ -8,9 +8,9 @@ from django.core.exceptions import ValidationError
 from .engine.runtime import settled
 from .engine.writer import Unknown
 from .failures import Failure
-from .interop import FailureCode
+from .failures.interop import FailureCode
+from .failures.text import encodable
 from .payload import compile_schema
-from .text import encodable
 
 __all__ = ["SchemaValidator"]
 
@@ -35,7 +35,7 @@ class SchemaValidator:
             )
 
     def deconstruct(self) -> tuple[str, tuple[Any, ...], dict[str, Any]]:
-        from .migrating import for_migration
+        from .notation.migrating import for_migration
 
         options = {} if self.unknown == "drop" else {"unknown": self.unknown}
         return "mindoff_validation.SchemaValidator", (for_migration(self.schema),), options

@@ -5,10 +5,10 @@ from contextvars import ContextVar
 from typing import Any, NamedTuple
 
 from ..errors import SchemaError
-from ..text import suggest
+from ..failures.text import suggest
 
 
-class Settings(NamedTuple):
+class FrozenConfig(NamedTuple):
     """A configuration at one moment. Programs are compiled for one, and cached by it."""
 
     name: str = "default"
@@ -25,8 +25,10 @@ class Settings(NamedTuple):
 
 def checked(changes: Mapping[str, Any]) -> dict[str, Any]:
     for name in changes:
-        if name not in Settings._fields:
-            raise SchemaError(f"Unknown configuration {name!r}. {suggest(name, Settings._fields)}")
+        if name not in FrozenConfig._fields:
+            raise SchemaError(
+                f"Unknown configuration {name!r}. {suggest(name, FrozenConfig._fields)}"
+            )
     specs = changes.get("empty_specs", ())
     if not all(len(s) == 2 and isinstance(s[0], type) and callable(s[1]) for s in specs):
         raise SchemaError("empty_specs takes pairs of a type and a function.")
@@ -47,18 +49,18 @@ class ValidationConfiguration:
     strict: bool
     strict_builtin: bool
     ignore_remainders: bool
-    _settings: Settings
+    _settings: FrozenConfig
     _outer: "ValidationConfiguration | None"
 
     def __init__(self, **settings: Any) -> None:
-        made = Settings(**checked(settings))
+        made = FrozenConfig(**checked(settings))
         vars(self).update(made._asdict(), empty_specs=list(made.empty_specs), _settings=made)
 
     def __setattr__(self, name: str, value: Any) -> None:
         settings = self._settings._replace(**checked({name: value}))
         vars(self).update({name: value, "_settings": settings})
 
-    def _frozen(self) -> Settings:
+    def _frozen(self) -> FrozenConfig:
         if self.empty_specs or self._settings.empty_specs:  # The list may have changed in place.
             return self._settings._replace(**checked({"empty_specs": self.empty_specs}))
         return self._settings

@@ -6,7 +6,7 @@ from typing import Any, Self
 
 from ..engine.nodes import Node, Record, Sequence, Union
 from ..engine.runtime import Run
-from ..paths import Path
+from ..failures.paths import Path
 from .config import ValidationConfiguration, checked, default_config
 
 Overrides = tuple[tuple[Path, tuple[tuple[str, Any], ...]], ...]

@@ -10,20 +10,20 @@ from typing import Any
 from django.core.files import File
 
 from ..engine.converters import kinds
-from ..engine.faults import not_a_valid
 from ..engine.nodes import Anything, Call, Node, Scalar, Sequence
-from ..engine.nodes.checks import COLLECTIONS
+from ..engine.nodes.constraints import COLLECTIONS
+from ..engine.reasons import not_a_valid
 from ..notation import Translator
 from ..notation.python_types import CHECKING, CONVERTING
 from ..notation.standard_classes import is_standard
 from ..rules.rule import FieldMaps
-from .config import Settings
+from .config import FrozenConfig
 from .context import Overrides
 
 
 @dataclass(frozen=True)
 class Classes(FieldMaps):
-    settings: Settings = Settings()  # noqa: RUF009
+    settings: FrozenConfig = FrozenConfig()  # noqa: RUF009
     overrides: Overrides = ()
 
     def below(self, key: Hashable) -> "Classes":
@@ -40,6 +40,9 @@ class Classes(FieldMaps):
         )
 
     def typed(self, annotation: Any, tr: Translator) -> Node | None:
+        return self._converting(annotation, tr) or super().typed(annotation, tr)
+
+    def _converting(self, annotation: Any, tr: Translator) -> Node | None:
         origin, args = typing.get_origin(annotation) or annotation, typing.get_args(annotation)
         if origin in COLLECTIONS and (origin is not tuple or not args or ... in args):
             return self.sequence(
@@ -74,5 +77,5 @@ class Classes(FieldMaps):
         make: Callable[[Any], Any] = (
             (lambda text: cls(text, "utf-8")) if cls in (bytes, bytearray) else cls
         )
-        problem = not_a_valid(cls.__name__)
-        return Call(lambda value: value if isinstance(value, cls) else make(value), problem)
+        reason = not_a_valid(cls.__name__)
+        return Call(lambda value: value if isinstance(value, cls) else make(value), reason)

@@ -7,9 +7,9 @@ from dataclasses import replace
 from datetime import date
 from typing import Any, NamedTuple, NoReturn
 
-from ..engine.faults import INVALID
-from ..engine.nodes import Call, Check, Length, Node, OneOf, Range
-from ..engine.nodes.checks import NUMBERS
+from ..engine.nodes import Call, Constraint, Length, Node, OneOf, Range
+from ..engine.nodes.constraints import NUMBERS
+from ..engine.reasons import INVALID
 from ..errors import SchemaError
 
 _COMPARISONS = ("lt", "le", "eq", "ne", "ge", "gt")
@@ -116,12 +116,12 @@ def expression_node(expression: Expression) -> Node:
         if step.operands
     }
     origin: dict[str, Any] = {"name": ".".join(["x", *shown]), "kwargs": kwargs}
-    if steps and steps[-1].operands and (check := _as_check(names, steps[-1].operands[0])):
-        return replace(check, fault=replace(check.fault, **origin))
+    if steps and steps[-1].operands and (constraint := _as_check(names, steps[-1].operands[0])):
+        return replace(constraint, reason=replace(constraint.reason, **origin))
     return Call(expression._evaluate, replace(INVALID, **origin), verifies=True)
 
 
-def _as_check(names: list[str], operand: Any) -> Check | None:
+def _as_check(names: list[str], operand: Any) -> Constraint | None:
     """The engine's own check where there is one: it has the usual rule, message and speed."""
     match names:
         case ["in"] | ["not", "in"]:

@@ -7,24 +7,24 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, Literal, Self
 
-from ..engine.faults import NULL, Fault, fault
 from ..engine.nodes import Blank, Default, Field, Instance, Node, Nullable, Verifier
+from ..engine.reasons import NULL, Reason, because
 from ..engine.values import MISSING
 from ..errors import SchemaError
+from ..failures.text import suggest
+from ..failures.wording import gettext_noop
 from ..notation import Embedded, Translator
 from ..notation.generics import is_alias, key_of, unsubscripted
-from ..notation.hints import hints_of, signature_of
-from ..notation.python_types import alias_value, annotated
-from ..text import suggest
-from ..wording import gettext_noop
-from .config import Settings
+from ..notation.hints import alias_value, hints_of, signature_of
+from ..notation.python_types import annotated
+from .config import FrozenConfig
 from .context import object_context_at
 from .dialect import Classes
 from .phases import call_node, converter_node, verified
 
 Policy = Literal["fail", "continue", "skip"]
 
-_EMPTY = fault("empty", gettext_noop("must not be empty"))
+_EMPTY = because("empty", gettext_noop("must not be empty"))
 
 
 class _Member(Embedded):
@@ -65,16 +65,16 @@ class Specifier(_Member):
             return replace(self, on_empty=policy)
         raise SchemaError("After &, / or ^, write None for a null value or ... for an empty one.")
 
-    def blanks(self, settings: Settings, is_nullable: bool) -> tuple[Blank, ...]:
-        def blank(given: Policy | None, skip: bool, allow: bool, problem: Fault) -> list[Blank]:
+    def blanks(self, settings: FrozenConfig, is_nullable: bool) -> tuple[Blank, ...]:
+        def blank(given: Policy | None, skip: bool, allow: bool, reason: Reason) -> list[Blank]:
             if self.required:
                 policy = given or ("skip" if allow else "fail")
             else:
                 policy = given or ("skip" if skip or allow else "continue")
-            is_null = problem is NULL
+            is_null = reason is NULL
             also = None if is_null else _empty_test(settings)
             made = Blank(
-                is_null, problem if policy == "fail" else None, also, is_null and is_nullable
+                is_null, reason if policy == "fail" else None, also, is_null and is_nullable
             )
             return [] if policy == "continue" else [made]
 
@@ -84,7 +84,7 @@ class Specifier(_Member):
         )
 
 
-def _empty_test(settings: Settings) -> Callable[[Any], bool] | None:
+def _empty_test(settings: FrozenConfig) -> Callable[[Any], bool] | None:
     specs = settings.empty_specs
     return (
         (lambda value: any(isinstance(value, t) and f(value) for t, f in specs)) if specs else None
@@ -139,12 +139,12 @@ def _instance(annotation: Any, dialect: Classes, tr: Translator) -> Node:
     return _builder(cls, Instance(record, cls, cls, verifiers=verifiers))
 
 
-def _field(cls: type, name: str, hint: Any, settings: Settings, tr: Translator) -> Field | None:
+def _field(cls: type, name: str, hint: Any, settings: FrozenConfig, tr: Translator) -> Field | None:
     assert isinstance(tr.dialect, Classes)
     if isinstance(hint, Embedded):  # `count: +v(int)`
         hint = typing.Annotated[Any, hint]
     elif is_alias(hint) and any(isinstance(each, Specifier) for each in tr.embedded_behind(hint)):
-        return _field(cls, name, alias_value(hint, tr), settings, tr)
+        return _field(cls, name, alias_value(hint, tr.path), settings, tr)
     extras = tr.embedded_behind(hint)
     declared = getattr(cls, "__dataclass_fields__", {}).get(name)
     assigned, factory = _assigned(cls, name, declared)

@@ -8,14 +8,14 @@ from functools import partial, wraps
 from typing import Any
 
 from ..engine.converters.kinds import Kind
-from ..engine.faults import INVALID, Fault
-from ..engine.nodes import Call, Chain, Check, Node, Nullable, Scalar, Sequence, chain
-from ..engine.nodes.checks import COLLECTIONS
+from ..engine.nodes import Call, Chain, Constraint, Node, Nullable, Scalar, Sequence, chain
+from ..engine.nodes.constraints import COLLECTIONS
+from ..engine.reasons import INVALID, Reason
 from ..engine.runtime import Run
+from ..failures.paths import Path
 from ..notation import Embedded, Translator
 from ..notation.hints import signature_of
 from ..notation.metadata import call_of
-from ..paths import Path
 from .context import ValidationContext, context_at
 from .dialect import Classes
 from .expression import Expression, expression_node
@@ -74,10 +74,10 @@ def _is_named(spec: Any, tr: Translator) -> bool:
     return isinstance(spec, tuple)
 
 
-def _named(problem: Fault, name: str) -> Fault:
+def _named(reason: Reason, name: str) -> Reason:
     """A function's name is its rule too, unless the engine has a better one."""
-    is_own = problem.message is INVALID.message and name.isidentifier()
-    return replace(problem, name=name, rule=name if is_own else problem.rule)
+    is_own = reason.message is INVALID.message and name.isidentifier()
+    return replace(reason, name=name, rule=name if is_own else reason.rule)
 
 
 def _renamed(node: Node, name: str) -> Node:
@@ -88,15 +88,15 @@ def _renamed(node: Node, name: str) -> Node:
     if isinstance(node, Sequence):
         by_index = {index: _renamed(item, name) for index, item in node.by_index.items()}
         node = replace(node, item=_renamed(node.item, name), by_index=by_index)
-    if isinstance(node, Call | Check | Sequence):
-        return replace(node, fault=_named(node.fault, name))
+    if isinstance(node, Call | Constraint | Sequence):
+        return replace(node, reason=_named(node.reason, name))
     return replace(node, kind=_renamed_kind(node.kind, name)) if isinstance(node, Scalar) else node
 
 
 def _renamed_kind(kind: Kind, name: str) -> Kind:
     def convert(value: Any) -> Any:
         result = kind.convert(value)
-        return _named(result, name) if isinstance(result, Fault) else result
+        return _named(result, name) if isinstance(result, Reason) else result
 
     from_text = kind.from_text and _renamed_kind(kind.from_text, name)
     return replace(kind, convert=convert, from_text=from_text)
@@ -110,12 +110,12 @@ def call_node(
     context: Callable[[Run, Path], ValidationContext] = context_at,
 ) -> Call:
     base = function.func if isinstance(function, partial) else function
-    problem = _named(INVALID, name or getattr(base, "__name__", type(base).__name__))
+    reason = _named(INVALID, name or getattr(base, "__name__", type(base).__name__))
     if isinstance(function, partial):
-        problem = replace(problem, args=function.args, kwargs=function.keywords)
+        reason = replace(reason, args=function.args, kwargs=function.keywords)
     parameter = _context_parameter(function)
     if parameter is None:
-        return replace(call_of(function), fault=problem, verifies=verifies)
+        return replace(call_of(function), reason=reason, verifies=verifies)
 
     @wraps(function)
     def with_context(value: Any, context: ValidationContext) -> Any:
@@ -123,7 +123,7 @@ def call_node(
             return function(value, context)
         return function(value, **{parameter.name: context})
 
-    return Call(with_context, problem, verifies, context)
+    return Call(with_context, reason, verifies, context)
 
 
 def _context_parameter(function: Callable[..., Any]) -> inspect.Parameter | None:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import Any, Generic, TypeVar
 
-from ..engine.compiled import Validator
+from ..engine.runner import Runner
 from ..engine.runtime import settled
 from ..engine.writer import Options
 from ..errors import SchemaError
@@ -13,7 +13,7 @@ from ..notation import Translator
 from ..notation.cache import Bounded
 from ..notation.generics import unsubscripted
 from ..notation.standard_classes import is_standard
-from .config import Settings, default_config
+from .config import FrozenConfig, default_config
 from .context import Overrides, ValidationContext, collect_remainders
 from .dialect import Classes
 from .members import class_node
@@ -22,14 +22,14 @@ from .tree import ValidationFailure, failure_tree
 T = TypeVar("T")
 R = TypeVar("R")
 
-_compiled: Bounded[Validator[Any]] = Bounded()
+_compiled: Bounded[Runner[Any]] = Bounded()
 
 
 class ValidationResult(Generic[T]):
     """True if nothing failed."""
 
-    def __init__(self, value: T, errors: list[Failure], validator: Validator[T], data: Any) -> None:
-        self._value, self._errors, self._tree, self._data = value, errors, validator.tree, data
+    def __init__(self, value: T, errors: list[Failure], runner: Runner[T], data: Any) -> None:
+        self._value, self._errors, self._tree, self._data = value, errors, runner.tree, data
 
     def __bool__(self) -> bool:
         return not self._errors
@@ -60,21 +60,21 @@ def validate_dict(
 ) -> ValidationResult[T]:
     """Make an object of `cls` from a mapping. Bad input gives a false result; it does not raise."""
     if context is None:
-        key: tuple[Any, Settings, Overrides] = (cls, default_config()._frozen(), ())
+        key: tuple[Any, FrozenConfig, Overrides] = (cls, default_config()._frozen(), ())
     else:
         key = (cls, context.config._frozen(), context._overrides())
-    validator = _compiled.get(key) or _compiled.keep(key, _compile(*key))
-    if context is None and "paths" in validator.program.features:
+    runner = _compiled.get(key) or _compiled.keep(key, _compile(*key))
+    if context is None and "paths" in runner.program.features:
         context = ValidationContext()
     errors: list[Failure] = []
-    result = ValidationResult(validator.run(values, errors, context), errors, validator, values)
+    result = ValidationResult(runner.run(values, errors, context), errors, runner, values)
     if context is not None:
         result.context = result._filled(context)
     return result
 
 
-def _compile(cls: type, settings: Settings, overrides: Overrides) -> Validator[Any]:
+def _compile(cls: type, settings: FrozenConfig, overrides: Overrides) -> Runner[Any]:
     if not isinstance(unsubscripted(cls), type):
         raise SchemaError("validate_dict takes a class, and then the data.")
     tr = Translator(Classes(settings, overrides))
-    return Validator(tr.root(cls) if is_standard(cls) else class_node(cls, tr), Options())
+    return Runner(tr.root(cls) if is_standard(cls) else class_node(cls, tr), Options())

@@ -3,13 +3,13 @@
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
-from ..engine.faults import Fault
 from ..engine.nodes import Node, Record, Sequence
+from ..engine.reasons import Reason
 from ..errors import MindoffValidationError
 from ..failures import INVALID_PAYLOAD, Failure
-from ..kit.validator import AGGREGATED
-from ..paths import Path, field_text
-from ..wording import UserText
+from ..failures.paths import Path, field_text
+from ..failures.wording import UserText
+from ..kit.singleton import AGGREGATED
 from .context import shapes
 
 
@@ -38,7 +38,7 @@ class ValidationFailure(MindoffValidationError):
 
     def __init__(self, name: str = "invalid", message: UserText = "is not valid") -> None:
         self.message, self.code = message, INVALID_PAYLOAD
-        self.failures = [Fault(name, message, name).at()]
+        self.failures = [Reason(name, message, name).at()]
         self._blames = (_Blame((), name, (), {}),)
 
     @classmethod
@@ -102,7 +102,7 @@ def failure_tree(failures: list[Failure], node: Node) -> ValidationFailure:
 
 
 def _blame(failure: Failure, node: Node) -> _Blame:
-    origin = failure.origin or Fault(failure.rule, "", failure.rule)
+    origin = failure.origin or Reason(failure.rule, "", failure.rule)
     return _Blame(tuple(_attributes(failure.path, node)), origin.name, origin.args, origin.kwargs)
 
 

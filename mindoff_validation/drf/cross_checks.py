@@ -6,7 +6,7 @@ from typing import Any, TypeVar, cast
 from rest_framework.serializers import BaseSerializer
 
 from ..errors import SchemaError
-from ..text import suggest
+from ..failures.text import suggest
 
 F = TypeVar("F", bound=Callable[..., Any])
 

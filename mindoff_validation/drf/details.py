@@ -8,8 +8,8 @@ from rest_framework.exceptions import ErrorDetail
 from rest_framework.settings import api_settings
 
 from ..failures import VALIDATION_ERR, Failure
-from ..interop import FailureCode
-from ..text import encodable
+from ..failures.interop import FailureCode
+from ..failures.text import encodable
 
 _LONGEST_ITEM_LIST = 10_000
 # DRF 3.18.0 does, and has no setting that says so.

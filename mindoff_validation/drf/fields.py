@@ -16,8 +16,9 @@ from ..engine.nodes.base import dump
 from ..engine.runtime import settled
 from ..engine.values import MISSING
 from ..failures import Failure
-from ..json_text import JsonError, read_json
+from ..internals.drf import set_arguments
 from ..payload import compile_schema
+from ..reading.json_text import JsonError, read_json
 from .details import with_failures
 
 
@@ -33,8 +34,7 @@ class SchemaField(serializers.JSONField):
     def __init__(self, schema: Any, **kwargs: Any) -> None:
         self.compiled = compile_schema(schema)
         if type(self).__init__ is SchemaField.__init__:
-            # DRF makes each serializer's fields anew from these arguments.
-            vars(self).update(_args=(self.compiled,), _kwargs=dict(kwargs))
+            set_arguments(self, (self.compiled,), dict(kwargs))  # Copies need not compile again.
         kwargs.setdefault("allow_null", isinstance(self.compiled.tree, Nullable))
         kwargs.setdefault("initial", JsonText(""))
         super().__init__(**kwargs)

@@ -1,4 +1,4 @@
-"""One run of a serializer: its scope, and the failures that have found their place."""
+"""One validation by a serializer: its scope, and the failures that have found their place."""
 
 from collections.abc import Callable, Hashable
 from typing import Any
@@ -8,9 +8,9 @@ from rest_framework import exceptions
 from rest_framework.fields import SkipField
 
 from ..errors import MindoffValidationError, ValidationError
-from ..failures import Failure, _ErrorItem, capped
-from ..interop import failures_of
-from ..kit.buffer import GatheringBuffer
+from ..failures import Failure, _ErrorItem
+from ..failures.interop import failures_of
+from ..kit.buffer import GatheringBuffer, capped
 from .cross_checks import CrossCheck
 from .details import with_failures
 
@@ -18,7 +18,7 @@ OURS = (MindoffValidationError, ValidationError)
 ANYONES = (*OURS, exceptions.ValidationError, DjangoValidationError)
 
 
-class Run(GatheringBuffer):
+class SerializerScope(GatheringBuffer):
     placed: tuple[Failure, ...] = ()
     failed_fields: frozenset[Hashable] = frozenset()
     attrs: dict[str, Any] | None = None

@@ -13,10 +13,10 @@ from rest_framework.utils.serializer_helpers import ReturnDict
 
 from ..errors import MindoffValidationError
 from ..failures import INVALID_PAYLOAD, VALIDATION_ERR
-from ..interop import detail_failures, failures_of
+from ..failures.interop import detail_failures, failures_of
+from ..reading.transactions import roll_back_request
 from ..responses.catalogue import active_catalogue
 from ..responses.render import PROBLEM_JSON, Answer, error_answer, failures_answer, row_for
-from ..transactions import roll_back_request
 
 _CODES: dict[type[Exception], str] = {
     exceptions.ValidationError: INVALID_PAYLOAD,

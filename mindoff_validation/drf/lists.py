@@ -6,8 +6,9 @@ from rest_framework.exceptions import ValidationError
 from rest_framework.serializers import ListSerializer
 
 from ..conf import conf
-from ..failures import Failure, capped
-from ..interop import detail_failures
+from ..failures import Failure
+from ..failures.interop import detail_failures
+from ..kit.buffer import capped
 from .details import with_failures
 
 

@@ -10,11 +10,10 @@ from rest_framework.fields import empty
 from rest_framework.serializers import BaseSerializer, ListSerializer, Serializer
 
 from ..errors import SchemaError
-from ..failures import capped
-from ..kit.buffer import scoped
+from ..kit.buffer import capped, scoped
 from .cross_checks import CrossCheck, cross_checks_of
 from .details import with_failures
-from .gathering import Run
+from .gathering import SerializerScope
 from .lists import BoundedListSerializer
 
 if TYPE_CHECKING:
@@ -31,7 +30,7 @@ class GatheringSerializer(_Serializer):
     """Runs a serializer's validation in a scope that gathers every check."""
 
     _cross_checks: tuple[CrossCheck, ...] = ()
-    _run: Run | None = None
+    _scope: SerializerScope | None = None
     _has_own_loop = False  # It places its own failures, so the mixin has nothing to add.
 
     def __init_subclass__(cls, **kwargs: Any) -> None:
@@ -52,24 +51,24 @@ class GatheringSerializer(_Serializer):
         return serializer
 
     def run_validation(self, data: Any = empty) -> Any:
-        return self._in_new_run(super().run_validation, data)
+        return self._in_new_scope(super().run_validation, data)
 
-    def _in_new_run(self, step: Callable[[Any], Any], data: Any) -> Any:
+    def _in_new_scope(self, step: Callable[[Any], Any], data: Any) -> Any:
         # With many=True this runs for every item, so it is written out in one function.
-        outer = self._run
-        run = self._run = Run()
-        token = scoped.set(run)
+        outer = self._scope
+        scope = self._scope = SerializerScope()
+        token = scoped.set(scope)
         try:
             value = step(data)
         except BaseException as error:
-            if (failing := run.failing(error)) is error:
+            if (failing := scope.failing(error)) is error:
                 raise
             raise failing from None
         finally:
-            run.closed, self._run = True, outer
+            scope.closed, self._scope = True, outer
             scoped.reset(token)
-        if run or run.placed:
-            raise run.failing(None)
+        if scope or scope.placed:
+            raise scope.failing(None)
         return value
 
 
@@ -102,33 +101,33 @@ class AggregateValidationMixin(GatheringSerializer):
     def to_internal_value(self, data: Any) -> Any:
         if self._has_own_loop:
             return super().to_internal_value(data)
-        run = self._run
-        if run is None:
-            return self._in_new_run(lambda data: _internal_value(self, data), data)
+        scope = self._scope
+        if scope is None:
+            return self._in_new_scope(lambda data: _internal_value(self, data), data)
         if not self._is_watching:
             self._watch_fields()
-        run.is_between_fields = True
+        scope.is_between_fields = True
         try:
             attrs = super().to_internal_value(data)
         except ValidationError as error:
             if not isinstance(error.detail, dict):
                 raise
-            attrs, errors = run.attrs or {}, error.detail
+            attrs, errors = scope.attrs or {}, error.detail
         else:
-            if not self._cross_checks and not run.failed_fields:
+            if not self._cross_checks and not scope.failed_fields:
                 return attrs
             errors = {}
         finally:
-            run.is_between_fields = False
-        failed = run.failed_fields | errors.keys()
+            scope.is_between_fields = False
+        failed = scope.failed_fields | errors.keys()
         for check in self._cross_checks:
             if failed.isdisjoint(check.fields) and all(
                 self._has(attrs, f, data) for f in check.fields
             ):
-                run.cross_check(check, self, attrs)
+                scope.cross_check(check, self, attrs)
         if not failed:
-            return attrs  # validate() still runs, and the run reports the cross-checks with it.
-        errors, run.placed = with_failures(errors, capped(list(run.placed))), ()
+            return attrs  # validate() still runs, and the scope reports the cross-checks with it.
+        errors, scope.placed = with_failures(errors, capped(list(scope.placed))), ()
         in_order = {name: errors[name] for name in self.fields if name in errors}
         raise ValidationError(in_order | errors)
 
@@ -159,10 +158,10 @@ class AggregateValidationMixin(GatheringSerializer):
         self, name: str, validate: Callable[[Any], Any], *, is_hook: bool = False
     ) -> Callable[[Any], Any]:
         def watched(value: Any = empty) -> Any:
-            run = self._run
-            if run is None or not run.is_between_fields:  # Called as a helper, by the user.
+            scope = self._scope
+            if scope is None or not scope.is_between_fields:  # Called as a helper, by the user.
                 return validate(value)
-            return run.call_for_field(name, validate, value, is_hook)
+            return scope.call_for_field(name, validate, value, is_hook)
 
         return watched
 
@@ -176,8 +175,8 @@ class AggregateValidationMixin(GatheringSerializer):
         set_value = self.set_value
 
         def remember(attrs: dict[str, Any], keys: list[str], value: Any) -> None:
-            if self._run is not None:
-                self._run.attrs = attrs
+            if self._scope is not None:
+                self._scope.attrs = attrs
             set_value(attrs, keys, value)
 
         vars(self)["set_value"] = remember

@@ -8,17 +8,19 @@ from rest_framework import serializers
 from rest_framework.exceptions import ValidationError
 from rest_framework.fields import SkipField, empty
 
-from ..engine.forms import read_form
+from ..engine.form_data import read_form
 from ..engine.nodes import Record
 from ..engine.runtime import settled
 from ..errors import SchemaError
-from ..failures import TOO_MANY_FAILURES, Failure, capped
-from ..interop import failures_of
+from ..failures import TOO_MANY_FAILURES, Failure
+from ..failures.interop import failures_of
+from ..failures.text import suggest
+from ..internals.drf import declared_fields
+from ..kit.buffer import capped
 from ..payload import CompiledSchema, compile_schema
-from ..text import suggest
 from .details import with_failures, with_item_lists
 from .fields import JsonText, display_fields
-from .gathering import ANYONES, Run
+from .gathering import ANYONES, SerializerScope
 from .mixin import GatheringSerializer
 
 _Serializer = serializers.Serializer[Any]
@@ -50,7 +52,7 @@ class SchemaSerializer(GatheringSerializer, _Serializer):
             check.require_known(cls, [field.name for field in record.fields])
         for name in cls._write_only - record.by_key.keys():
             raise SchemaError(f"write_only_fields names {name!r}. {suggest(name, record.by_key)}")
-        for name, field in cls._declared_fields.items():
+        for name, field in declared_fields(cls).items():
             if not field.read_only:
                 raise SchemaError(f"{cls.__name__}.{name} must be read_only, or be in Meta.schema.")
 
@@ -64,9 +66,9 @@ class SchemaSerializer(GatheringSerializer, _Serializer):
         super().__init__(*args, **kwargs)
 
     def to_internal_value(self, data: Any) -> Any:
-        run = self._run
-        if run is None:
-            return self._in_new_run(
+        scope = self._scope
+        if scope is None:
+            return self._in_new_scope(
                 lambda data: SchemaSerializer.to_internal_value(self, data), data
             )
         schema = self._compiled
@@ -78,7 +80,7 @@ class SchemaSerializer(GatheringSerializer, _Serializer):
         errors: list[Failure] = []
         attrs = self._as_attrs(schema.run(data, errors))
         if errors or self._hooked or self._cross_checks:
-            self._finish(run, attrs, settled(errors), data)
+            self._finish(scope, attrs, settled(errors), data)
         return attrs
 
     def _as_attrs(self, cleaned: Any) -> dict[Any, Any]:
@@ -87,7 +89,9 @@ class SchemaSerializer(GatheringSerializer, _Serializer):
         names = (str(field.name) for field in self._record.fields)
         return {name: getattr(cleaned, name) for name in names if hasattr(cleaned, name)}
 
-    def _finish(self, run: Run, attrs: dict[Any, Any], failures: list[Failure], data: Any) -> None:
+    def _finish(
+        self, scope: SerializerScope, attrs: dict[Any, Any], failures: list[Failure], data: Any
+    ) -> None:
         """Run the user's methods on the fields that passed, and raise if any field failed."""
         failed = {failure.path[0] for failure in failures if failure.path}
         # If validation stopped early, a field without a failure may not have been checked.
@@ -95,13 +99,13 @@ class SchemaSerializer(GatheringSerializer, _Serializer):
             self._drop(attrs, failed)
             for key, name in self._hooked:
                 if name in attrs:
-                    self._call_hook(run, attrs, key, name)
-            self._drop(attrs, run.failed_fields)
+                    self._call_hook(scope, attrs, key, name)
+            self._drop(attrs, scope.failed_fields)
             for check in self._cross_checks:
                 if all(name in attrs for name in check.fields):
-                    run.cross_check(check, self, attrs)
-        if failures or run.failed_fields:
-            failures, run.placed = capped([*failures, *run.placed]), ()
+                    scope.cross_check(check, self, attrs)
+        if failures or scope.failed_fields:
+            failures, scope.placed = capped([*failures, *scope.placed]), ()
             errors = with_item_lists(with_failures({}, failures), data)
             raise ValidationError(
                 {k: errors[k] for k in self._record.by_key if k in errors} | errors
@@ -111,29 +115,31 @@ class SchemaSerializer(GatheringSerializer, _Serializer):
         for key in keys:
             attrs.pop(self._record.by_key[key].name if key in self._record.by_key else key, None)
 
-    def _call_hook(self, run: Run, attrs: dict[Any, Any], key: Hashable, name: Hashable) -> None:
+    def _call_hook(
+        self, scope: SerializerScope, attrs: dict[Any, Any], key: Hashable, name: Hashable
+    ) -> None:
         try:
             hook = getattr(self, f"validate_{name}")
-            attrs[name] = run.call_for_field(key, hook, attrs[name], is_hook=True)
+            attrs[name] = scope.call_for_field(key, hook, attrs[name], is_hook=True)
         except ANYONES as error:
-            run.place(key, failures_of(error) or [], is_hook=False)
+            scope.place(key, failures_of(error) or [], is_hook=False)
         except SkipField:
             del attrs[name]
 
     def _read_only_defaults(self) -> dict[str, Any]:
         # DRF's own builds every field, so it is asked only if it has something to give.
-        has_any = any(field.default is not empty for field in self._declared_fields.values())
+        has_any = any(field.default is not empty for field in declared_fields(self).values())
         return super()._read_only_defaults() if has_any else {}
 
     def to_representation(self, instance: Any) -> dict[str, Any]:
-        shown = super().to_representation(instance) if self._declared_fields else {}
+        shown = super().to_representation(instance) if declared_fields(self) else {}
         values: Mapping[str, Any] = self._record.dump(instance)
         hidden = self._write_only | shown.keys()
         return shown | {key: value for key, value in values.items() if key not in hidden}
 
     @property
     def _readable_fields(self) -> Any:
-        return (self.fields[name] for name in self._declared_fields if name in self.fields)
+        return (self.fields[name] for name in declared_fields(self) if name in self.fields)
 
     def get_fields(self) -> dict[str, Any]:
         declared = super().get_fields()

@@ -4,11 +4,11 @@ from collections.abc import Callable, Hashable
 from typing import Any
 
 from ..conf import conf
-from ..failures import Failure, capped
-from ..interop import failures_of
-from ..kit.buffer import Buffer
-from ..paths import Path
-from .faults import SKIPPED, TOO_DEEP, Fault
+from ..failures import Failure
+from ..failures.interop import failures_of
+from ..failures.paths import Path
+from ..kit.buffer import Buffer, capped
+from .reasons import SKIPPED, TOO_DEEP, Reason
 from .values import MISSING
 
 # From a user's callable these mean "bad value". Any other exception is a bug, and propagates.
@@ -29,8 +29,8 @@ class Run(Buffer):
         self.limit = -1
         return TOO_DEEP.at()
 
-    def gathered_at(self, fault: Fault, *path: Hashable) -> list[Failure]:
-        return _placed(self.drain(), fault, path)
+    def gathered_at(self, reason: Reason, *path: Hashable) -> list[Failure]:
+        return _placed(self.drain(), reason, path)
 
     # Two branches of a union that both recurse would visit each value exponentially often.
     def recall(self, function: Callable[..., Any], value: Any) -> Any:
@@ -75,19 +75,19 @@ def relocated(found: list[Failure], *prefix: Hashable) -> list[Failure]:
     return [failure.moved(prefix + failure.path) for failure in found]
 
 
-def explain(error: Exception, fault: Fault, *path: Hashable) -> list[Failure]:
+def explain(error: Exception, reason: Reason, *path: Hashable) -> list[Failure]:
     """The failures that a user's callable meant by `error`."""
     if failures := failures_of(error):
-        return _placed(failures, fault, path)
+        return _placed(failures, reason, path)
     if failures is None and not isinstance(error, BAD_VALUE):
         raise error
-    return [fault.at(*path)]  # Without the exception's text, which often quotes the value.
+    return [reason.at(*path)]  # Without the exception's text, which often quotes the value.
 
 
-def _placed(failures: list[Failure], fault: Fault, path: Path) -> list[Failure]:
+def _placed(failures: list[Failure], reason: Reason, path: Path) -> list[Failure]:
     placed = relocated(failures, *path)
     for failure in placed:
-        failure.origin = failure.origin or fault
+        failure.origin = failure.origin or reason
     return placed
 
 

@@ -6,8 +6,6 @@ from enum import Enum
 from typing import Any
 from uuid import UUID
 
-from ..paths import Path
-
 MUTABLE = frozenset({dict, list, set})
 _MOST_COLLISIONS = 100
 _LARGE = 2**60
@@ -117,32 +115,3 @@ class Members:
             return identity(value) in self._identities
         except RecursionError:
             return False
-
-
-def too_deep_at(data: Any, limit: int) -> Path | None:
-    """The path of a container that has `limit` others around it, if there is one."""
-    levels = [[data] if isinstance(data, _NESTING) else []]
-    while levels[-1] and len(levels) <= limit:
-        # By id, so that shared and cyclic containers are not multiplied from level to level.
-        inner = {
-            id(item): item
-            for container in levels[-1]
-            for item in (container.values() if isinstance(container, dict) else container)
-            if isinstance(item, _NESTING)
-        }
-        levels.append([*inner.values()])
-    if not levels[-1]:
-        return None
-    path: list[Hashable] = []
-    found = levels.pop()[0]
-    for level in reversed(levels):
-        found, key = next((c, key) for c in level for key, item in _entries(c) if item is found)
-        path.append(key)
-    return tuple(reversed(path))
-
-
-_NESTING = (dict, list, tuple, set, frozenset)
-
-
-def _entries(container: Any) -> Iterable[tuple[Any, Any]]:
-    return container.items() if isinstance(container, dict) else enumerate(container)

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from typing import Any, Literal, NamedTuple, Protocol, TypeAlias
 
 from . import runtime
-from .faults import Fault
+from .reasons import Reason
 from .values import MISSING, MUTABLE, copy_tree
 
 Unknown: TypeAlias = Literal["drop", "keep", "reject"]
@@ -40,7 +40,7 @@ class Emitter(Protocol):
 class Writer:
     def __init__(self, options: Options, features: frozenset[str]) -> None:
         self.options, self.features = options, features
-        self.namespace: dict[str, Any] = {"MISSING": MISSING, "MUTABLE": MUTABLE, "Fault": Fault}
+        self.namespace: dict[str, Any] = {"MISSING": MISSING, "MUTABLE": MUTABLE, "Reason": Reason}
         self.errors = "errors"  # The list that failures go to.
         self.copied: set[str] = set()  # Variables that no longer hold the caller's own object.
         self.attribute_names: dict[str, str] = {}  # For bound keys that are aliases.
@@ -101,8 +101,8 @@ class Writer:
         self.line(f"{name} = {expression}")
         return name
 
-    def fail(self, fault: Fault | str, at: Place) -> None:
-        expression = fault if isinstance(fault, str) else self.bind("fault", fault)
+    def fail(self, reason: Reason | str, at: Place) -> None:
+        expression = reason if isinstance(reason, str) else self.bind("reason", reason)
         self.line(f"{self.errors}.append({expression}.at({', '.join(at)}))")
 
     def report(self, function: str, *arguments: str) -> None:
@@ -132,9 +132,9 @@ class Writer:
         self.errors = outer
 
     @contextmanager
-    def guarding(self, fault: Fault, at: Place) -> Iterator[None]:
+    def guarding(self, reason: Reason, at: Place) -> Iterator[None]:
         """Around a user's code: what it raises or gathers becomes failures at this place."""
-        bound = self.bind("fault", fault)
+        bound = self.bind("reason", reason)
         with self.block("try:"):
             yield
         with self.block("except Exception as error:"):

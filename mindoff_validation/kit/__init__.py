@@ -1,3 +1,3 @@
-from .validator import MindoffValidator, mo_validation_kit
+from .singleton import MindoffValidator, mo_validation_kit
 
 __all__ = ["MindoffValidator", "mo_validation_kit"]

@@ -12,11 +12,12 @@ from django.core.signals import request_finished
 from ..conf import conf
 from ..errors import UnfinalizedError
 from ..failures import TOO_MANY_FAILURES, Failure, with_call_sites
-from ..wording import Message, gettext_noop
+from ..failures.wording import Message, gettext_noop
 
 logger = logging.getLogger("mindoff_validation")
 
 _DROPPED = gettext_noop("at least %(dropped)s more failures were dropped after the first %(count)s")
+_STOPPED = gettext_noop("validation stopped after %(count)s failures; there are more")
 _LISTED = 20
 
 # Threads that share a scope must neither lose a failure nor report one twice.
@@ -65,6 +66,16 @@ class GatheringBuffer(Buffer):
     """Takes every failure, with or without `is_aggregate=True`."""
 
     gathers_all = True
+
+
+def capped(failures: list[Failure]) -> list[Failure]:
+    """At most MAX_FAILURES, and then a last item that says so."""
+    limit = conf.max_failures
+    if len(failures) <= limit:
+        return failures
+    if failures[limit].rule == TOO_MANY_FAILURES:
+        return failures[: limit + 1]
+    return [*failures[:limit], Failure((), TOO_MANY_FAILURES, Message(_STOPPED, count=limit))]
 
 
 def unfinalized_report(failures: list[Failure]) -> str:

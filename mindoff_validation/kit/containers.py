@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..failures import VALIDATION_ERR
-from ..paths import FieldName
-from ..wording import UserText, gettext_noop
+from ..failures.paths import FieldName
+from ..failures.wording import UserText, gettext_noop
 from .core import Check, Checker, Passed, check
 
 _IN = check("in", "value container", gettext_noop("must be one of the allowed values"), LookupError)
@@ -34,8 +34,8 @@ class ContainerChecks(Checker):
         is_aggregate: bool = False,
     ) -> Passed:
         """`value in container`."""
-        options = (msg, code, field, is_exception, is_aggregate)
-        return self._test(_for(container, _IN), _within, (value, container), options)
+        keywords = (msg, code, field, is_exception, is_aggregate)
+        return self._test(_for(container, _IN), _within, (value, container), keywords)
 
     def ensure_not_in(
         self,
@@ -49,8 +49,8 @@ class ContainerChecks(Checker):
         is_aggregate: bool = False,
     ) -> Passed:
         """`value not in container`."""
-        options = (msg, code, field, is_exception, is_aggregate)
-        return self._test(_for(container, _NOT_IN), _without, (value, container), options)
+        keywords = (msg, code, field, is_exception, is_aggregate)
+        return self._test(_for(container, _NOT_IN), _without, (value, container), keywords)
 
     def ensure_count_equal(
         self,
@@ -64,8 +64,8 @@ class ContainerChecks(Checker):
         is_aggregate: bool = False,
     ) -> Passed:
         """The same items, as many times each, in any order."""
-        options = (msg, code, field, is_exception, is_aggregate)
-        return self._test(_COUNT_EQUAL, _same_counts, (left, right), options)
+        keywords = (msg, code, field, is_exception, is_aggregate)
+        return self._test(_COUNT_EQUAL, _same_counts, (left, right), keywords)
 
     def ensure_count_not_equal(
         self,
@@ -79,8 +79,8 @@ class ContainerChecks(Checker):
         is_aggregate: bool = False,
     ) -> Passed:
         """The inverse of `ensure_count_equal`."""
-        options = (msg, code, field, is_exception, is_aggregate)
-        return self._test(_COUNT_NOT_EQUAL, _other_counts, (left, right), options)
+        keywords = (msg, code, field, is_exception, is_aggregate)
+        return self._test(_COUNT_NOT_EQUAL, _other_counts, (left, right), keywords)
 
 
 def _for(container: object, check: Check) -> Check:

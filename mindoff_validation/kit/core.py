@@ -9,13 +9,13 @@ from django.db import Error as DatabaseError
 
 from ..errors import MindoffValidationError
 from ..failures import _ErrorItem
-from ..paths import FieldName, as_path
-from ..wording import Message, UserText, gettext_noop
+from ..failures.paths import FieldName, as_path
+from ..failures.wording import Message, UserText, gettext_noop
 from .buffer import current_buffer, scoped
 
 Passed: TypeAlias = Literal[True] | None
 # msg, code, field, is_exception, is_aggregate
-Options: TypeAlias = tuple[UserText | None, str, FieldName, bool, bool]
+Keywords: TypeAlias = tuple[UserText | None, str, FieldName, bool, bool]
 
 # These say nothing about the input, so they must not become a 400.
 NOT_THE_INPUT = (DatabaseError, SynchronousOnlyOperation, MemoryError)
@@ -45,42 +45,42 @@ def truth(outcome: Any) -> bool:
 
 class Checker:
     def _test(
-        self, check: Check, test: Callable[..., Any], operands: tuple[Any, ...], options: Options
+        self, check: Check, test: Callable[..., Any], operands: tuple[Any, ...], keywords: Keywords
     ) -> Passed:
         try:
             if test(*operands):
                 return True
         except Exception as error:
-            return self._uncheckable(check, operands, options, error)
-        return self._record_or_raise(check, operands, options)
+            return self._uncheckable(check, operands, keywords, error)
+        return self._record_or_raise(check, operands, keywords)
 
     def _judge(
-        self, check: Check, outcome: Any, operands: tuple[Any, ...], options: Options
+        self, check: Check, outcome: Any, operands: tuple[Any, ...], keywords: Keywords
     ) -> Passed:
         """Conclude a comparison that ran inline, and raised or gave something other than True."""
         if outcome is False:
-            return self._record_or_raise(check, operands, options)
+            return self._record_or_raise(check, operands, keywords)
         if isinstance(outcome, Exception):
-            return self._uncheckable(check, operands, options, outcome)
-        return self._test(check, lambda *_: truth(outcome), operands, options)
+            return self._uncheckable(check, operands, keywords, outcome)
+        return self._test(check, lambda *_: truth(outcome), operands, keywords)
 
     def _uncheckable(
-        self, check: Check, operands: tuple[Any, ...], options: Options, cause: Exception
+        self, check: Check, operands: tuple[Any, ...], keywords: Keywords, cause: Exception
     ) -> Passed:
         if isinstance(cause, NOT_THE_INPUT):
             raise cause
         check = check._replace(message=_UNCHECKABLE, native=TypeError)
         # The cause is not chained: its text often quotes an operand.
-        return self._record_or_raise(check, operands, options)
+        return self._record_or_raise(check, operands, keywords)
 
     def _record_or_raise(
         self,
         check: Check,
         operands: tuple[Any, ...],
-        options: Options,
+        keywords: Keywords,
         cause: Exception | None = None,
     ) -> Passed:
-        msg, code, field, is_exception, is_aggregate = options
+        msg, code, field, is_exception, is_aggregate = keywords
         scope, buffer = scoped.get(), None
         if is_aggregate or (scope is not None and scope.gathers_all and not scope.closed):
             buffer = current_buffer()

@@ -6,8 +6,8 @@ from itertools import zip_longest
 from typing import Any
 
 from ..failures import VALIDATION_ERR
-from ..paths import FieldName
-from ..wording import UserText, gettext_noop
+from ..failures.paths import FieldName
+from ..failures.wording import UserText, gettext_noop
 from .core import Checker, Passed, check, truth
 
 _EQUAL = check("equal", "left right", gettext_noop("must equal the expected value"))
@@ -31,8 +31,8 @@ class EqualityChecks(Checker):
         is_aggregate: bool = False,
     ) -> Passed:
         """Equal values, or iterables with equal items: `[1]` equals `(1,)`."""
-        options = (msg, code, field, is_exception, is_aggregate)
-        return self._test(_EQUAL, _equal, (left, right), options)
+        keywords = (msg, code, field, is_exception, is_aggregate)
+        return self._test(_EQUAL, _equal, (left, right), keywords)
 
     def ensure_not_equal(
         self,
@@ -46,8 +46,8 @@ class EqualityChecks(Checker):
         is_aggregate: bool = False,
     ) -> Passed:
         """The inverse of `ensure_equal`."""
-        options = (msg, code, field, is_exception, is_aggregate)
-        return self._test(_NOT_EQUAL, _unequal, (left, right), options)
+        keywords = (msg, code, field, is_exception, is_aggregate)
+        return self._test(_NOT_EQUAL, _unequal, (left, right), keywords)
 
     def ensure_same(
         self,
@@ -61,8 +61,8 @@ class EqualityChecks(Checker):
         is_aggregate: bool = False,
     ) -> Passed:
         """`left is right`."""
-        options = (msg, code, field, is_exception, is_aggregate)
-        return self._test(_SAME, operator.is_, (left, right), options)
+        keywords = (msg, code, field, is_exception, is_aggregate)
+        return self._test(_SAME, operator.is_, (left, right), keywords)
 
     def ensure_not_same(
         self,
@@ -76,8 +76,8 @@ class EqualityChecks(Checker):
         is_aggregate: bool = False,
     ) -> Passed:
         """`left is not right`."""
-        options = (msg, code, field, is_exception, is_aggregate)
-        return self._test(_NOT_SAME, operator.is_not, (left, right), options)
+        keywords = (msg, code, field, is_exception, is_aggregate)
+        return self._test(_NOT_SAME, operator.is_not, (left, right), keywords)
 
     def ensure_truthy(
         self,
@@ -90,8 +90,8 @@ class EqualityChecks(Checker):
         is_aggregate: bool = False,
     ) -> Passed:
         """`bool(value)` is true."""
-        options = (msg, code, field, is_exception, is_aggregate)
-        return self._test(_TRUTHY, operator.truth, (value,), options)
+        keywords = (msg, code, field, is_exception, is_aggregate)
+        return self._test(_TRUTHY, operator.truth, (value,), keywords)
 
     def ensure_falsey(
         self,
@@ -104,8 +104,8 @@ class EqualityChecks(Checker):
         is_aggregate: bool = False,
     ) -> Passed:
         """`bool(value)` is false."""
-        options = (msg, code, field, is_exception, is_aggregate)
-        return self._test(_FALSEY, operator.not_, (value,), options)
+        keywords = (msg, code, field, is_exception, is_aggregate)
+        return self._test(_FALSEY, operator.not_, (value,), keywords)
 
 
 def _equal(left: Any, right: Any) -> bool:

@@ -4,8 +4,8 @@ import os
 from typing import Any
 
 from ..failures import VALIDATION_ERR
-from ..paths import FieldName
-from ..wording import UserText, gettext_noop
+from ..failures.paths import FieldName
+from ..failures.wording import UserText, gettext_noop
 from .core import Checker, Passed, check
 
 _PATH = check("path", "path", gettext_noop("must be a path that exists"), FileNotFoundError)
@@ -26,8 +26,8 @@ class PathChecks(Checker):
         is_aggregate: bool = False,
     ) -> Passed:
         """A file or directory exists at `path`."""
-        options = (msg, code, field, is_exception, is_aggregate)
-        return self._test(_PATH, _exists, (path,), options)
+        keywords = (msg, code, field, is_exception, is_aggregate)
+        return self._test(_PATH, _exists, (path,), keywords)
 
     def ensure_not_path(
         self,
@@ -40,8 +40,8 @@ class PathChecks(Checker):
         is_aggregate: bool = False,
     ) -> Passed:
         """Nothing exists at `path`."""
-        options = (msg, code, field, is_exception, is_aggregate)
-        return self._test(_NOT_PATH, _is_free, (path,), options)
+        keywords = (msg, code, field, is_exception, is_aggregate)
+        return self._test(_NOT_PATH, _is_free, (path,), keywords)
 
 
 def _exists(path: Any) -> bool:

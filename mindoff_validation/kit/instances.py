@@ -3,8 +3,8 @@
 from typing import Any
 
 from ..failures import VALIDATION_ERR
-from ..paths import FieldName
-from ..wording import UserText, gettext_noop
+from ..failures.paths import FieldName
+from ..failures.wording import UserText, gettext_noop
 from .core import Checker, Passed, check
 
 _TYPE = check("type", "value typ", gettext_noop("must be of the expected type"), TypeError)
@@ -35,8 +35,8 @@ class TypeChecks(Checker):
         is_aggregate: bool = False,
     ) -> Passed:
         """`isinstance(value, typ)`."""
-        options = (msg, code, field, is_exception, is_aggregate)
-        return self._test(_TYPE, isinstance, (value, typ), options)
+        keywords = (msg, code, field, is_exception, is_aggregate)
+        return self._test(_TYPE, isinstance, (value, typ), keywords)
 
     def ensure_not_type(
         self,
@@ -50,8 +50,8 @@ class TypeChecks(Checker):
         is_aggregate: bool = False,
     ) -> Passed:
         """`not isinstance(value, typ)`."""
-        options = (msg, code, field, is_exception, is_aggregate)
-        return self._test(_NOT_TYPE, _not_instance, (value, typ), options)
+        keywords = (msg, code, field, is_exception, is_aggregate)
+        return self._test(_NOT_TYPE, _not_instance, (value, typ), keywords)
 
     def ensure_subclass(
         self,
@@ -65,8 +65,8 @@ class TypeChecks(Checker):
         is_aggregate: bool = False,
     ) -> Passed:
         """`issubclass(cls, parent)`."""
-        options = (msg, code, field, is_exception, is_aggregate)
-        return self._test(_SUBCLASS, issubclass, (cls, parent), options)
+        keywords = (msg, code, field, is_exception, is_aggregate)
+        return self._test(_SUBCLASS, issubclass, (cls, parent), keywords)
 
     def ensure_not_subclass(
         self,
@@ -80,8 +80,8 @@ class TypeChecks(Checker):
         is_aggregate: bool = False,
     ) -> Passed:
         """`not issubclass(cls, parent)`."""
-        options = (msg, code, field, is_exception, is_aggregate)
-        return self._test(_NOT_SUBCLASS, _not_subclass, (cls, parent), options)
+        keywords = (msg, code, field, is_exception, is_aggregate)
+        return self._test(_NOT_SUBCLASS, _not_subclass, (cls, parent), keywords)
 
 
 def _not_instance(value: Any, typ: Any) -> bool:

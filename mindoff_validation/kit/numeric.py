@@ -6,8 +6,8 @@ from numbers import Rational, Real
 from typing import Any
 
 from ..failures import VALIDATION_ERR
-from ..paths import FieldName
-from ..wording import UserText, gettext_noop
+from ..failures.paths import FieldName
+from ..failures.wording import UserText, gettext_noop
 from .core import Checker, Passed, check, truth
 
 _ALMOST_EQUAL = check(
@@ -33,8 +33,8 @@ class NumericChecks(Checker):
         is_aggregate: bool = False,
     ) -> Passed:
         """No more than `tol` apart. The tolerance is absolute."""
-        options = (msg, code, field, is_exception, is_aggregate)
-        return self._test(_ALMOST_EQUAL, _near, (left, right, tol), options)
+        keywords = (msg, code, field, is_exception, is_aggregate)
+        return self._test(_ALMOST_EQUAL, _near, (left, right, tol), keywords)
 
     def ensure_not_almost_equal(
         self,
@@ -49,8 +49,8 @@ class NumericChecks(Checker):
         is_aggregate: bool = False,
     ) -> Passed:
         """More than `tol` apart. NaN fails."""
-        options = (msg, code, field, is_exception, is_aggregate)
-        return self._test(_NOT_ALMOST_EQUAL, _far, (left, right, tol), options)
+        keywords = (msg, code, field, is_exception, is_aggregate)
+        return self._test(_NOT_ALMOST_EQUAL, _far, (left, right, tol), keywords)
 
     def ensure_finite(
         self,
@@ -63,8 +63,8 @@ class NumericChecks(Checker):
         is_aggregate: bool = False,
     ) -> Passed:
         """A number that is neither NaN nor infinite."""
-        options = (msg, code, field, is_exception, is_aggregate)
-        return self._test(_FINITE, _finite, (value,), options)
+        keywords = (msg, code, field, is_exception, is_aggregate)
+        return self._test(_FINITE, _finite, (value,), keywords)
 
 
 def has_nan(*values: Any) -> bool:

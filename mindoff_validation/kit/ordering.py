@@ -3,8 +3,8 @@
 from typing import Any
 
 from ..failures import VALIDATION_ERR
-from ..paths import FieldName
-from ..wording import UserText, gettext_noop
+from ..failures.paths import FieldName
+from ..failures.wording import UserText, gettext_noop
 from .core import Checker, Passed, check, truth
 from .numeric import has_nan
 
@@ -38,8 +38,8 @@ class OrderingChecks(Checker):
                 return True
         except Exception as error:
             outcome = error
-        options = (msg, code, field, is_exception, is_aggregate)
-        return self._judge(_GREATER, outcome, (left, right), options)
+        keywords = (msg, code, field, is_exception, is_aggregate)
+        return self._judge(_GREATER, outcome, (left, right), keywords)
 
     def ensure_greater_equal(
         self,
@@ -58,8 +58,8 @@ class OrderingChecks(Checker):
                 return True
         except Exception as error:
             outcome = error
-        options = (msg, code, field, is_exception, is_aggregate)
-        return self._judge(_GREATER_EQUAL, outcome, (left, right), options)
+        keywords = (msg, code, field, is_exception, is_aggregate)
+        return self._judge(_GREATER_EQUAL, outcome, (left, right), keywords)
 
     def ensure_lesser(
         self,
@@ -78,8 +78,8 @@ class OrderingChecks(Checker):
                 return True
         except Exception as error:
             outcome = error
-        options = (msg, code, field, is_exception, is_aggregate)
-        return self._judge(_LESSER, outcome, (left, right), options)
+        keywords = (msg, code, field, is_exception, is_aggregate)
+        return self._judge(_LESSER, outcome, (left, right), keywords)
 
     def ensure_lesser_equal(
         self,
@@ -98,8 +98,8 @@ class OrderingChecks(Checker):
                 return True
         except Exception as error:
             outcome = error
-        options = (msg, code, field, is_exception, is_aggregate)
-        return self._judge(_LESSER_EQUAL, outcome, (left, right), options)
+        keywords = (msg, code, field, is_exception, is_aggregate)
+        return self._judge(_LESSER_EQUAL, outcome, (left, right), keywords)
 
     def ensure_in_range(
         self,
@@ -114,8 +114,8 @@ class OrderingChecks(Checker):
         is_aggregate: bool = False,
     ) -> Passed:
         """`min_value <= value <= max_value`. NaN fails."""
-        options = (msg, code, field, is_exception, is_aggregate)
-        return self._test(_IN_RANGE, _inside, (value, min_value, max_value), options)
+        keywords = (msg, code, field, is_exception, is_aggregate)
+        return self._test(_IN_RANGE, _inside, (value, min_value, max_value), keywords)
 
     def ensure_not_in_range(
         self,
@@ -130,8 +130,8 @@ class OrderingChecks(Checker):
         is_aggregate: bool = False,
     ) -> Passed:
         """Below `min_value` or above `max_value`. NaN fails."""
-        options = (msg, code, field, is_exception, is_aggregate)
-        return self._test(_NOT_IN_RANGE, _outside, (value, min_value, max_value), options)
+        keywords = (msg, code, field, is_exception, is_aggregate)
+        return self._test(_NOT_IN_RANGE, _outside, (value, min_value, max_value), keywords)
 
 
 # `&` and `|` run both comparisons, so a bound of the wrong type fails a check and its negation.

@@ -4,8 +4,8 @@ import re
 from typing import Any
 
 from ..failures import VALIDATION_ERR
-from ..paths import FieldName
-from ..wording import UserText, gettext_noop
+from ..failures.paths import FieldName
+from ..failures.wording import UserText, gettext_noop
 from .core import Checker, Passed, check
 
 _REGEX = check("regex", "value pattern", gettext_noop("must match the required pattern"))
@@ -27,8 +27,8 @@ class PatternChecks(Checker):
         is_aggregate: bool = False,
     ) -> Passed:
         """The whole of `value` matches `pattern`."""
-        options = (msg, code, field, is_exception, is_aggregate)
-        return self._test(_REGEX, _matches, (value, pattern), options)
+        keywords = (msg, code, field, is_exception, is_aggregate)
+        return self._test(_REGEX, _matches, (value, pattern), keywords)
 
     def ensure_not_regex(
         self,
@@ -42,8 +42,8 @@ class PatternChecks(Checker):
         is_aggregate: bool = False,
     ) -> Passed:
         """`value` is text, and the whole of it does not match `pattern`."""
-        options = (msg, code, field, is_exception, is_aggregate)
-        return self._test(_NOT_REGEX, _differs, (value, pattern), options)
+        keywords = (msg, code, field, is_exception, is_aggregate)
+        return self._test(_NOT_REGEX, _differs, (value, pattern), keywords)
 
 
 def _matches(value: Any, pattern: Any) -> bool:

@@ -10,10 +10,10 @@ from typing import Any, TypeVar, cast
 from asgiref.sync import iscoroutinefunction
 
 from ..errors import MindoffValidationError
-from ..failures import Failure, _ErrorItem, capped
-from ..interop import failures_of
-from ..wording import UserText
-from .buffer import Buffer, GatheringBuffer, scoped
+from ..failures import Failure, _ErrorItem
+from ..failures.interop import failures_of
+from ..failures.wording import UserText
+from .buffer import Buffer, GatheringBuffer, capped, scoped
 
 F = TypeVar("F", bound=Callable[..., Any])
 

@@ -6,9 +6,9 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+from ..failures.text import one_line
 from ..responses.findings import Finding
 from ..responses.rows import ResponseRow
-from ..text import one_line
 
 FORMATS = ("text", "json", "github")
 

@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
+from ..failures.text import closest
 from ..responses.catalogue import packaged_rows
 from ..responses.findings import Report, quoted
 from ..responses.rows import Sheet
-from ..text import closest
 from .advice import advise_unused
 from .calls import Module
 from .sources import parse, python_files

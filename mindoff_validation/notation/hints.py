@@ -9,8 +9,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from ..errors import SchemaError
-from ..paths import Path
-from .generics import Bindings, bind, filled, unsubscripted, variables
+from ..failures.paths import Path
+from .generics import Bindings, aliased, bind, filled, unsubscripted, variables
 
 UNREADABLE = (NameError, SyntaxError, TypeError, AttributeError)
 
@@ -114,6 +114,13 @@ def unreadable(name: str, error: Exception, path: Path) -> SchemaError:
         "Define what it names at the top level of the module.",
         path,
     )
+
+
+def alias_value(alias: Any, path: Path) -> Any:
+    try:
+        return aliased(alias)
+    except UNREADABLE as error:
+        raise unreadable(unsubscripted(alias).__name__, error, path) from None
 
 
 def hints_of(annotation: Any, path: Path) -> dict[str, Any]:

@@ -11,21 +11,21 @@ from typing import Any
 from django.core import validators
 
 from ..engine.converters import kinds
-from ..engine.faults import INVALID, fault
 from ..engine.functions import only_checks
-from ..engine.nodes import Call, Check, Length, Matches, Node, Predicate, Range, Scalar, digits
-from ..engine.nodes.checks import NUMBERS
+from ..engine.nodes import Call, Constraint, Length, Matches, Node, Predicate, Range, Scalar, digits
+from ..engine.nodes.constraints import NUMBERS
+from ..engine.reasons import INVALID, because
 from ..errors import SchemaWarning
-from ..paths import Path, field_text
-from ..text import shown
-from ..wording import gettext_noop
+from ..failures.paths import Path, field_text
+from ..failures.text import shown
+from ..failures.wording import gettext_noop
 
 _LIBRARIES = ("annotated_types", "pydantic", "msgspec")
-_AWARE = fault("date", gettext_noop("must have a time zone"))
-_NAIVE = fault("date", gettext_noop("must not have a time zone"))
+_AWARE = because("date", gettext_noop("must have a time zone"))
+_NAIVE = because("date", gettext_noop("must not have a time zone"))
 
 
-def _search(pattern: Any) -> Check:
+def _search(pattern: Any) -> Constraint:
     return replace(Matches.of(re.compile(pattern), is_whole=False), is_anchored=False)
 
 
@@ -105,7 +105,7 @@ def _by_attributes(item: Any) -> Iterator[Node]:
         yield digits.most_digits(count, getattr(item, "decimal_places", None))
 
 
-def _zoned(is_aware: bool) -> Check:
+def _zoned(is_aware: bool) -> Constraint:
     return Predicate(
         _AWARE if is_aware else _NAIVE,
         lambda moment: (
@@ -114,7 +114,7 @@ def _zoned(is_aware: bool) -> Check:
     )
 
 
-def _formatted(name: str) -> Check:
+def _formatted(name: str) -> Constraint:
     return Predicate(INVALID, bool, {"format": name}, (str,))
 
 

@@ -1,21 +1,20 @@
 """Python's own types and `typing`'s forms, as nodes."""
 
 import collections.abc as abc
-import dataclasses
 import types
 import typing
 from dataclasses import replace
 from datetime import date, datetime
 from decimal import Decimal
 from enum import Enum
-from typing import TYPE_CHECKING, Any
+from typing import Any
 from uuid import UUID
 
 from ..engine.converters import kinds
 from ..engine.nodes import (
     Anything,
     Call,
-    Check,
+    Constraint,
     Fixed,
     Node,
     Nullable,
@@ -27,12 +26,9 @@ from ..engine.nodes import (
 )
 from ..engine.nodes.records import Pattern
 from . import generics
-from .hints import UNREADABLE, evaluated, unreadable
-
-if TYPE_CHECKING:
-    from .translator import Translator
-
-NEVER_SCHEMAS = frozenset({"builtins", "datetime", "decimal", "typing", "uuid"})
+from .hints import alias_value, evaluated, unreadable
+from .qualifiers import without_qualifiers
+from .translator import Translator
 
 CHECKING = {
     str: kinds.TEXT,
@@ -59,31 +55,9 @@ _COLLECTIONS: dict[Any, tuple[type, tuple[type, ...]]] = {
     abc.Collection: (list, (list, tuple, set, frozenset)),
     abc.Iterable: (list, (list, tuple, set, frozenset)),
 }
-_QUALIFIERS = (typing.Required, typing.NotRequired, typing.Final)
 
 
-def without_qualifiers(annotation: Any) -> Any:
-    while _is_qualified(annotation):
-        annotation = typing.get_args(annotation)[0]
-    if annotation is typing.Final or annotation is dataclasses.InitVar:
-        return Any
-    return annotation.type if isinstance(annotation, dataclasses.InitVar) else annotation
-
-
-def _is_qualified(annotation: Any) -> bool:
-    origin = typing.get_origin(annotation)
-    return origin in _QUALIFIERS or getattr(origin, "_name", None) == "ReadOnly"
-
-
-def is_required(annotation: Any, otherwise: bool) -> bool:
-    while _is_qualified(annotation) or typing.get_origin(annotation) is typing.Annotated:
-        if typing.get_origin(annotation) in (typing.Required, typing.NotRequired):
-            return typing.get_origin(annotation) is typing.Required
-        annotation = typing.get_args(annotation)[0]
-    return otherwise
-
-
-def translate(annotation: Any, tr: "Translator") -> Node | None:
+def translate(annotation: Any, tr: Translator) -> Node | None:
     """None if `annotation` is not a type."""
     if (bare := without_qualifiers(annotation)) is not annotation:
         return tr.node(bare)
@@ -100,7 +74,7 @@ def translate(annotation: Any, tr: "Translator") -> Node | None:
     if isinstance(annotation, typing.ForwardRef):  # What List["int|min:1"] makes of a string.
         return tr.node(annotation.__forward_arg__)
     if generics.is_alias(annotation):
-        name, value = generics.unsubscripted(annotation).__name__, alias_value(annotation, tr)
+        name, value = generics.unsubscripted(annotation).__name__, alias_value(annotation, tr.path)
         return tr.for_class(generics.key_of(annotation), name, lambda inside: inside.node(value))
     origin = typing.get_origin(annotation)
     if origin is not None:
@@ -112,21 +86,14 @@ def translate(annotation: Any, tr: "Translator") -> Node | None:
     return _plain_class(annotation, tr) if isinstance(annotation, type) else None
 
 
-def alias_value(alias: Any, tr: "Translator") -> Any:
-    try:
-        return generics.aliased(alias)
-    except UNREADABLE as error:
-        raise unreadable(generics.unsubscripted(alias).__name__, error, tr.path) from None
-
-
-def _variable(variable: Any, tr: "Translator") -> Node:
+def _variable(variable: Any, tr: Translator) -> Node:
     try:
         return tr.node(evaluated(generics.stand_in(variable), variable.__module__))
     except NameError as error:
         raise unreadable(variable.__name__, error, tr.path) from None
 
 
-def _tuple(args: tuple[Any, ...], tr: "Translator") -> Node:
+def _tuple(args: tuple[Any, ...], tr: Translator) -> Node:
     items, repeated = [], []
     pending = list(args)
     while pending:
@@ -148,7 +115,7 @@ def _tuple(args: tuple[Any, ...], tr: "Translator") -> Node:
     return Fixed(tuple(tr.at(index).node(item) for index, item in enumerate(items)), *repeated)
 
 
-def _generic(annotation: Any, origin: Any, tr: "Translator") -> Node:
+def _generic(annotation: Any, origin: Any, tr: Translator) -> Node:
     args = typing.get_args(annotation)
     if origin is typing.Annotated:
         return annotated(tr.node(args[0]), tr.metadata_nodes(annotation))
@@ -169,7 +136,7 @@ def _generic(annotation: Any, origin: Any, tr: "Translator") -> Node:
     raise tr.error(f"{annotation!r} is not supported. Use a list, tuple, set, dict or plain class.")
 
 
-def _plain_class(cls: type, tr: "Translator") -> Node:
+def _plain_class(cls: type, tr: Translator) -> Node:
     if cls in CHECKING:
         return Scalar(CHECKING[cls])
     if cls in _COLLECTIONS or cls in (dict, abc.Mapping, abc.MutableMapping):
@@ -189,7 +156,7 @@ def annotated(base: Node, extras: list[Node]) -> Node:
         return base
     is_nullable = isinstance(base, Nullable) or any(isinstance(each, Nullable) for each in extras)
     node, *rest = (each.inner if isinstance(each, Nullable) else each for each in (base, *extras))
-    reader = next((each for each in rest if not isinstance(each, Check | Call)), None)
+    reader = next((each for each in rest if not isinstance(each, Constraint | Call)), None)
     if reader is rest[0] or (reader and all(e.keeps_value for e in rest[: rest.index(reader)])):
         rest.remove(reader)
         node = _read_as(reader, node)
@@ -205,5 +172,5 @@ def _read_as(reader: Node, base: Node) -> Node:
         if isinstance(reader.item, Anything):
             return replace(reader, item=base.item, gives=base.gives, accepts=base.accepts)
     elif isinstance(reader, Record) and isinstance(base, Record) and not reader.fields:
-        return replace(base, checks=reader.checks, fault=reader.fault)
+        return replace(base, constraints=reader.constraints, reason=reader.reason)
     return chain(reader, base)

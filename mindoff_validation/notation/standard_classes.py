@@ -2,15 +2,13 @@
 
 import dataclasses
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ..engine.nodes import Default, Field, Instance, Node
 from .generics import key_of, unsubscripted
 from .hints import hints_of, is_typed_dict, signature_of
-from .python_types import is_required
-
-if TYPE_CHECKING:
-    from .translator import Translator
+from .qualifiers import is_required
+from .translator import Translator
 
 
 def is_standard(annotation: Any) -> bool:
@@ -18,14 +16,14 @@ def is_standard(annotation: Any) -> bool:
     return is_typed_dict(cls) or (isinstance(cls, type) and dataclasses.is_dataclass(cls))
 
 
-def translate(annotation: Any, tr: "Translator") -> Node:
+def translate(annotation: Any, tr: Translator) -> Node:
     cls = unsubscripted(annotation)
     build = _typed_dict if is_typed_dict(cls) else _dataclass
     hints = hints_of(annotation, tr.path)
     return tr.for_class(key_of(annotation), cls.__name__, lambda inside: build(cls, hints, inside))
 
 
-def _typed_dict(cls: Any, hints: dict[str, Any], tr: "Translator") -> Node:
+def _typed_dict(cls: Any, hints: dict[str, Any], tr: Translator) -> Node:
     fields = []
     for name, hint in hints.items():
         field = tr.field(name, hint)
@@ -35,7 +33,7 @@ def _typed_dict(cls: Any, hints: dict[str, Any], tr: "Translator") -> Node:
     return tr.record_of(fields, name=cls.__name__)
 
 
-def _dataclass(cls: Any, hints: dict[str, Any], tr: "Translator") -> Node:
+def _dataclass(cls: Any, hints: dict[str, Any], tr: Translator) -> Node:
     declared = [f for f in cls.__dataclass_fields__.values() if f.init and f.name in hints]
     fields = [_with_default(tr.field(f.name, hints[f.name]), f) for f in declared]
     parameters = signature_of(cls).parameters.values()

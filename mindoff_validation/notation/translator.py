@@ -7,7 +7,7 @@ import typing
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field, replace
 from types import NoneType, UnionType
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Protocol, Self
 
 from ..engine.converters import kinds
 from ..engine.nodes import (
@@ -19,19 +19,20 @@ from ..engine.nodes import (
     Record,
     Ref,
     Scalar,
-    Sequence,
 )
 from ..engine.nodes.records import Pattern
 from ..engine.writer import Unknown
 from ..errors import SchemaError
-from ..paths import Path, field_text
-from ..wording import UserText
-from . import generics, metadata, python_types, standard_classes
+from ..failures.paths import Path, field_text
+from ..failures.wording import UserText
+from . import generics, metadata
 from .constants import as_input, is_self_contained
 from .dependencies import linked
-from .hints import readable_hints
+from .hints import alias_value, readable_hints
+from .qualifiers import is_required, without_qualifiers
 
 MAX_NESTING = 100
+_NEVER_SCHEMAS = frozenset({"builtins", "datetime", "decimal", "typing", "uuid"})
 
 
 class Embedded:
@@ -71,32 +72,18 @@ class Marker:
         raise NotImplementedError
 
 
-class Dialect:
-    """What plain strings, dicts and lists mean. This one knows field maps and `[item]`."""
+class Reading(Protocol):
+    """What the walk asks of a dialect."""
 
-    def read(self, definition: Any, tr: "Translator") -> Any:
-        """The definition, or an Embedded that stands for it."""
-        return definition
-
-    def typed(self, annotation: Any, tr: "Translator") -> Node | None:
-        """A reading of a Python type that differs from the usual one."""
-        return None
-
-    def collection(self, definition: Any, tr: "Translator") -> Node:
-        if not isinstance(definition, list) or len(definition) != 1:
-            raise tr.error("A list is written with one schema for its items, such as [int].")
-        return Sequence(tr.at(0).node(definition[0]))
-
-    def literal(self, definition: Any, tr: "Translator") -> Node:
-        raise tr.error(
-            f"A value of type {type(definition).__name__} is not a schema. "
-            "Use a type, a rule string or a field map, or Literal[...] for a constant."
-        )
+    def read(self, definition: Any, tr: "Translator") -> Any: ...
+    def typed(self, annotation: Any, tr: "Translator") -> Node | None: ...
+    def collection(self, definition: Any, tr: "Translator") -> Node: ...
+    def literal(self, definition: Any, tr: "Translator") -> Node: ...
 
 
 @dataclass(frozen=True)
 class Translator:
-    dialect: Dialect
+    dialect: Reading
     path: Path = ()
     required: bool = True
     unknown: Unknown | None = None
@@ -147,7 +134,7 @@ class Translator:
             return definition.placed(self)
         if isinstance(definition, Mapping | list | tuple | set | frozenset):
             return self._container(definition)
-        if node := self.dialect.typed(definition, self) or self._typed(definition):
+        if node := self.dialect.typed(definition, self):
             return node
         if isinstance(definition, re.Pattern):
             return Scalar(kinds.TEXT, (Matches.of(definition),))
@@ -170,20 +157,9 @@ class Translator:
             return ref.resolved(tr.record(definition))
         return ref.resolved(self.dialect.collection(definition, tr))
 
-    def _typed(self, annotation: Any) -> Node | None:
-        if annotation is typing.Self:
-            return self.self_node()
-        if isinstance(cls := generics.unsubscripted(annotation), type):
-            for member in self.embedded_in_class(cls):
-                if node := member.owner_node(annotation, self):
-                    return node
-        if standard_classes.is_standard(annotation):
-            return standard_classes.translate(annotation, replace(self, dialect=PLAIN))
-        return python_types.translate(annotation, self)
-
     def embedded_in_class(self, cls: type) -> list[Embedded]:
         """Our objects among the attributes of a class, and in its Annotated metadata."""
-        if cls.__module__ in python_types.NEVER_SCHEMAS:
+        if cls.__module__ in _NEVER_SCHEMAS:
             return []
         members = [member for base in cls.__mro__ for member in vars(base).values()]
         if dataclasses.is_dataclass(cls):
@@ -194,17 +170,17 @@ class Translator:
 
     def embedded_in(self, annotation: Any) -> list[Embedded]:
         """Our objects that speak for the whole annotation: itself, or its metadata."""
-        annotation = python_types.without_qualifiers(annotation)
+        annotation = without_qualifiers(annotation)
         if isinstance(annotation, Embedded):
             return [annotation]
         return list(filter(None, map(self._embedded, _metadata(annotation))))
 
     def embedded_behind(self, annotation: Any, depth: int = 0) -> list[Embedded]:
         """Those too that an alias, a NewType or `| None` hides."""
-        inner = annotation = python_types.without_qualifiers(annotation)
+        inner = annotation = without_qualifiers(annotation)
         origin, args = typing.get_origin(annotation), typing.get_args(annotation)
         if generics.is_alias(annotation):
-            inner = python_types.alias_value(annotation, self)
+            inner = alias_value(annotation, self.path)
         elif isinstance(annotation, typing.NewType):
             inner = annotation.__supertype__
         elif origin is typing.Annotated:
@@ -274,13 +250,13 @@ class Translator:
         for each in fields:
             if by_key[each.key] is not each:
                 raise self.error(f"The key {each.key!r} is given twice. Remove one.")
-        fields = [linked(f, by_key, self.at(f.key)) if f.dependency else f for f in fields]
+        fields = [linked(f, by_key, (*self.path, f.key)) if f.dependency else f for f in fields]
         return Record(tuple(fields), unknown=self.unknown, **more)
 
     def field(self, key: Hashable, definition: Any) -> Field:
         inner = self.at(key, is_field=True)
         definition = self.dialect.read(definition, inner)
-        required = python_types.is_required(definition, self.required)
+        required = is_required(definition, self.required)
         made = Field(key, inner.node(definition), required)
         for each in self.embedded_behind(definition):
             made = each.adjust(made, inner)
@@ -309,6 +285,3 @@ class Translator:
 def _metadata(annotation: Any) -> tuple[Any, ...]:
     is_annotated = typing.get_origin(annotation) is typing.Annotated
     return annotation.__metadata__ if is_annotated else ()
-
-
-PLAIN = Dialect()

@@ -8,7 +8,8 @@ from pathlib import Path
 
 from django.core.signals import setting_changed
 
-from ..conf import SETTING, conf
+from ..conf import conf
+from ..conf.options import SETTING
 from ..kit import mo_validation_kit
 from .rows import ResponseRow, read_sheet
 

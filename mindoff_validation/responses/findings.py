@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
-from ..text import one_line, shorten
+from ..failures.text import one_line, shorten
 
 
 @dataclass(frozen=True)

@@ -12,12 +12,12 @@ from django.http import JsonResponse
 
 from ..conf import conf
 from ..errors import MindoffValidationError
-from ..failures import VALIDATION_ERR, Failure, as_items, capped
-from ..interop import failures_of
-from ..kit.buffer import current_buffer
-from ..paths import json_pointer
-from ..portable import json_safe
-from ..text import encodable
+from ..failures import VALIDATION_ERR, Failure, as_items
+from ..failures.interop import failures_of
+from ..failures.paths import json_pointer
+from ..failures.portable import json_safe
+from ..failures.text import encodable
+from ..kit.buffer import capped, current_buffer
 from .catalogue import active_catalogue
 from .rows import ResponseRow
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from http import HTTPStatus
 from pathlib import Path
 
+from .csv_records import CsvRecord
 from .decoding import read_text
 from .findings import Report, quoted
-from .records import Record
 from .table import COLUMNS, Table, read_table
 
 MOST_FINDINGS = 1000
@@ -91,14 +91,14 @@ class _RowReader:
                 break
             self._read_row(record)
 
-    def _cell(self, record: Record, name: str) -> str:
+    def _cell(self, record: CsvRecord, name: str) -> str:
         return record.cell(self.table.columns[name]) if name in self.table.columns else ""
 
-    def _error(self, record: Record, name: str, rule: str, message: str, fix: str) -> None:
+    def _error(self, record: CsvRecord, name: str, rule: str, message: str, fix: str) -> None:
         if name in self.table.columns:  # A missing column is reported once, at the header.
             self.report.error(record.line_of(self.table.columns[name]), rule, message, fix)
 
-    def _read_row(self, record: Record) -> None:
+    def _read_row(self, record: CsvRecord) -> None:
         code, title, description, status = (self._cell(record, name) for name in COLUMNS)
         code_is_new = self._check_code(record, code)
         if any(cell and index not in self.named for index, cell in enumerate(record.cells)):
@@ -117,7 +117,7 @@ class _RowReader:
         name = _DELIMITER_NAMES.get(self.table.delimiter, "separator")
         return f"A cell with a {name} in it probably needs quotes around it."
 
-    def _check_code(self, record: Record, code: str) -> bool:
+    def _check_code(self, record: CsvRecord, code: str) -> bool:
         if not code:
             fix = "Write a code, or remove the row."
             self._error(record, "code", "empty-code", "The code is empty.", fix)
@@ -135,7 +135,7 @@ class _RowReader:
             return True
         return False
 
-    def _check_status(self, record: Record, cell: str) -> int | None:
+    def _check_status(self, record: CsvRecord, cell: str) -> int | None:
         status = _read_status(cell)
         fix = "Write a status such as 400."
         if not cell:

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
 
-from ..text import closest
+from ..failures.text import closest
+from .csv_records import CsvRecord, split_records
 from .findings import Report, quoted
-from .records import Record, split_records
 
 COLUMNS = ("code", "title", "description", "http_status")
 HEADER_WITHIN = 100
@@ -21,10 +21,10 @@ _HEADER = f"Start the file with the header {','.join(COLUMNS)}."
 
 class Table(NamedTuple):
     delimiter: str
-    above: list[Record]
-    header: Record
+    above: list[CsvRecord]
+    header: CsvRecord
     columns: dict[str, int]
-    records: list[Record]
+    records: list[CsvRecord]
 
 
 def read_table(text: str, report: Report) -> Table | None:
@@ -64,16 +64,16 @@ def _header_candidates(text: str, delimiters: str) -> Iterator[tuple[int, int, s
                 return
 
 
-def _alone(title: str, delimiter: str, line: int) -> Record:
+def _alone(title: str, delimiter: str, line: int) -> CsvRecord:
     """One line above the header. Its quotes need not pair up."""
-    return next(split_records(title, delimiter, Report(""), line), Record(line, [title]))
+    return next(split_records(title, delimiter, Report(""), line), CsvRecord(line, [title]))
 
 
 def _column_name(cell: str) -> str | None:
     return _BY_FOLDED_NAME.get(re.sub(r"[\s_\-\u200b]+", "", cell).casefold())
 
 
-def _columns(header: Record, report: Report) -> dict[str, int]:
+def _columns(header: CsvRecord, report: Report) -> dict[str, int]:
     columns: dict[str, int] = {}
     for index, cell in enumerate(header.cells):
         name = _column_name(cell)

@@ -1,4 +1,4 @@
-"""From the keys of a rule dict to checks."""
+"""From the keys of a rule dict to constraints."""
 
 import re
 from collections.abc import Callable, Iterator, Mapping
@@ -9,16 +9,26 @@ from typing import Any
 
 from ..engine.converters import basic, dates
 from ..engine.converters.kinds import listed
-from ..engine.faults import Fault, fault
-from ..engine.nodes import Anything, Check, Length, Matches, Node, OneOf, Predicate, Range, Unique
-from ..engine.nodes.checks import COLLECTIONS, NUMBERS
+from ..engine.nodes import (
+    Anything,
+    Constraint,
+    Length,
+    Matches,
+    Node,
+    OneOf,
+    Predicate,
+    Range,
+    Unique,
+)
+from ..engine.nodes.constraints import COLLECTIONS, NUMBERS
 from ..engine.nodes.digits import most_places
+from ..engine.reasons import Reason, because
 from ..engine.values import Members
-from ..json_text import JsonError, read_json
+from ..failures.text import shown
+from ..failures.wording import gettext_noop, is_given
 from ..notation import Translator
 from ..notation.constants import as_input
-from ..text import shown
-from ..wording import gettext_noop, is_given
+from ..reading.json_text import JsonError, read_json
 from .syntax import Written
 from .types import RuleType
 
@@ -31,16 +41,16 @@ _AFFIXES = {
 }
 
 
-class Constraints:
+class ConstraintBuilder:
     edits: tuple[Any, ...] = ()  # The named transforms that text goes through first.
     item: Node = Anything()  # What a collection's items go through.
 
     def __init__(self, rule: Mapping[str, Any], type: RuleType, tr: Translator) -> None:
         self.rule, self.type, self.gives, self.tr = rule, type, type.gives, tr
 
-    def checks(self) -> Iterator[Check]:
-        for check in self.type.checks:
-            yield replace(check, fault=check.fault.worded(self.message("type")))
+    def constraints(self) -> Iterator[Constraint]:
+        for constraint in self.type.constraints:
+            yield replace(constraint, reason=constraint.reason.worded(self.message("type")))
         for key, build in BUILDERS.items():
             if (
                 key in self.rule
@@ -48,8 +58,8 @@ class Constraints:
                 and (built := build(self, self.rule[key]))
             ):
                 fitted = built.on(self.gives) or built
-                worded = fitted.fault.worded(self.message(key))
-                yield fitted if worded is fitted.fault else replace(fitted, fault=worded)
+                worded = fitted.reason.worded(self.message(key))
+                yield fitted if worded is fitted.reason else replace(fitted, reason=worded)
 
     def message(self, key: str) -> Any:
         own = self.rule.get(f"{key}-message")
@@ -69,7 +79,7 @@ class Constraints:
             result = dates.read_moment(value, order) if isinstance(value, str) else value
         else:
             result = self.type.kind({**self.rule, "strict": False}).convert(value)
-        if isinstance(result, Fault):
+        if isinstance(result, Reason):
             raise self.tr.error(
                 f"{shown(value)} in {key} {result.message}, as the type is {self.rule['type']}."
             )
@@ -77,7 +87,7 @@ class Constraints:
 
     def _count(self, value: Any, key: str) -> int:
         count = basic.to_int(value)
-        if isinstance(count, Fault) or count < 0:
+        if isinstance(count, Reason) or count < 0:
             raise self.tr.error(f"{key} takes a whole number of 0 or more for this type.")
         return count
 
@@ -90,7 +100,7 @@ class Constraints:
         is_whole = isinstance(bound, float) and bound.is_integer() and abs(bound) < 2**53
         return int(bound) if is_whole else bound  # So that a message says 0, and not 0.0.
 
-    def range(self, bounds: Any) -> Check | None:
+    def range(self, bounds: Any) -> Constraint | None:
         if not isinstance(bounds, tuple | list) or len(bounds) != 2:
             raise self.tr.error("range takes two bounds. Did you mean (1, 100) or (18, 'any')?")
         low, high = map(self._bound, bounds)
@@ -107,11 +117,11 @@ class Constraints:
             return Range.of(low, high)
         return Length.of(low, high, self.gives)
 
-    def length(self, value: Any) -> Check:
+    def length(self, value: Any) -> Constraint:
         count = self._count(value, "length")
         if self.gives is int:
             return Predicate(
-                fault("length", _DIGITS, count=count), lambda n: len(str(abs(n))) == count
+                because("length", _DIGITS, count=count), lambda n: len(str(abs(n))) == count
             )
         return Length.of(count, count, self.gives)
 
@@ -132,15 +142,16 @@ class Constraints:
         outcomes = [as_input(self.item, reading) for reading in readings]
         return Members([*readings, *(item for item, errors in outcomes if not errors)])
 
-    def options(self, values: Any) -> Check:
+    def options(self, values: Any) -> Constraint:
         return OneOf.of([self._option(value) for value in self._values(values, "options")])
 
-    def excludes(self, values: Any) -> Check:
+    def excludes(self, values: Any) -> Constraint:
         values = self._values(values, "excludes")
         if self.gives in (dict, *COLLECTIONS):
             excluded = self._items(values)
             return Predicate(
-                fault("not_in", _EXCLUDED_ITEM), lambda items: not any(i in excluded for i in items)
+                because("not_in", _EXCLUDED_ITEM),
+                lambda items: not any(i in excluded for i in items),
             )
         return OneOf.of([self._option(value) for value in values], is_negated=True)
 
@@ -150,43 +161,43 @@ class Constraints:
             raise self.tr.error(f"{key} takes text, as the type is {self.rule['type']}.")
         return parts
 
-    def contains(self, values: Any) -> Check:
+    def contains(self, values: Any) -> Constraint:
         parts = self._parts(values, "contains")
-        problem = fault("contains", _CONTAINS, values=listed(parts))
+        reason = because("contains", _CONTAINS, values=listed(parts))
         if self.gives is str:
-            return Predicate(problem, lambda text: all(part in text for part in parts))
+            return Predicate(reason, lambda text: all(part in text for part in parts))
         wanted = [self._items([part]) for part in parts]
-        return Predicate(problem, lambda items: all(any(i in w for i in items) for w in wanted))
+        return Predicate(reason, lambda items: all(any(i in w for i in items) for w in wanted))
 
-    def _affix(self, key: str, values: Any) -> Check:
+    def _affix(self, key: str, values: Any) -> Constraint:
         parts = self._parts(values, key)
-        problem = fault(*_AFFIXES[key], values=listed(parts))
+        reason = because(*_AFFIXES[key], values=listed(parts))
         if self.gives is str:
             has_affix, affixes = getattr(str, key), tuple(parts)
-            return Predicate(problem, lambda text: has_affix(text, affixes))
+            return Predicate(reason, lambda text: has_affix(text, affixes))
         wanted = self._items(parts)
         index = 0 if key == "startswith" else -1
-        return Predicate(problem, lambda items: items and items[index] in wanted)
+        return Predicate(reason, lambda items: items and items[index] in wanted)
 
-    def expression(self, pattern: Any) -> Check:
+    def expression(self, pattern: Any) -> Constraint:
         if not isinstance(getattr(pattern, "pattern", pattern), str):
             raise self.tr.error("expression takes a pattern, as text or compiled.")
         return Matches.of(compiled_pattern(pattern, self.tr))
 
-    def places(self, value: Any) -> Check:
+    def places(self, value: Any) -> Constraint:
         return most_places(self._count(value, "places"))
 
 
-BUILDERS: dict[str, Callable[[Constraints, Any], Check | None]] = {
-    "length": Constraints.length,
-    "range": Constraints.range,
-    "places": Constraints.places,
-    "options": Constraints.options,
-    "excludes": Constraints.excludes,
-    "contains": Constraints.contains,
+BUILDERS: dict[str, Callable[[ConstraintBuilder, Any], Constraint | None]] = {
+    "length": ConstraintBuilder.length,
+    "range": ConstraintBuilder.range,
+    "places": ConstraintBuilder.places,
+    "options": ConstraintBuilder.options,
+    "excludes": ConstraintBuilder.excludes,
+    "contains": ConstraintBuilder.contains,
     "startswith": lambda self, values: self._affix("startswith", values),
     "endswith": lambda self, values: self._affix("endswith", values),
-    "expression": Constraints.expression,
+    "expression": ConstraintBuilder.expression,
     "unique": lambda self, is_on: Unique(),
 }
 

@@ -7,12 +7,11 @@ from typing import Any
 
 from django.utils.functional import Promise
 
-from ..conf import is_phone_region
+from ..conf.options import is_phone_region
 from ..engine.converters import kinds
-from ..engine.faults import INVALID, NULL, not_a_valid
 from ..engine.nodes import (
     Call,
-    Check,
+    Constraint,
     Dependency,
     Field,
     Node,
@@ -23,14 +22,15 @@ from ..engine.nodes import (
     Sequence,
     chain,
 )
-from ..engine.nodes.checks import COLLECTIONS
+from ..engine.nodes.constraints import COLLECTIONS
 from ..engine.nodes.records import NOT_A_DICT
 from ..engine.nodes.sequences import NOT_A_LIST
+from ..engine.reasons import INVALID, NULL, not_a_valid
 from ..engine.values import MISSING, Members
+from ..failures.text import shown, suggest
+from ..failures.wording import is_given
 from ..notation import Dialect, Embedded, Translator
-from ..text import shown, suggest
-from ..wording import is_given
-from .constraints import BUILDERS, Constraints
+from .constraints import BUILDERS, ConstraintBuilder
 from .syntax import FLAGS, TRANSFORMS, Written
 from .types import TYPES, RuleType, registered
 
@@ -54,15 +54,15 @@ class RuleDict(Embedded):
 
     def node(self, tr: Translator) -> Node:
         rule = self.rule
-        constraints = Constraints(rule, self._checked_type(tr), tr)
+        builder = ConstraintBuilder(rule, self._checked_type(tr), tr)
         edits, transform, passes_data = self._transforms(tr)
         if (passes_data or "depends_on" in rule) and not tr.is_field:
             raise tr.error("depends_on and pass_data need siblings. Put the rule in a field map.")
-        node = self._typed_node(constraints, edits, tr)
+        node = self._typed_node(builder, edits, tr)
         if edits and not isinstance(node, Scalar):
             transform = _editing(edits)
         if transform and not passes_data:
-            call = Call(transform, INVALID.worded(constraints.message("transform")))
+            call = Call(transform, INVALID.worded(builder.message("transform")))
             node = chain(call, Nullable(node) if rule.get("nullable") else node)
         return Nullable(node) if rule.get("nullable") else node
 
@@ -106,35 +106,37 @@ class RuleDict(Embedded):
             return edits, None, False
         return (), tr.synchronous(given), False
 
-    def _typed_node(self, constraints: Constraints, edits: tuple[Any, ...], tr: Translator) -> Node:
-        rule, gives = self.rule, constraints.gives
-        constraints.edits = edits
+    def _typed_node(
+        self, builder: ConstraintBuilder, edits: tuple[Any, ...], tr: Translator
+    ) -> Node:
+        rule, gives = self.rule, builder.gives
+        builder.edits = edits
         if gives in COLLECTIONS and "items" in rule:
-            constraints.item = replace(tr, dialect=self._nested).at(0).node(rule["items"])
-        checks, message = tuple(constraints.checks()), constraints.message("type")
+            builder.item = replace(tr, dialect=self._nested).at(0).node(rule["items"])
+        constraints, message = tuple(builder.constraints()), builder.message("type")
         # One message for the whole rule need not be said twice.
         first_only = is_given(rule.get("message")) and not rule.keys() & _MESSAGE_KEYS
-        if constraints.type.kind:
-            return Scalar(constraints.type.kind(rule), checks, first_only, edits, message)
+        if builder.type.kind:
+            return Scalar(builder.type.kind(rule), constraints, first_only, edits, message)
         if gives in COLLECTIONS:
             accepts = (gives,) if rule.get("strict") else (list, tuple, gives)
-            problem = NOT_A_LIST.worded(message)
-            return Sequence(constraints.item, gives, accepts, checks, first_only, problem)
+            reason = NOT_A_LIST.worded(message)
+            return Sequence(builder.item, gives, accepts, constraints, first_only, reason)
         tr = replace(tr, dialect=self._nested)
         if gives is dict:
             if not isinstance(rule.get("fields", {}), Mapping):
                 raise tr.error("fields takes a dict from each field's name to its rule.")
             record = tr.record(rule["fields"]) if "fields" in rule else Record(unknown="keep")
-            return replace(record, checks=checks, fault=NOT_A_DICT.worded(message))
-        return chain(self._object_node(message, tr), *checks)
+            return replace(record, constraints=constraints, reason=NOT_A_DICT.worded(message))
+        return chain(self._object_node(message, tr), *constraints)
 
     def _object_node(self, message: Any, tr: Translator) -> Node:
         name = self.rule["type"]
         if name in registered:
-            problem = not_a_valid(name, rule=name)
-            return Call(tr.synchronous(registered[name]), problem.worded(message), verifies=True)
+            reason = not_a_valid(name, rule=name)
+            return Call(tr.synchronous(registered[name]), reason.worded(message), verifies=True)
         if "object" not in self.rule:
-            not_null: Check = Predicate(NULL.worded(message), lambda value: value is not None)
+            not_null: Constraint = Predicate(NULL.worded(message), lambda value: value is not None)
             return not_null
         if not isinstance(self.rule["object"], type):
             raise tr.error("object takes a class.")
@@ -142,9 +144,9 @@ class RuleDict(Embedded):
 
     def adjust(self, field: Field, tr: Translator) -> Field:
         rule = self.rule
-        constraints = Constraints(rule, TYPES.get(rule["type"], _REGISTERED), tr)
+        builder = ConstraintBuilder(rule, TYPES.get(rule["type"], _REGISTERED), tr)
         changes: dict[str, Any] = {}
-        if is_given(message := constraints.message("required")):
+        if is_given(message := builder.message("required")):
             changes["missing"] = field.missing.worded(message)
         if rule.get("optional"):
             changes["required"] = False
@@ -153,14 +155,14 @@ class RuleDict(Embedded):
         _, transform, passes_data = self._transforms(tr)
         if passes_data:
             function = _skipping_null(transform) if rule.get("nullable") else transform
-            changes["prepare"] = Call(function, INVALID.worded(constraints.message("transform")))
+            changes["prepare"] = Call(function, INVALID.worded(builder.message("transform")))
         field = replace(field, **changes) if changes else field
         if "default" not in rule:
             return field
         default = rule["default"]
         if isinstance(default, Written):
             is_null = rule.get("nullable") and default in ("null", "None")
-            default = None if is_null else constraints.typed(default, "default")
+            default = None if is_null else builder.typed(default, "default")
         return tr.with_default(field, default)
 
     def _dependency(self, given: Any, tr: Translator) -> Dependency:

@@ -9,10 +9,10 @@ from typing import Any
 from ..engine.nodes import Field, Node
 from ..engine.values import copy_tree
 from ..errors import SchemaError
+from ..failures.paths import Path
 from ..notation import Dialect, Embedded, Translator
 from ..notation.cache import on_forget
 from ..notation.metadata import warn
-from ..paths import Path
 from .dicts import RuleDict
 from .syntax import parse
 from .types import TYPES, registered

@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from ..errors import SchemaError
-from ..text import shown, suggest
+from ..failures.text import shown, suggest
 
 LONGEST_RULE = 10_000
 

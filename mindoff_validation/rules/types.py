@@ -8,18 +8,18 @@ from typing import Any, NamedTuple
 
 from ..engine.converters import basic, dates, kinds
 from ..engine.converters.kinds import Kind
-from ..engine.faults import fault
-from ..engine.nodes import Check, Predicate
+from ..engine.nodes import Constraint, Predicate
+from ..engine.reasons import because
 from ..errors import SchemaError
+from ..failures.wording import gettext_noop
 from ..notation.cache import forget_everything
-from ..wording import gettext_noop
 
 
 class RuleType(NamedTuple):
     gives: type
     keys: frozenset[str]  # Those that it takes beyond the ones that every type does.
     kind: Callable[[Mapping[str, Any]], Kind] | None = None  # None for containers and objects.
-    checks: tuple[Check, ...] = ()
+    constraints: tuple[Constraint, ...] = ()
     formats: tuple[str, ...] = ()
 
 
@@ -44,18 +44,20 @@ def _convertible(lax: Kind, strict: Callable[[Any], Any], *keys: str) -> RuleTyp
     return RuleType(lax.gives, frozenset(keys), kind, formats=("dmy", "mdy"))
 
 
-def _integer(*checks: Check) -> RuleType:
-    return _convertible(kinds.TO_INT, basic.as_int, "range", "length")._replace(checks=checks)
+def _integer(*constraints: Constraint) -> RuleType:
+    return _convertible(kinds.TO_INT, basic.as_int, "range", "length")._replace(
+        constraints=constraints
+    )
 
 
 def _is_small(number: int) -> bool:
     return bool(number < 10**basic.MOST_PRIME_DIGITS)
 
 
-_EVEN = fault("even", gettext_noop("must be an even number"))
-_ODD = fault("odd", gettext_noop("must be an odd number"))
-_PRIME = fault("prime", gettext_noop("must be a prime number"))
-_LONG_PRIME = fault(
+_EVEN = because("even", gettext_noop("must be an even number"))
+_ODD = because("odd", gettext_noop("must be an odd number"))
+_PRIME = because("prime", gettext_noop("must be a prime number"))
+_LONG_PRIME = because(
     "prime",
     gettext_noop("must be a prime number of at most %(count)s digits"),
     count=basic.MOST_PRIME_DIGITS,

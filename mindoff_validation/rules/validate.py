@@ -3,15 +3,15 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
-from ..engine.compiled import Validator
 from ..engine.nodes import Node, Record
 from ..engine.nodes.sequences import NOT_A_LIST
+from ..engine.runner import Runner
 from ..engine.runtime import settled
 from ..engine.writer import Options
 from ..errors import SchemaError
 from ..failures import INVALID_PAYLOAD, Failure
 from ..kit.scopes import aggregated_error
-from ..kit.validator import AGGREGATED
+from ..kit.singleton import AGGREGATED
 from ..notation import Translator
 from ..notation.cache import DefinitionCache
 from .rule import Mirrors, unkeyed
@@ -43,7 +43,7 @@ class _Rules:
         self.node = (
             _positional(rule) if self.is_positional else Translator(_DIALECT).root(unkeyed(rule))
         )
-        self.check = Validator(self.node, Options()).run
+        self.check = Runner(self.node, Options()).run
 
     def run(self, data: Any, errors: list[Failure]) -> Any:
         if self.is_positional:

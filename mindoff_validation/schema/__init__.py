@@ -5,7 +5,7 @@ from .combinators import All, Any, Maybe, Self
 from .core import ALLOW_EXTRA, PREVENT_EXTRA, REMOVE_EXTRA, Schema
 from .invalid import Invalid, MultipleInvalid
 from .markers import Optional, Required
-from .validators import (
+from .parts import (
     Boolean,
     Coerce,
     Email,

@@ -6,8 +6,8 @@ from dataclasses import replace
 from ..engine.nodes import Node, Nullable, Worded, chain, union
 from ..engine.nodes.combinators import leads_back
 from ..errors import SchemaError
+from ..failures.wording import UserText, is_given
 from ..notation import Embedded, Translator
-from ..wording import UserText, is_given
 from .core import LITERALS, Part
 
 

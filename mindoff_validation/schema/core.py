@@ -6,15 +6,15 @@ from dataclasses import replace
 from functools import cached_property, wraps
 from typing import Any, Self
 
-from ..engine.compiled import Validator
 from ..engine.converters import kinds
 from ..engine.nodes import Anything, Delegate, Field, Length, Node, Scalar, Sequence, union
-from ..engine.nodes.checks import COLLECTIONS
+from ..engine.nodes.constraints import COLLECTIONS
+from ..engine.runner import Runner
 from ..engine.runtime import settled
 from ..engine.writer import Options, Unknown
 from ..errors import SchemaError
 from ..failures import INVALID_PAYLOAD, Failure
-from ..kit.validator import AGGREGATED
+from ..kit.singleton import AGGREGATED
 from ..notation import Dialect, Embedded, Marker, Translator
 from .invalid import MultipleInvalid
 from .markers import Required
@@ -48,13 +48,13 @@ _nested: ContextVar[tuple[object, Options] | None] = ContextVar(
 class _Callable(Embedded):
     """Inside another schema it is compiled in, unless a subclass has its own `__call__`."""
 
-    _validator: Validator[Any]
+    _runner: Runner[Any]
 
     def __call__(self, data: Any) -> Any:
-        validator, errors = self._validator, list[Failure]()
+        runner, errors = self._runner, list[Failure]()
         if (nested := _nested.get()) and nested[0] is self:
-            validator = validator.variant(**nested[1]._asdict())
-        cleaned = validator.run(data, errors)
+            runner = runner.variant(**nested[1]._asdict())
+        cleaned = runner.run(data, errors)
         if errors:
             raise MultipleInvalid._of(settled(errors), INVALID_PAYLOAD, AGGREGATED)
         return cleaned
@@ -91,10 +91,10 @@ class Schema(_Callable):
             unknown=_UNKNOWN[self.extra],
             unknown_in_classes=None if extra is None else _UNKNOWN[extra],
         )
-        self._validator = Validator(tr.root(definition), Options())
+        self._runner = Runner(tr.root(definition), Options())
 
     def node(self, tr: Translator) -> Node:
-        return self._validator.tree
+        return self._runner.tree
 
     def extend(
         self,
@@ -159,8 +159,8 @@ class Part(_Callable):
     """A validator or combinator. It can also be called on a value by itself."""
 
     @cached_property
-    def _validator(self) -> Validator[Any]:  # type: ignore[override]
-        return Schema(_Bare(self))._validator
+    def _runner(self) -> Runner[Any]:  # type: ignore[override]
+        return Schema(_Bare(self))._runner
 
 
 class _Bare(Embedded):

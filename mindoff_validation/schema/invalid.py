@@ -4,8 +4,8 @@ from collections.abc import Hashable, Iterable
 
 from ..errors import MindoffValidationError
 from ..failures import INVALID_PAYLOAD, Failure
-from ..kit.validator import AGGREGATED
-from ..wording import UserText
+from ..failures.wording import UserText
+from ..kit.singleton import AGGREGATED
 
 
 class Invalid(MindoffValidationError):

@@ -5,8 +5,8 @@ from typing import Any
 
 from ..engine.nodes import Field, Worded
 from ..engine.values import MISSING
+from ..failures.wording import UserText, is_given
 from ..notation import Marker, Translator
-from ..wording import UserText, is_given
 
 
 class _Key(Marker):

@@ -25,7 +25,7 @@ from mindoff_validation.drf import (
     exception_handler,
 )
 
-from ..test_notations import CASES, GOOD, NOTATIONS
+from ..notation.test_notations import CASES, GOOD, NOTATIONS
 
 
 def serializer_for(schema, **meta):

@@ -7,8 +7,8 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 from mindoff_validation import compile_schema
-from mindoff_validation.engine.compiled import Validator
 from mindoff_validation.engine.converters import dates, formats
+from mindoff_validation.engine.runner import Runner
 
 from .conftest import any_values, unwrapped
 
@@ -58,9 +58,7 @@ RULES += [
     "str|max:3",
 ]
 FAST = [compile_schema(rule) for rule in RULES]
-SLOW = [
-    Validator(replace(s.tree, kind=replace(s.tree.kind, is_plain=False)), s.options) for s in FAST
-]
+SLOW = [Runner(replace(s.tree, kind=replace(s.tree.kind, is_plain=False)), s.options) for s in FAST]
 
 
 @given(st.lists(any_values | st.floats() | st.text("a\0\ud800\n", max_size=2), min_size=3))

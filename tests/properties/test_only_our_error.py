@@ -21,7 +21,7 @@ from mindoff_validation.rules import validate_data
 from mindoff_validation.rules.types import TYPES
 
 from ..classes.test_standard import Tree
-from ..test_notations import NOTATIONS, ClassOrder
+from ..notation.test_notations import NOTATIONS, ClassOrder
 from .conftest import AWKWARD, TEMPTING, Level, any_values, json_values, unwrapped
 
 RULES = [

@@ -10,10 +10,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mindoff_validation import MindoffValidationError, SchemaError, compile_schema
-from mindoff_validation.json_text import JsonError, read_json
+from mindoff_validation.reading.json_text import JsonError, read_json
 from mindoff_validation.responses import load_responses_csv
+from mindoff_validation.responses.csv_records import split_records
 from mindoff_validation.responses.findings import Report
-from mindoff_validation.responses.records import split_records
 from mindoff_validation.rules import check_rule
 from mindoff_validation.rules.dicts import KEYS
 from mindoff_validation.rules.syntax import MODIFIERS

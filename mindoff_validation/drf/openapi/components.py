@@ -14,6 +14,8 @@ from ...engine.json_schema import Definitions
 from ...engine.nodes import Nullable
 from ...engine.nodes.base import JsonSchema, Node
 from ...engine.writer import Options
+from ...internals.drf import declared_fields
+from ...internals.spectacular import component_name, field_schema
 from .dialect import for_openapi_3_0
 
 
@@ -50,7 +52,7 @@ class SerializerExtension(OpenApiSerializerExtension):  # type: ignore[no-untype
         serializer = self.target
         is_partial = is_patched_serializer(serializer, direction)
         options = serializer._compiled.options._replace(partial=is_partial)
-        name = auto_schema._get_serializer_name(serializer, direction)
+        name = component_name(auto_schema, serializer, direction)
         schema = described(auto_schema, serializer._record, options, name)
         properties = schema.setdefault("properties", {})
         for key in serializer._write_only:
@@ -59,10 +61,8 @@ class SerializerExtension(OpenApiSerializerExtension):  # type: ignore[no-untype
             )
             properties[key]["writeOnly"] = True
         if direction == "response" or not spectacular_settings.COMPONENT_SPLIT_REQUEST:
-            for key in serializer._declared_fields:
-                properties[key] = auto_schema._map_serializer_field(
-                    serializer.fields[key], direction
-                )
+            for key in declared_fields(serializer):
+                properties[key] = field_schema(auto_schema, serializer.fields[key], direction)
         return schema
 
 

@@ -11,12 +11,12 @@ from drf_spectacular.utils import OpenApiParameter
 from rest_framework import views
 
 from ...conf import conf
-from ...contracts import ATTRIBUTE, Contract
-from ...engine.forms import is_nested, shape_of
+from ...engine.form_data import is_nested, shape_of
 from ...engine.nodes import Node, Record
 from ...failures import INVALID_PAYLOAD
+from ...reading.contracts import ATTRIBUTE, Contract
+from ...reading.routing import handler_of, takes_body
 from ...responses.render import PROBLEM_JSON, row_for
-from ...routing import handler_of, takes_body
 from .components import described, register
 
 _TEXT = {"type": "string"}

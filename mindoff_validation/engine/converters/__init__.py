@@ -1,1 +1,1 @@
-"""Functions from an incoming value to a clean one, or to the Fault that says why not."""
+"""Functions from an incoming value to a clean one, or to the Reason that says why not."""

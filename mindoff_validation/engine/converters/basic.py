@@ -5,23 +5,23 @@ import re
 from decimal import Decimal
 from typing import Any
 
-from ...wording import gettext_noop
-from ..faults import Fault, fault
+from ...failures.wording import gettext_noop
+from ..reasons import Reason, because
 
 # Python's own limit for turning integers to and from text, which takes quadratic time.
 MOST_DIGITS = 4300
 MOST_PRIME_DIGITS = 24
 LARGEST_EXPONENT = 308
 
-NOT_TEXT = fault("type", gettext_noop("must be text"), "str")
-UNSTORABLE = fault("type", gettext_noop("must be text without NUL or lone surrogates"), "str")
-_NOT_BOOL = fault("type", gettext_noop("must be true or false"), "bool")
-_NOT_INT = fault("type", gettext_noop("must be an integer"), "int")
-_LONG_INT = fault(
+NOT_TEXT = because("type", gettext_noop("must be text"), "str")
+UNSTORABLE = because("type", gettext_noop("must be text without NUL or lone surrogates"), "str")
+_NOT_BOOL = because("type", gettext_noop("must be true or false"), "bool")
+_NOT_INT = because("type", gettext_noop("must be an integer"), "int")
+_LONG_INT = because(
     "type", gettext_noop("must be an integer of at most %(count)s digits"), "int", count=MOST_DIGITS
 )
-_NOT_FLOAT = fault("type", gettext_noop("must be a finite number"), "float")
-_NOT_DECIMAL = fault("type", gettext_noop("must be a finite decimal number"), "Decimal")
+_NOT_FLOAT = because("type", gettext_noop("must be a finite number"), "float")
+_NOT_DECIMAL = because("type", gettext_noop("must be a finite decimal number"), "Decimal")
 
 _INT_LIMIT = 10**MOST_DIGITS
 # No more than two zeros: in much of the world "1.000" is a thousand.
@@ -34,7 +34,7 @@ _BOOLEANS |= dict.fromkeys(("false", "no", "off", "0"), False)
 _WITNESSES = (2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41)
 
 
-def as_text(value: Any) -> str | Fault:
+def as_text(value: Any) -> str | Reason:
     if not isinstance(value, str):
         return NOT_TEXT
     # Databases refuse both, and that would be a 500.
@@ -43,28 +43,28 @@ def as_text(value: Any) -> str | Fault:
     return value
 
 
-def to_text(value: Any) -> str | Fault:
+def to_text(value: Any) -> str | Reason:
     is_number = isinstance(value, Decimal | float) or isinstance(as_int(value), int)
     return str(value) if is_number else as_text(value)
 
 
-def as_bool(value: Any) -> bool | Fault:
+def as_bool(value: Any) -> bool | Reason:
     return value if type(value) is bool else _NOT_BOOL
 
 
-def to_bool(value: Any) -> bool | Fault:
+def to_bool(value: Any) -> bool | Reason:
     if isinstance(value, str):
         return _BOOLEANS.get(value.strip().lower(), _NOT_BOOL)
     return bool(value) if isinstance(value, int) and value in (0, 1) else _NOT_BOOL
 
 
-def as_int(value: Any) -> int | Fault:
+def as_int(value: Any) -> int | Reason:
     if not isinstance(value, int) or isinstance(value, bool):
         return _NOT_INT
     return value if abs(value) < _INT_LIMIT else _LONG_INT
 
 
-def to_int(value: Any) -> int | Fault:
+def to_int(value: Any) -> int | Reason:
     if isinstance(value, str):
         match = _INTEGER.fullmatch(value.strip())
         if match is None:
@@ -81,7 +81,7 @@ def to_int(value: Any) -> int | Fault:
     return as_int(value)
 
 
-def as_float(value: Any) -> float | Fault:
+def as_float(value: Any) -> float | Reason:
     if isinstance(value, bool) or not isinstance(value, int | float):
         return _NOT_FLOAT
     try:
@@ -90,22 +90,22 @@ def as_float(value: Any) -> float | Fault:
         return _NOT_FLOAT
 
 
-def to_float(value: Any) -> float | Fault:
+def to_float(value: Any) -> float | Reason:
     if isinstance(value, str):
         text = value.strip()
         value = float(text) if _NUMBER.fullmatch(text) else None
     elif isinstance(value, Decimal):
         value = float(value) if value.is_finite() else None
     checked = as_float(value)
-    return checked if isinstance(checked, Fault) else float(checked)
+    return checked if isinstance(checked, Reason) else float(checked)
 
 
-def as_decimal(value: Any) -> Decimal | Fault:
+def as_decimal(value: Any) -> Decimal | Reason:
     is_sound = isinstance(value, Decimal) and value.is_finite()
     return value if is_sound and abs(value.adjusted()) <= LARGEST_EXPONENT else _NOT_DECIMAL
 
 
-def to_decimal(value: Any) -> Decimal | Fault:
+def to_decimal(value: Any) -> Decimal | Reason:
     if isinstance(value, str):
         text = value.strip()
         value = Decimal(text) if len(text) <= MOST_DIGITS and _NUMBER.fullmatch(text) else None

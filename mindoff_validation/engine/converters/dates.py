@@ -7,17 +7,17 @@ from typing import Any
 from django.utils.timezone import get_current_timezone
 
 from ...conf import conf
-from ...wording import gettext_noop
-from ..faults import Fault, fault
+from ...failures.wording import gettext_noop
+from ..reasons import Reason, because
 from .written_dates import NOT_A_DATE, read_written
 
-NOT_A_DATETIME = fault(
+NOT_A_DATETIME = because(
     "type", gettext_noop("must be a date and time, such as 2025-12-31T09:30:00Z"), "datetime"
 )
-_TEXT_FOR_STRICT = fault(
+_TEXT_FOR_STRICT = because(
     "type", gettext_noop("must be a date object, not text, as the rule is strict"), "date"
 )
-_CLOCK_CHANGE = fault(
+_CLOCK_CHANGE = because(
     "date", gettext_noop("falls in a change of the clocks, so it must give its UTC offset"), "date"
 )
 
@@ -41,7 +41,7 @@ def read_iso(text: str) -> date | None:
         return None
 
 
-def read_moment(text: str, order: str | None = None) -> date | Fault:
+def read_moment(text: str, order: str | None = None) -> date | Reason:
     """A date, or a datetime if the text has a time of day."""
     return read_iso(text) or read_written(text, order or conf.date_order)
 
@@ -52,7 +52,7 @@ def with_plus(value: Any) -> Any:
     return f"{match[1]}+{match[2]}" if match else value
 
 
-def _in_time_zone(moment: datetime) -> datetime | Fault:
+def _in_time_zone(moment: datetime) -> datetime | Reason:
     if moment.utcoffset() is None:
         if not conf.use_tz:
             return moment
@@ -67,41 +67,41 @@ def _in_time_zone(moment: datetime) -> datetime | Fault:
     return moment
 
 
-def to_moment(value: Any, order: str | None = None) -> date | Fault:
+def to_moment(value: Any, order: str | None = None) -> date | Reason:
     if isinstance(value, str):
         value = read_moment(value, order)
     if isinstance(value, datetime):
         return _in_time_zone(value)
-    return value if isinstance(value, date | Fault) else NOT_A_DATE
+    return value if isinstance(value, date | Reason) else NOT_A_DATE
 
 
-def to_datetime(value: Any, order: str | None = None) -> date | Fault:
+def to_datetime(value: Any, order: str | None = None) -> date | Reason:
     moment = to_moment(value, order)
     if isinstance(moment, date) and not isinstance(moment, datetime):
         return _in_time_zone(datetime.combine(moment, time()))
     return NOT_A_DATETIME if moment is NOT_A_DATE else moment
 
 
-def to_day(value: Any) -> date | Fault:
+def to_day(value: Any) -> date | Reason:
     moment = to_moment(value)
     return NOT_A_DATE if isinstance(moment, datetime) else moment
 
 
-def iso_day(value: Any) -> date | Fault:
+def iso_day(value: Any) -> date | Reason:
     return to_day(read_iso(value) if isinstance(value, str) else value)
 
 
-def iso_datetime(value: Any) -> date | Fault:
+def iso_datetime(value: Any) -> date | Reason:
     return to_datetime(read_iso(value) if isinstance(value, str) else value)
 
 
-def as_moment(value: Any) -> date | Fault:
+def as_moment(value: Any) -> date | Reason:
     if isinstance(value, str):
         return _TEXT_FOR_STRICT
     return to_moment(value) if isinstance(value, date) else NOT_A_DATE
 
 
-def as_datetime(value: Any) -> date | Fault:
+def as_datetime(value: Any) -> date | Reason:
     if isinstance(value, str):
         return _TEXT_FOR_STRICT
     return _in_time_zone(value) if isinstance(value, datetime) else NOT_A_DATETIME

@@ -11,8 +11,8 @@ from django.core.exceptions import ValidationError
 from django.core.validators import URLValidator, validate_email, validate_slug
 
 from ...conf import conf
-from ...wording import gettext_noop
-from ..faults import Fault, fault
+from ...failures.wording import gettext_noop
+from ..reasons import Reason, because
 
 LONGEST_FORMAT = 2048
 
@@ -34,11 +34,13 @@ _E164 = re.compile(r"\+[1-9][0-9]{6,14}")
 _DIALLED = re.compile(r"[0-9+()./\- \u2010-\u2015]{1,50}")
 _COLOR = re.compile(r"(?P<hex>#\w+)|(?P<named>[a-z]+)|(?P<function>[a-z]+)\([\w ,.%/+-]*\)", re.I)
 
-_NO_REGION = fault("phone", gettext_noop("must start with + and the country's calling code"))
-LOST_PLUS = fault("phone", gettext_noop("must start with +, which is written %2B in a URL or form"))
-_EXTENDED = fault("phone", gettext_noop("must be a phone number without an extension"))
-_BAD_HOST = fault("url", gettext_noop("must have a valid host name, such as example.com"))
-_BAD_URL = fault("url", gettext_noop("must be a URL with a valid port, and without spaces"))
+_NO_REGION = because("phone", gettext_noop("must start with + and the country's calling code"))
+LOST_PLUS = because(
+    "phone", gettext_noop("must start with +, which is written %2B in a URL or form")
+)
+_EXTENDED = because("phone", gettext_noop("must be a phone number without an extension"))
+_BAD_HOST = because("url", gettext_noop("must have a valid host name, such as example.com"))
+_BAD_URL = because("url", gettext_noop("must be a URL with a valid port, and without spaces"))
 
 _EXTENSION = re.compile(
     r"[0-9)][ ,;(]*+(?:e?xt(?:n|ension)?|x|[#,;~])[ .:=]*+[0-9]{1,10}[#)]?\Z", re.IGNORECASE
@@ -76,7 +78,7 @@ def has_no_controls(text: str) -> bool:
     return not _CONTROL.search(text)
 
 
-def url(text: str) -> str | Fault | None:
+def url(text: str) -> str | Reason | None:
     if USUAL_URL.fullmatch(text):
         return text
     try:
@@ -112,11 +114,11 @@ def uuid(text: str) -> UUID | None:
     return UUID(match[1] or match[2]) if match else None
 
 
-def e164(text: str) -> str | Fault | None:
+def e164(text: str) -> str | Reason | None:
     return text if _E164.fullmatch(text) else _EXTENDED if _EXTENSION.search(text) else None
 
 
-def dialled_phone(text: str, *, is_national: bool, region: str | None) -> str | Fault | None:
+def dialled_phone(text: str, *, is_national: bool, region: str | None) -> str | Reason | None:
     import phonenumbers
 
     if not _DIALLED.fullmatch(text):

@@ -13,10 +13,10 @@ from uuid import UUID
 
 from django.core.files import File
 
-from ...portable import json_safe
-from ...text import shorten
-from ...wording import gettext_noop
-from ..faults import Fault, fault
+from ...failures.portable import json_safe
+from ...failures.text import shorten
+from ...failures.wording import gettext_noop
+from ..reasons import Reason, because
 from ..values import identity
 from . import basic, dates, formats
 
@@ -78,7 +78,7 @@ def _format(
     name: str, read: Callable[[str], Any], template: str, json_format: str = "", **params: object
 ) -> Kind:
     short = "invalid email" if name == "email" else None
-    wrong = replace(fault(name, template, name, **params), short=short)
+    wrong = replace(because(name, template, name, **params), short=short)
     not_text = replace(wrong, rule="type")
     is_clean = formats.has_no_controls if name == "url" else str.isprintable
 
@@ -109,7 +109,7 @@ def _to_uuid(value: Any) -> Any:
 
 def _to_uuid_text(value: Any) -> Any:
     result = _to_uuid(value)
-    return result if isinstance(result, Fault) else str(result)
+    return result if isinstance(result, Reason) else str(result)
 
 
 UUID_OBJECT = Kind("uuid", UUID, _to_uuid, _UUID.schema)
@@ -131,7 +131,7 @@ def phone(format: str | None, region: str | None, *, is_stripped: bool = False) 
         number = convert(value)
         if not isinstance(value, str) or "+" in value:
             return number
-        is_suspect = value.startswith(" ") or (is_stripped and isinstance(number, Fault))
+        is_suspect = value.startswith(" ") or (is_stripped and isinstance(number, Reason))
         meant = convert("+" + value.lstrip()) if is_suspect else number
         return formats.LOST_PLUS if isinstance(meant, str) and meant != number else number
 
@@ -149,7 +149,7 @@ def instance_of(cls: type) -> Kind:
     template = (
         gettext_noop("must be a file") if is_file else gettext_noop("must be of type %(cls)s")
     )
-    wrong = fault("type", template, cls.__name__, cls=cls.__name__)
+    wrong = because("type", template, cls.__name__, cls=cls.__name__)
 
     def convert(value: Any) -> Any:
         return value if isinstance(value, cls) else wrong
@@ -205,7 +205,7 @@ def _with_combinations(kind: Kind, cls: type[Flag], by_name: bool) -> Kind:
     members = cls.__members__
     every_bit = reduce(operator.or_, (member.value for member in members.values()), 0)
     template = gettext_noop("must be one or a combination of: %(values)s")
-    wrong = fault("in", template, kind.name, values=kind.label)
+    wrong = because("in", template, kind.name, values=kind.label)
 
     def convert(value: Any) -> Any:
         if by_name and isinstance(value, str):
@@ -227,7 +227,7 @@ def _with_combinations(kind: Kind, cls: type[Flag], by_name: bool) -> Kind:
 def lookup(pairs: list[tuple[Any, Any]], name: str) -> Kind:
     """Each pair is a value as it arrives, and the result for it."""
     keys = [key for key, _ in pairs]
-    wrong = fault("in", gettext_noop("must be one of: %(values)s"), name, values=listed(keys))
+    wrong = because("in", gettext_noop("must be one of: %(values)s"), name, values=listed(keys))
     results = {identity(result): result for _, result in pairs}
     results |= {identity(key): result for key, result in pairs}
     by_text = {_as_typed(key): result for key, result in pairs} | results

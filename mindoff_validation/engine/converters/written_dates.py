@@ -3,21 +3,21 @@
 import re
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 
-from ...wording import gettext_noop
-from ..faults import Fault, fault
+from ...failures.wording import gettext_noop
+from ..reasons import Reason, because
 
 LONGEST_DATE = 100
 
-NOT_A_DATE = fault("type", gettext_noop("must be a complete date, such as 2025-12-31"), "date")
-_AMBIGUOUS = fault(
+NOT_A_DATE = because("type", gettext_noop("must be a complete date, such as 2025-12-31"), "date")
+_AMBIGUOUS = because(
     "date", gettext_noop("day and month are ambiguous; write the date as YYYY-MM-DD"), "date"
 )
-_BAD_ZONE = fault(
+_BAD_ZONE = because(
     "date", gettext_noop("must give its time zone as UTC or as an offset, such as +01:00"), "date"
 )
 _OUT_OF_ORDER = {
-    "dmy": fault("date", gettext_noop("must give the day first, then the month"), "date"),
-    "mdy": fault("date", gettext_noop("must give the month first, then the day"), "date"),
+    "dmy": because("date", gettext_noop("must give the day first, then the month"), "date"),
+    "mdy": because("date", gettext_noop("must give the month first, then the day"), "date"),
 }
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
@@ -76,7 +76,7 @@ _ZONE_NAME = re.compile(
 )
 
 
-def read_written(text: str, order: str | None) -> date | Fault:
+def read_written(text: str, order: str | None) -> date | Reason:
     """A date, or a datetime if the text has a time of day."""
     if len(text) > LONGEST_DATE:
         return NOT_A_DATE
@@ -92,17 +92,17 @@ def read_written(text: str, order: str | None) -> date | Fault:
         return NOT_A_DATE
     parts = match.groupdict()
     day = _day(parts, order)
-    if isinstance(day, Fault):
+    if isinstance(day, Reason):
         return day
     if weekdays and _WEEKDAYS.index(weekdays[0][:3].lower()) != day.weekday():
         return NOT_A_DATE
     if not parts["time"]:
         return day
     clock = _time_and_zone(parts["time"], may_be_compact="T" in (parts.get("joint") or "").upper())
-    return clock if isinstance(clock, Fault) else datetime.combine(day, clock)
+    return clock if isinstance(clock, Reason) else datetime.combine(day, clock)
 
 
-def _day(parts: dict[str, str], order: str | None) -> date | Fault:
+def _day(parts: dict[str, str], order: str | None) -> date | Reason:
     year = int(parts["year"])
     if month := parts.get("month"):
         number = int(month) if month.isdigit() else _MONTHS.index(month[:3].lower()) + 1
@@ -142,7 +142,7 @@ def read_clock(text: str, *, may_be_compact: bool = False) -> tuple[time | None,
     return time(hour, minute, second, microsecond), text[match.end() :]
 
 
-def _time_and_zone(text: str, *, may_be_compact: bool) -> time | Fault:
+def _time_and_zone(text: str, *, may_be_compact: bool) -> time | Reason:
     clock, rest = read_clock(text, may_be_compact=may_be_compact)
     rest = rest.strip()
     if clock is None or not rest:

@@ -3,8 +3,8 @@
 from .base import Anything, Node, features_of
 from .bounds import Length, Range
 from .calls import Call, Delegate
-from .checks import Check, Matches, OneOf, Predicate, Unique
 from .combinators import Chain, Nullable, Ref, Worded, chain
+from .constraints import Constraint, Matches, OneOf, Predicate, Unique
 from .fields import Blank, Default, Dependency, Field
 from .instances import Instance, Verifier
 from .records import Record
@@ -17,7 +17,7 @@ __all__ = [
     "Blank",
     "Call",
     "Chain",
-    "Check",
+    "Constraint",
     "Default",
     "Delegate",
     "Dependency",

@@ -1,7 +1,7 @@
 from collections.abc import Iterable, Iterator
 from typing import Any, Protocol, TypeAlias
 
-from ...portable import json_safe
+from ...failures.portable import json_safe
 from ..writer import Options, Place, Writer
 
 JsonSchema: TypeAlias = dict[str, Any]

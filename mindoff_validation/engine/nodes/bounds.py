@@ -1,4 +1,4 @@
-"""Checks of a value's size: its range, or its length."""
+"""Constraints on a value's size: its range, or its length."""
 
 import math
 from dataclasses import dataclass, replace
@@ -6,16 +6,16 @@ from datetime import date
 from decimal import Decimal
 from typing import Any, Self
 
-from ...wording import gettext_noop
+from ...failures.wording import gettext_noop
 from ..converters.dates import aligned
-from ..faults import fault
+from ..reasons import because
 from ..writer import Writer
 from .base import JsonSchema
-from .checks import COLLECTIONS, NUMBERS, Check
+from .constraints import COLLECTIONS, NUMBERS, Constraint
 
 
 @dataclass(frozen=True, eq=False)
-class Range(Check):
+class Range(Constraint):
     low: Any = None
     high: Any = None
     low_is_open: bool = False
@@ -26,10 +26,10 @@ class Range(Check):
         template = _RANGE_TEMPLATES[
             None if low is None else low_is_open, None if high is None else high_is_open
         ]
-        problem = fault("range", template, low=low, high=high)
+        reason = because("range", template, low=low, high=high)
         if not isinstance(high if low is None else low, date):
-            problem = replace(problem, short="number out of range")
-        return cls(problem, low, high, low_is_open, high_is_open)
+            reason = replace(reason, short="number out of range")
+        return cls(reason, low, high, low_is_open, high_is_open)
 
     def condition(self, w: Writer, var: str) -> str:
         is_moment = isinstance(self.high if self.low is None else self.low, date)
@@ -101,16 +101,16 @@ def _json_number(bound: Any) -> int | float | None:
 
 
 @dataclass(frozen=True, eq=False)
-class Length(Check):
+class Length(Constraint):
     low: int | None = None
     high: int | None = None
 
     @classmethod
     def of(cls, low: int | None, high: int | None, gives: type = object) -> Self:
         shape = "exact" if low == high else "max" if low is None else "min" if high is None else ""
-        problem = fault("length", _LENGTH_TEMPLATES[gives is str][shape], low=low, high=high)
+        reason = because("length", _LENGTH_TEMPLATES[gives is str][shape], low=low, high=high)
         return cls(
-            replace(problem, short="invalid string length" if gives is str else None), low, high
+            replace(reason, short="invalid string length" if gives is str else None), low, high
         )
 
     def condition(self, w: Writer, var: str) -> str:
@@ -119,9 +119,9 @@ class Length(Check):
         return f"{low}len({var}){high}"
 
     def on(self, gives: type) -> Self | None:
-        if gives is str and self.fault.own_message is None:
-            message = self.of(self.low, self.high, str).fault.message
-            return replace(self, fault=replace(self.fault, message=message))
+        if gives is str and self.reason.own_message is None:
+            message = self.of(self.low, self.high, str).reason.message
+            return replace(self, reason=replace(self.reason, message=message))
         return self if gives in (str, dict, *COLLECTIONS) else None
 
     def keywords(self, gives: type) -> JsonSchema:

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from ...paths import Path
-from ..faults import INVALID, Fault
+from ...failures.paths import Path
 from ..functions import for_any_value, only_checks
+from ..reasons import INVALID, Reason
 from ..runtime import Run
 from ..writer import Options, Place, Writer
 from .base import Document, JsonSchema, Node
@@ -16,7 +16,7 @@ from .base import Document, JsonSchema, Node
 @dataclass(frozen=True, eq=False)
 class Call(Node):
     function: Callable[..., Any]
-    fault: Fault = INVALID
+    reason: Reason = INVALID
     verifies: bool = False  # The result says whether the value passes, and does not replace it.
     context: Callable[[Run, Path], Any] | None = None  # Gives the function's second argument.
     like: Node | None = None  # Says in JSON Schema what the function demands.
@@ -32,12 +32,12 @@ class Call(Node):
 
     def emit_call(self, w: Writer, var: str, at: Place, extra: str) -> None:
         call = f"{w.bind('function', for_any_value(self.function))}({var}{extra and ', '}{extra})"
-        with w.guarding(self.fault, at):
+        with w.guarding(self.reason, at):
             if self.verifies:
                 refuses = f"{call} is False" if self.only_checks else f"not {call}"
                 # If it gathered failures of its own, those say more than a falsy result.
                 with w.block(f"if {refuses} and not run:"):
-                    w.fail(self.fault, at)
+                    w.fail(self.reason, at)
             else:
                 w.line(call if self.only_checks else f"{var} = {call}")
 

@@ -4,13 +4,13 @@ from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, replace
 
 from ...failures import Failure
-from ...wording import UserText, is_given
+from ...failures.wording import UserText, is_given
 from ..converters.kinds import TEXT
-from ..faults import TOO_DEEP
+from ..reasons import TOO_DEEP
 from ..writer import Place, Writer
 from .base import Anything, Document, JsonSchema, Node, merged, walk
 from .calls import Call
-from .checks import Check
+from .constraints import Constraint
 from .scalars import Scalar
 from .sequences import Sequence
 
@@ -138,7 +138,7 @@ class Chain(Node):
         return self.steps
 
     def wrapped(self) -> Node:
-        return next((s for s in self.steps if not isinstance(s, Call | Check)), self.steps[0])
+        return next((s for s in self.steps if not isinstance(s, Call | Constraint)), self.steps[0])
 
     @property
     def label(self) -> str:
@@ -146,7 +146,7 @@ class Chain(Node):
 
 
 def chain(*nodes: Node) -> Node:
-    """The steps in order, with each check folded into the node before it where it fits."""
+    """The steps in order, with each constraint folded into the node before it where it fits."""
     steps: list[Node] = []
     for node in nodes:
         for step in node.steps if isinstance(node, Chain) else (node,):
@@ -158,18 +158,24 @@ def chain(*nodes: Node) -> Node:
 
 
 def _folded(node: Node, step: Node) -> Node | None:
-    if isinstance(step, Check):
-        return _with_check(node, step)
+    if isinstance(step, Constraint):
+        return _with_constraint(node, step)
     if isinstance(node, Scalar) and isinstance(step, Scalar) and node.kind is step.kind is TEXT:
         is_worded = is_given(node.message) or is_given(step.message)
-        is_alike = not is_worded and (node.first_only or len(node.checks) < 2)
-        if is_alike and not (node.checks and step.edits) and (step.first_only or not step.checks):
-            return Scalar(TEXT, node.checks + step.checks, True, node.edits + step.edits)
+        is_alike = not is_worded and (node.first_only or len(node.constraints) < 2)
+        if (
+            is_alike
+            and not (node.constraints and step.edits)
+            and (step.first_only or not step.constraints)
+        ):
+            return Scalar(TEXT, node.constraints + step.constraints, True, node.edits + step.edits)
     return None
 
 
-def _with_check(node: Node, check: Check) -> Node | None:
-    if not isinstance(node, Scalar | Sequence) or (len(node.checks) > 1 and not node.first_only):
+def _with_constraint(node: Node, constraint: Constraint) -> Node | None:
+    if not isinstance(node, Scalar | Sequence) or (
+        len(node.constraints) > 1 and not node.first_only
+    ):
         return None
-    fitted = check.on(node.kind.gives if isinstance(node, Scalar) else node.gives)
-    return fitted and replace(node, checks=(*node.checks, fitted), first_only=True)
+    fitted = constraint.on(node.kind.gives if isinstance(node, Scalar) else node.gives)
+    return fitted and replace(node, constraints=(*node.constraints, fitted), first_only=True)

@@ -1,13 +1,13 @@
-"""Checks of a number's digits, in decimal as it was written: 0.3 is a multiple of 0.1."""
+"""Constraints on a number's digits, in decimal as it was written: 0.3 is a multiple of 0.1."""
 
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from ...wording import gettext_noop
+from ...failures.wording import gettext_noop
 from ..converters import basic
-from ..faults import fault
-from .checks import NUMBERS, Predicate
+from ..reasons import because
+from .constraints import NUMBERS, Predicate
 
 _MULTIPLE = gettext_noop("must be a multiple of %(step)s")
 _PLACES = gettext_noop("must have at most %(count)s decimal places")
@@ -31,7 +31,7 @@ def multiple_of(step: int | float | Decimal) -> Predicate:
     is_binary = exact.denominator.bit_count() == 1
     schema = {"multipleOf": int(exact) if exact.denominator == 1 else float(exact)}
     return Predicate(
-        fault("multiple_of", _MULTIPLE, step=step),
+        because("multiple_of", _MULTIPLE, step=step),
         lambda number: Fraction(_decimal(number)) % exact == 0,
         schema if is_binary else None,
         NUMBERS,
@@ -39,8 +39,8 @@ def multiple_of(step: int | float | Decimal) -> Predicate:
 
 
 def most_places(count: int) -> Predicate:
-    problem = fault("places", _PLACES, count=count)
-    return Predicate(problem, lambda n: basic.decimal_places(_decimal(n)) <= count, None, NUMBERS)
+    reason = because("places", _PLACES, count=count)
+    return Predicate(reason, lambda n: basic.decimal_places(_decimal(n)) <= count, None, NUMBERS)
 
 
 def most_digits(count: int, places: int | None) -> Predicate:
@@ -52,4 +52,4 @@ def most_digits(count: int, places: int | None) -> Predicate:
         return whole + (basic.decimal_places(exact) if places is None else places) <= count
 
     template = _WHOLE_DIGITS if places else _DIGITS
-    return Predicate(fault("digits", template, count=count - (places or 0)), fits, None, NUMBERS)
+    return Predicate(because("digits", template, count=count - (places or 0)), fits, None, NUMBERS)

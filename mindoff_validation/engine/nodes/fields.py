@@ -9,7 +9,7 @@ from decimal import Decimal
 from enum import Enum
 from typing import Any, NamedTuple
 
-from ..faults import INVALID, REQUIRED, Fault
+from ..reasons import INVALID, REQUIRED, Reason
 from ..values import LEFT_BLANK, MISSING, copy_tree
 from ..writer import Place, Writer
 from .base import Node
@@ -40,7 +40,7 @@ class Blank(NamedTuple):
     """A value that says nothing. It fails with `fault`, or else counts as absent."""
 
     is_null: bool  # None; or else an empty str, bytes, list or set.
-    fault: Fault | None
+    reason: Reason | None
     also_empty: Callable[[Any], bool] | None = None
     clears: bool = False  # In a partial update it is kept, as that is how a client clears a field.
 
@@ -67,7 +67,7 @@ class Field:
     node: Node
     required: bool = True
     default: Default | None = None
-    missing: Fault = REQUIRED
+    missing: Reason = REQUIRED
     attribute: str | None = None  # The name in the result, if that is not the key.
     blanks: tuple[Blank, ...] = ()
     dependency: Dependency | None = None
@@ -115,7 +115,7 @@ class Field:
             return self._emit_screened(w, data, var, at, None)
 
     def _emit_screened(
-        self, w: Writer, data: str, var: str, at: Place, missing: Fault | None
+        self, w: Writer, data: str, var: str, at: Place, missing: Reason | None
     ) -> None:
         """Check the value, unless it is blank, or is absent and so fails with `missing`."""
 
@@ -144,8 +144,8 @@ class Field:
         return screen(lambda: self._emit_value(w, data, var, at))
 
     def _emit_blank(self, w: Writer, blank: Blank, var: str, at: Place) -> None:
-        if blank.fault:
-            w.fail(blank.fault, at)
+        if blank.reason:
+            w.fail(blank.reason, at)
         elif self.default and not w.options.partial:
             w.line(f"{var} = {self.default.expression(w)}")
         elif not (blank.clears and w.options.partial):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
 from ...failures import Failure
-from ..faults import INVALID
+from ..reasons import INVALID
 from ..writer import Place, Writer
 from .base import Document, JsonSchema, Node
 from .calls import Call

@@ -7,24 +7,24 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from ...failures import Failure
-from ...portable import json_safe
-from ...text import closest
-from ...wording import UserText, gettext_noop
+from ...failures.portable import json_safe
+from ...failures.text import closest
+from ...failures.wording import UserText, gettext_noop
 from ..converters.kinds import is_json_value, listed
-from ..faults import REQUIRED, Fault, fault
+from ..reasons import REQUIRED, Reason, because
 from ..runtime import is_full, values_of
 from ..values import MISSING, copy_tree
 from ..writer import Place, Unknown, Writer
 from .base import Document, JsonSchema, Node, dump
-from .checks import Check, emit_checks
+from .constraints import Constraint, emit_constraints
 from .fields import Field
 from .scalars import Scalar
 
-NOT_A_DICT = fault("type", gettext_noop("must be an object"), "malformed")
-_UNKNOWN = fault("unknown", gettext_noop("is not a known field"))
+NOT_A_DICT = because("type", gettext_noop("must be an object"), "malformed")
+_UNKNOWN = because("unknown", gettext_noop("is not a known field"))
 _MISSPELT = gettext_noop("is not a known field; did you mean %(known)r?")
 _ONE_OF = gettext_noop("must have at least one of these keys: %(values)s")
-_COLLIDES = fault("unique", gettext_noop("is the same key as another, once it is cleaned"))
+_COLLIDES = because("unique", gettext_noop("is the same key as another, once it is cleaned"))
 # Looking for a near match is slow, and helps only a client that is nearly right.
 _MOST_SUGGESTIONS = 50
 
@@ -36,10 +36,10 @@ class Pattern(NamedTuple):
     message: UserText | None = None
 
     @property
-    def missing(self) -> Fault:
+    def missing(self) -> Reason:
         keys = self.key.kind.choices if isinstance(self.key, Scalar) else None
-        problem = fault("required", _ONE_OF, "missing", values=listed(keys)) if keys else REQUIRED
-        return problem.worded(self.message)
+        reason = because("required", _ONE_OF, "missing", values=listed(keys)) if keys else REQUIRED
+        return reason.worded(self.message)
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,8 +47,8 @@ class Record(Node):
     fields: tuple[Field, ...] = ()
     patterns: tuple[Pattern, ...] = ()
     unknown: Unknown | None = None  # None leaves it to the caller's options.
-    checks: tuple[Check, ...] = ()
-    fault: Fault = NOT_A_DICT
+    constraints: tuple[Constraint, ...] = ()
+    reason: Reason = NOT_A_DICT
     cls: type | None = None  # An instance of it is read like a mapping.
     name: str = ""  # Of the class that it was written as.
 
@@ -63,13 +63,16 @@ class Record(Node):
         return "drop" if self.cls and policy == "keep" else policy  # An instance has no room.
 
     def emit(self, w: Writer, var: str, at: Place) -> None:
-        mark = w.mark() if self.checks else ""
+        mark = w.mark() if self.constraints else ""
         with self.checking(w, var, at) as values:
             self.emit_dict(w, values, var, at)
-            if self.checks:
+            if self.constraints:
                 with w.block(f"if {w.passed_since(mark)}:"):
-                    conditions = [(check, check.condition(w, var)) for check in self.checks]
-                    emit_checks(w, conditions, at, first_only=False)
+                    conditions = [
+                        (constraint, constraint.condition(w, var))
+                        for constraint in self.constraints
+                    ]
+                    emit_constraints(w, conditions, at, first_only=False)
 
     @contextmanager
     def checking(self, w: Writer, var: str, at: Place) -> Iterator[list[tuple[str, str]]]:
@@ -85,7 +88,7 @@ class Record(Node):
                     w.line(f"run.lost_keys += len({var}.keys() - {known})")
             yield values
         with w.block("else:"):
-            w.fail(self.fault, at)
+            w.fail(self.reason, at)
 
     def _counts_lost_keys(self, w: Writer) -> bool:
         return "lost keys" in w.features and self._policy(w.options.unknown) == "drop"
@@ -145,8 +148,8 @@ class Record(Node):
                 if is_full(errors):
                     return
                 known = closest(key, self.by_key) if len(errors) < _MOST_SUGGESTIONS else None
-                problem = _UNKNOWN if known is None else fault("unknown", _MISSPELT, known=known)
-                errors.append(problem.at(*path, key))
+                reason = _UNKNOWN if known is None else because("unknown", _MISSPELT, known=known)
+                errors.append(reason.at(*path, key))
 
     def emit_dict(self, w: Writer, values: list[tuple[str, str]], var: str, at: Place) -> None:
         has_rest = self.patterns or self._policy(w.options.unknown) == "keep"
@@ -277,7 +280,7 @@ def _describe_field(field: Field, document: Document) -> JsonSchema:
     if field.dependency or field.prepare:
         return {}
     schema = field.node.describe(document)
-    skipped = [blank for blank in field.blanks if blank.fault is None]
+    skipped = [blank for blank in field.blanks if blank.reason is None]
     if any(blank.also_empty for blank in skipped):
         return {}
     if schema and skipped:

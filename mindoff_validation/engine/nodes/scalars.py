@@ -1,4 +1,4 @@
-"""A single value: its kind, and the checks on it."""
+"""A single value: its kind, and the constraints on it."""
 
 import re
 from collections.abc import Callable, Iterator
@@ -8,14 +8,14 @@ from typing import Any, TypeAlias
 
 from django.db.models import Model
 
-from ...wording import UserText, is_given
+from ...failures.wording import UserText, is_given
 from ..converters.kinds import Kind
-from ..faults import Fault
+from ..reasons import Reason
 from ..values import MISSING
 from ..writer import Place, Writer
 from .base import Document, JsonSchema, Node
 from .bounds import Length, Range
-from .checks import Check, Matches, OneOf, describe_checks, emit_checks
+from .constraints import Constraint, Matches, OneOf, describe_constraints, emit_constraints
 
 Converter: TypeAlias = Callable[[Any], Any]
 
@@ -26,12 +26,12 @@ _CLEAN_PATTERN = re.compile(r"(?:\\[dw.\-]|(?!\[\^)[ -\-/-\[\]-~])*")
 @dataclass(frozen=True, eq=False)
 class Scalar(Node):
     kind: Kind
-    checks: tuple[Check, ...] = ()
-    first_only: bool = False  # Report only the first check that fails.
+    constraints: tuple[Constraint, ...] = ()
+    first_only: bool = False  # Report only the first constraint that fails.
     edits: tuple[Any, ...] = ()  # Methods of str, applied to text before anything else.
     message: UserText | None = None
 
-    def emit(self, w: Writer, var: str, at: Place, missing: Fault | None = None) -> None:
+    def emit(self, w: Writer, var: str, at: Place, missing: Reason | None = None) -> None:
         """With `missing`, the value may be MISSING, which fails so."""
         if self.edits:
             with w.block(f"if isinstance({var}, str):"):
@@ -42,37 +42,46 @@ class Scalar(Node):
 
     @contextmanager
     def off_fast_path(
-        self, w: Writer, var: str, at: Place, *also: str, missing: Fault | None = None
+        self, w: Writer, var: str, at: Place, *also: str, missing: Reason | None = None
     ) -> Iterator[Callable[[], None]]:
-        """A block that a value skips if it is clean, passes every check, and meets `also`."""
+        """A block that a value skips if it is clean, passes every constraint, and meets `also`."""
         kind = (w.options.text and self.kind.from_text) or self.kind
-        checks = [(check, check.condition(w, var)) for check in self.checks]
-        fast = [*self._guards(w, var), *also, *(condition for _, condition in checks)]
+        constraints = [
+            (constraint, constraint.condition(w, var)) for constraint in self.constraints
+        ]
+        fast = [*self._guards(w, var), *also, *(condition for _, condition in constraints)]
         convert = _converter(kind.convert, self.message, missing)
         with w.block(f"if not ({' and '.join(fast)}):") if kind.is_plain else nullcontext():
-            yield lambda: self._emit_conversion(w, convert, checks, var, at)
+            yield lambda: self._emit_conversion(w, convert, constraints, var, at)
 
     def _emit_conversion(
-        self, w: Writer, convert: Converter, checks: list[tuple[Check, str]], var: str, at: Place
+        self,
+        w: Writer,
+        convert: Converter,
+        constraints: list[tuple[Constraint, str]],
+        var: str,
+        at: Place,
     ) -> None:
-        with w.block(f"if type({var} := {w.bind('convert', convert)}({var})) is Fault:"):
+        with w.block(f"if type({var} := {w.bind('convert', convert)}({var})) is Reason:"):
             w.fail(var, at)
-        if self.first_only or len(checks) < 2:
-            emit_checks(w, checks, at, first_only=True, keyword="elif")
+        if self.first_only or len(constraints) < 2:
+            emit_constraints(w, constraints, at, first_only=True, keyword="elif")
         else:
             with w.block("else:"):
-                emit_checks(w, checks, at, first_only=False)
+                emit_constraints(w, constraints, at, first_only=False)
 
     def _guards(self, w: Writer, var: str) -> list[str]:
         """Conditions under which the converter would return the value as it is."""
         gives = self.kind.gives
         guards = [f"type({var}) is {gives.__name__}"]
-        if gives is str and not any(map(_admits_only_clean_text, self.checks)):
+        if gives is str and not any(map(_admits_only_clean_text, self.constraints)):
             guards.append(f"{var}.isprintable()")
         if gives in (int, float):
             # CPython compares integers fastest below 2**30. Larger ones go to the converter.
             edge = 2**30 - 1 if gives is int else 1e308
-            ranges = [check for check in self.checks if isinstance(check, Range)]
+            ranges = [
+                constraint for constraint in self.constraints if isinstance(constraint, Range)
+            ]
             has_low = any(r.low is not None and r.low >= -edge for r in ranges)
             has_high = any(r.high is not None and r.high <= edge for r in ranges)
             low, high = "" if has_low else f"{-edge} <= ", "" if has_high else f" <= {edge}"
@@ -83,10 +92,10 @@ class Scalar(Node):
     def describe(self, document: Document) -> JsonSchema:
         schema, gives = dict(self.kind.schema), self.kind.gives
         if self.keeps_value or gives is not str:
-            return describe_checks(schema, self.checks, gives)
-        # The checks see the text after it has changed. Stripping can only make it shorter.
+            return describe_constraints(schema, self.constraints, gives)
+        # The constraints see the text after it has changed. Stripping can only make it shorter.
         if self.kind.keeps_value and set(self.edits) <= {str.strip, str.lstrip, str.rstrip}:
-            lows = [c.low for c in self.checks if isinstance(c, Length) and c.low]
+            lows = [c.low for c in self.constraints if isinstance(c, Length) and c.low]
             return schema | ({"minLength": max(lows)} if lows else {})
         return schema
 
@@ -102,22 +111,24 @@ class Scalar(Node):
         return self.kind.keeps_value and not self.edits
 
 
-def _converter(convert: Converter, message: UserText | None, missing: Fault | None) -> Converter:
+def _converter(convert: Converter, message: UserText | None, missing: Reason | None) -> Converter:
     """What is the same for every field is done here: generated source is slow to compile."""
 
     def convert_field(value: Any) -> Any:
         if value is MISSING and missing:
             return missing
         value = convert(value)
-        return value.worded(message) if message is not None and type(value) is Fault else value
+        return value.worded(message) if message is not None and type(value) is Reason else value
 
     return convert_field if missing or is_given(message) else convert
 
 
-def _admits_only_clean_text(check: Check) -> bool:
-    if isinstance(check, Matches):
-        return check.is_whole and _CLEAN_PATTERN.fullmatch(check.pattern.pattern) is not None
-    if isinstance(check, OneOf) and not check.is_negated:
-        options: Any = getattr(check.members, "values", check.members)
+def _admits_only_clean_text(constraint: Constraint) -> bool:
+    if isinstance(constraint, Matches):
+        return (
+            constraint.is_whole and _CLEAN_PATTERN.fullmatch(constraint.pattern.pattern) is not None
+        )
+    if isinstance(constraint, OneOf) and not constraint.is_negated:
+        options: Any = getattr(constraint.members, "values", constraint.members)
         return all(isinstance(option, str) and option.isprintable() for option in options)
     return False

@@ -4,17 +4,19 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from ...wording import gettext_noop
-from ..faults import Fault, fault
+from ...failures.wording import gettext_noop
+from ..reasons import Reason, because
 from ..values import would_collide
 from ..writer import Place, Writer
 from .base import Document, JsonSchema, Node, dump
 from .bounds import Length
-from .checks import Check, describe_checks, emit_checks
+from .constraints import Constraint, describe_constraints, emit_constraints
 
-NOT_A_LIST = fault("type", gettext_noop("must be a list"), "list")
-_COLLIDING = fault("size", gettext_noop("has too many items that a set cannot tell apart quickly"))
-_UNHASHABLE = fault("type", gettext_noop("must not have lists or objects as items"), "set")
+NOT_A_LIST = because("type", gettext_noop("must be a list"), "list")
+_COLLIDING = because(
+    "size", gettext_noop("has too many items that a set cannot tell apart quickly")
+)
+_UNHASHABLE = because("type", gettext_noop("must not have lists or objects as items"), "set")
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,22 +24,26 @@ class Sequence(Node):
     item: Node
     gives: type = list
     accepts: tuple[type, ...] = (list,)
-    checks: tuple[Check, ...] = ()
+    constraints: tuple[Constraint, ...] = ()
     first_only: bool = False
-    fault: Fault = NOT_A_LIST
+    reason: Reason = NOT_A_LIST
     by_index: Mapping[int, Node] = field(default_factory=dict)  # Items that differ from the rest.
 
     is_compound = True
 
     def emit(self, w: Writer, var: str, at: Place) -> None:
-        # A list's length is known even if items fail. Other checks need the cleaned items.
+        # A list's length is known even if items fail. Other constraints need the cleaned items.
         is_set = self.gives in (set, frozenset)
-        early = [check for check in self.checks if isinstance(check, Length) and not is_set]
-        late = [check for check in self.checks if check not in early]
+        early = [
+            constraint
+            for constraint in self.constraints
+            if isinstance(constraint, Length) and not is_set
+        ]
+        late = [constraint for constraint in self.constraints if constraint not in early]
         usual = f"type({var}) is list or " if list in self.accepts else ""
         with w.block(f"if {usual}isinstance({var}, {w.bind('types', self.accepts)}):"):
             mark = w.mark() if late and self.first_only else ""
-            self._emit_checks(w, early, var, at)
+            self._emit_constraints(w, early, var, at)
             mark = mark or (w.mark() if late or is_set else "")
             items = self._emit_items(w, var, at)
             if is_set:
@@ -46,13 +52,15 @@ class Sequence(Node):
                 w.line(f"{var} = {items}" if self.gives is list else f"{var} = tuple({items})")
             if late:
                 with w.block(f"if {w.passed_since(mark)}:"):
-                    self._emit_checks(w, late, var, at)
+                    self._emit_constraints(w, late, var, at)
         with w.block("else:"):
-            w.fail(self.fault, at)
+            w.fail(self.reason, at)
 
-    def _emit_checks(self, w: Writer, checks: Iterable[Check], var: str, at: Place) -> None:
-        conditions = [(check, check.condition(w, var)) for check in checks]
-        emit_checks(w, conditions, at, first_only=self.first_only)
+    def _emit_constraints(
+        self, w: Writer, constraints: Iterable[Constraint], var: str, at: Place
+    ) -> None:
+        conditions = [(constraint, constraint.condition(w, var)) for constraint in constraints]
+        emit_constraints(w, conditions, at, first_only=self.first_only)
 
     def _emit_items(self, w: Writer, var: str, at: Place) -> str:
         items, item = w.assign("items", "[]"), w.name("item")
@@ -80,7 +88,7 @@ class Sequence(Node):
 
     def describe(self, document: Document) -> JsonSchema:
         schema = {"type": "array", "items": self.item.describe(document)}
-        return describe_checks(schema, self.checks, self.gives)
+        return describe_constraints(schema, self.constraints, self.gives)
 
     def dump(self, value: Any) -> Any:
         if hasattr(value, "get_queryset"):  # A related manager.
@@ -118,7 +126,9 @@ class Fixed(Node):
         length = self._length
         with w.block(f"if not isinstance({var}, (list, tuple)):"):
             w.fail(NOT_A_LIST, at)
-        emit_checks(w, [(length, length.condition(w, var))], at, first_only=True, keyword="elif")
+        emit_constraints(
+            w, [(length, length.condition(w, var))], at, first_only=True, keyword="elif"
+        )
         with w.block("else:"):
             items = w.assign("items", "[]")
             for index, node in enumerate(self.items):

@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable, Mapping
 from typing import Any, NamedTuple
 
 from ..converters.kinds import Kind, lookup
-from ..faults import Fault
+from ..reasons import Reason
 from ..values import MISSING, identity
 from ..writer import Options
 from .base import Document, JsonSchema, Node
@@ -24,7 +24,7 @@ class Tag(NamedTuple):
     def is_demanded(self, options: Options) -> bool:
         return not options.partial and all(field.required for field in self.fields.values())
 
-    def chooser(self, options: Options) -> Callable[[Any], int | Fault | None]:
+    def chooser(self, options: Options) -> Callable[[Any], int | Reason | None]:
         """A function that gives a value's branch, or None if the value does not say."""
         convert = ((options.text and self.kind.from_text) or self.kind).convert
         absent = next(iter(self.fields.values())).missing if self.is_demanded(options) else None
@@ -87,7 +87,9 @@ def _by_index(pairs: list[tuple[Any, int]], fields: dict[int, Field]) -> Kind:
         def read(tag: Any) -> Any:
             if type(tag) is str and tag in by_text:
                 return by_text[tag]
-            return next((i for i, k in kinds.items() if type(k.convert(tag)) is not Fault), unknown)
+            return next(
+                (i for i, k in kinds.items() if type(k.convert(tag)) is not Reason), unknown
+            )
 
         return read
 

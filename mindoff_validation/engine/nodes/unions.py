@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from ...failures import Failure
-from ...wording import gettext_noop
+from ...failures.wording import gettext_noop
 from ..converters.kinds import choice
-from ..faults import TOO_DEEP, Fault, fault
+from ..reasons import TOO_DEEP, Reason, because
 from ..writer import Place, Writer
 from .base import Document, JsonSchema, Node, walk
 from .combinators import Nullable, Ref
@@ -31,7 +31,7 @@ class Union(Node):
         if tag is None:
             return self._emit_search(w, var, at, "")
         chosen = w.assign("chosen", f"{w.bind('choose', tag.chooser(w.options))}({var})")
-        with w.block(f"if type({chosen}) is Fault:"):
+        with w.block(f"if type({chosen}) is Reason:"):
             w.fail(chosen, (*at, w.bind("key", tag.key)))
         with w.block("else:"):
             return self._emit_search(w, var, at, chosen)
@@ -60,9 +60,9 @@ class Union(Node):
             )
         if self._weighs and "recursion" in w.features:
             failed += f" or ({tried} and run.limit < 0)"
-        mismatch = fault("type", gettext_noop("must be one of: %(values)s"), values=self.label)
+        mismatch = because("type", gettext_noop("must be one of: %(values)s"), values=self.label)
         with w.block(f"if {failed}:"):
-            w.report(w.use(nearest_miss), tried, w.bind("fault", mismatch), *at)
+            w.report(w.use(nearest_miss), tried, w.bind("reason", mismatch), *at)
 
     def _emit_try(self, w: Writer, branch: Node, names: tuple[str, ...], at: Place) -> None:
         given, tried, fewest, var = names
@@ -116,7 +116,7 @@ def went_inside(tried: list[list[Failure]], depth: int) -> bool:
     return any(len(failure.path) > depth for found in tried for failure in found)
 
 
-def nearest_miss(tried: list[list[Failure]], mismatch: Fault, *path: Hashable) -> list[Failure]:
+def nearest_miss(tried: list[list[Failure]], mismatch: Reason, *path: Hashable) -> list[Failure]:
     """The failures of the branch that the client most likely meant."""
     if not tried:  # The run had already halted.
         return [TOO_DEEP.at(*path)]
@@ -135,7 +135,7 @@ def nearest_miss(tried: list[list[Failure]], mismatch: Fault, *path: Hashable) -
 
 def union(*nodes: Node, first_wins: bool = True) -> Node:
     choices = [
-        node.kind.choices if isinstance(node, Scalar) and not node.checks else None
+        node.kind.choices if isinstance(node, Scalar) and not node.constraints else None
         for node in nodes
     ]
     if len(nodes) > 1 and all(choices):

@@ -1,0 +1,53 @@
+"""Why a value can fail at a node, prepared when the schema compiles."""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from ..failures import VALIDATION_ERR, Failure
+from ..failures.wording import Message, UserText, Wording, gettext_noop, is_given
+
+_new = object.__new__
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Reason:
+    """A failure without a place. A converter returns one instead of raising, which is slower."""
+
+    rule: str
+    message: Wording
+    name: str = ""  # The converter or verifier to blame.
+    short: str | None = None  # The terse wording of `validate_data`.
+    args: tuple[Any, ...] = ()
+    kwargs: Mapping[str, Any] = field(default_factory=dict)
+
+    def at(self, *path: Hashable) -> Failure:
+        failure = _new(Failure)  # Calling the class would take twice as long.
+        failure.path, failure.rule, failure.wording = path, self.rule, self.message
+        failure.code, failure.origin, failure.source = VALIDATION_ERR, self, None
+        failure.type = "TypeError" if self.rule == "type" else "ValueError"
+        return failure
+
+    @property
+    def own_message(self) -> UserText | None:
+        """The user's wording, if they gave one."""
+        return None if isinstance(self.message, Message) else self.message
+
+    def worded(self, message: UserText | None) -> "Reason":
+        return replace(self, message=message, short=None) if is_given(message) else self
+
+
+def because(rule: str, template: str, name: str = "", **params: object) -> Reason:
+    return Reason(rule, Message(template, **params), name or rule)
+
+
+def not_a_valid(type_name: str, rule: str = "type") -> Reason:
+    return because(rule, gettext_noop("must be a valid %(type)s"), type_name, type=type_name)
+
+
+NULL = because("type", gettext_noop("must not be null"), "null")
+REQUIRED = because("required", gettext_noop("is required"), "missing")
+INVALID = because("invalid", gettext_noop("is not valid"))
+TOO_DEEP = because("depth", gettext_noop("data is nested too deeply for this recursive schema"))
+# Marks work that was skipped as there are too many failures already. Never reported.
+SKIPPED = because("skipped", "")

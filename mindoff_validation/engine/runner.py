@@ -1,0 +1,60 @@
+"""A schema that is ready to use, in each mode that it is asked for."""
+
+from typing import Any, Generic, Self, TypeVar
+
+from django.utils.datastructures import MultiValueDict
+
+from ..failures import Failure
+from ..failures.wording import gettext_noop
+from ..reading.depth import too_deep_at
+from .compiler import Program
+from .form_data import read_form
+from .json_schema import json_schema
+from .nodes import Node
+from .reasons import because
+from .writer import Options
+
+T_co = TypeVar("T_co", covariant=True)
+
+_MOST_VARIANTS = 32
+_TOO_DEEP = gettext_noop("must not be nested more than %(limit)s levels deep")
+
+
+class Runner(Generic[T_co]):
+    """Immutable, and safe to share between threads."""
+
+    def __init__(self, tree: Node, options: Options, max_depth: int | None = None) -> None:
+        self.tree, self.options, self.max_depth = tree, options, max_depth
+        self.program = Program(tree, options)
+        self._check = self.program.check
+        self._variants: dict[tuple[Options, int | None], Any] = {(options, max_depth): self}
+
+    @property
+    def source(self) -> str:
+        """The generated Python."""
+        return self.program.source
+
+    def json_schema(self) -> dict[str, Any]:
+        """JSON Schema 2020-12. What it cannot express is left open."""
+        return json_schema(self.tree, self.options)
+
+    def variant(self, max_depth: int | None = None, **changes: Any) -> Self:
+        key = (self.options._replace(**changes), self.max_depth if max_depth is None else max_depth)
+        variant: Self | None = self._variants.get(key)
+        if variant is None:
+            variant = type(self)(self.tree, *key)
+            if len(self._variants) < _MOST_VARIANTS:
+                self._variants[key] = variant
+        return variant
+
+    def run(
+        self, data: Any, errors: list[Failure], context: Any = None, is_body: bool | None = None
+    ) -> Any:
+        """The cleaned data. If `errors` grows, it is incomplete, and they need `settled`."""
+        if type(data) is not dict and isinstance(data, MultiValueDict):
+            data = read_form(data, self.tree, partial=self.options.partial, is_body=is_body)
+            return self.variant(text=True).run(data, errors, context)
+        if self.max_depth is not None and (path := too_deep_at(data, self.max_depth)) is not None:
+            errors.append(because("depth", _TOO_DEEP, limit=self.max_depth).at(*path))
+            return None
+        return self._check(data, errors, context)

@@ -1,0 +1,142 @@
+"""The kit itself: every family of checks, `ensure`, and the life cycle of gathered failures."""
+
+import inspect
+from typing import Any, Literal, overload
+
+from asgiref.sync import iscoroutinefunction
+
+from ..errors import ValidationError
+from ..failures import VALIDATION_ERR, as_items, with_call_sites
+from ..failures.paths import FieldName
+from ..failures.wording import Message, UserText, gettext_noop
+from .buffer import current_buffer
+from .containers import ContainerChecks
+from .core import NOT_THE_INPUT, Check, Passed
+from .equality import EqualityChecks
+from .filesystem import PathChecks
+from .instances import TypeChecks
+from .numeric import NumericChecks
+from .ordering import OrderingChecks
+from .patterns import PatternChecks
+from .scopes import Block, aggregated_error, aggregating, fresh_scope
+
+AGGREGATED = "Aggregated Validation Failed"
+_UNMET = Message(gettext_noop("must meet the required condition"))
+
+
+class MindoffValidator(
+    EqualityChecks,
+    OrderingChecks,
+    NumericChecks,
+    TypeChecks,
+    ContainerChecks,
+    PatternChecks,
+    PathChecks,
+):
+    """Assertion-style checks. A pass returns True, and a gathered failure None.
+
+    An instance holds no state: gathered failures belong to the current scope.
+    """
+
+    def __init__(self) -> None:
+        # On an imported object, CPython would make a bound method anew for every call.
+        for name in ("greater", "greater_equal", "lesser", "lesser_equal"):
+            setattr(self, f"ensure_{name}", getattr(self, f"ensure_{name}"))
+
+    def ensure(
+        self,
+        check: Any,
+        exc_type: type[Exception] = ValidationError,
+        *,
+        msg: UserText | None = None,
+        code: str = VALIDATION_ERR,
+        field: FieldName = None,
+        is_exception: bool = False,
+        is_aggregate: bool = False,
+    ) -> Passed:
+        """`check` is true, or is a callable that returns something true without raising."""
+        if check is True:
+            return True
+        outcome, cause = check, None
+        try:
+            if callable(check) and not _is_async(check):
+                outcome = check()
+            if not (_is_async(outcome) or inspect.isgenerator(outcome)) and outcome:
+                return True
+        except NOT_THE_INPUT:
+            raise
+        except Exception as error:
+            cause = error
+        _refuse_unevaluated(outcome)
+        unmet = Check("ensure", "ensure", ("check",), _UNMET, exc_type)
+        keywords = (msg, code, field, is_exception, is_aggregate)
+        return self._record_or_raise(unmet, (check,), keywords, cause)
+
+    @overload
+    def finalize(
+        self, *, code: str = ..., message: UserText = ..., return_mode: Literal["list"]
+    ) -> list[dict[str, Any]]: ...
+
+    @overload
+    def finalize(
+        self,
+        *,
+        code: str = ...,
+        message: UserText = ...,
+        return_mode: Literal["error", "exception"] = ...,
+    ) -> None: ...
+
+    def finalize(
+        self,
+        *,
+        code: str = VALIDATION_ERR,
+        message: UserText = AGGREGATED,
+        return_mode: str = "error",
+    ) -> list[dict[str, Any]] | None:
+        """Report the gathered failures, and forget them."""
+        failures = current_buffer().drain()
+        if return_mode == "list":
+            return as_items(failures)
+        if return_mode not in ("error", "exception"):
+            raise ValueError(
+                f"return_mode must be 'error', 'exception' or 'list', not {return_mode!r}"
+            )
+        if not failures:
+            return None
+        if return_mode == "error":
+            raise aggregated_error(failures, code, message)
+        error = ValidationError(f"{message}\n{with_call_sites(failures)}")
+        vars(error).update(code=code, failures=failures)
+        raise error
+
+    def reset(self) -> None:
+        """Forget the gathered failures."""
+        current_buffer().drain()
+
+    def scope(self) -> Block:
+        """A fresh buffer for a block or a function, shared with the tasks that it starts."""
+        return Block(fresh_scope)
+
+    def aggregate(self, *, code: str = VALIDATION_ERR, message: UserText = AGGREGATED) -> Block:
+        """Gather every check in a block or a function, and finalize at its end."""
+        return Block(lambda: aggregating(code, message))
+
+
+def _is_async(value: Any) -> bool:
+    return inspect.isawaitable(value) or (inspect.isroutine(value) and iscoroutinefunction(value))
+
+
+def _refuse_unevaluated(outcome: Any) -> None:
+    """These are always true, so they would pass without having been run."""
+    if inspect.isgenerator(outcome):
+        raise TypeError("ensure() was given a generator. Wrap it in all() or any().")
+    if _is_async(outcome):
+        if inspect.iscoroutine(outcome):
+            outcome.close()
+        raise TypeError(
+            "ensure() cannot run an async function or an awaitable. "
+            "Await it first: ensure(await check())."
+        )
+
+
+mo_validation_kit = MindoffValidator()

@@ -1,0 +1,42 @@
+"""What plain values and Python's types mean, unless a notation says otherwise."""
+
+import typing
+from dataclasses import replace
+from typing import Any
+
+from ..engine.nodes import Node, Sequence
+from . import generics, python_types, standard_classes
+from .translator import Translator
+
+
+class Dialect:
+    """What plain strings, dicts and lists mean. This one knows field maps and `[item]`."""
+
+    def read(self, definition: Any, tr: Translator) -> Any:
+        """The definition, or an Embedded that stands for it."""
+        return definition
+
+    def typed(self, annotation: Any, tr: Translator) -> Node | None:
+        if annotation is typing.Self:
+            return tr.self_node()
+        if isinstance(cls := generics.unsubscripted(annotation), type):
+            for member in tr.embedded_in_class(cls):
+                if node := member.owner_node(annotation, tr):
+                    return node
+        if standard_classes.is_standard(annotation):
+            return standard_classes.translate(annotation, replace(tr, dialect=PLAIN))
+        return python_types.translate(annotation, tr)
+
+    def collection(self, definition: Any, tr: Translator) -> Node:
+        if not isinstance(definition, list) or len(definition) != 1:
+            raise tr.error("A list is written with one schema for its items, such as [int].")
+        return Sequence(tr.at(0).node(definition[0]))
+
+    def literal(self, definition: Any, tr: Translator) -> Node:
+        raise tr.error(
+            f"A value of type {type(definition).__name__} is not a schema. "
+            "Use a type, a rule string or a field map, or Literal[...] for a constant."
+        )
+
+
+PLAIN = Dialect()

@@ -1,0 +1,56 @@
+"""Why a request cannot be read at all."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from django.conf import settings
+from django.core import exceptions
+from django.http import UnreadablePostError
+from django.http.multipartparser import MultiPartParserError
+
+from ..failures import INVALID_PAYLOAD, VALIDATION_ERR, Failure
+from ..failures.wording import Message, Wording, gettext_noop
+from .json_text import JsonError
+
+EMPTY = Message(gettext_noop("the body is empty"))
+BAD_FORM = Message(gettext_noop("the body is not a complete, valid form"))
+CUT_OFF = Message(gettext_noop("the body could not be read to its end"))
+_TOO_MANY = Message(gettext_noop("there are too many fields or files"))
+_TOO_LARGE = gettext_noop("the body must not be larger than %(limit)s bytes")
+_MEDIA_TYPE = gettext_noop("the Content-Type must be one of: %(types)s")
+
+
+class RequestError(Exception):
+    """The request cannot be read. `code` picks the response."""
+
+    def __init__(self, rule: str, message: Wording, code: str = INVALID_PAYLOAD) -> None:
+        self.code = code
+        self.failure = Failure(
+            (), rule, message, VALIDATION_ERR if code == INVALID_PAYLOAD else code
+        )
+
+
+def too_large(limit: int | None) -> RequestError:
+    return RequestError("size", Message(_TOO_LARGE, limit=limit), "PAYLOAD_TOO_LARGE")
+
+
+def unsupported(*types: str) -> RequestError:
+    message = Message(_MEDIA_TYPE, types=", ".join(types))
+    return RequestError("media_type", message, "UNSUPPORTED_MEDIA_TYPE")
+
+
+@contextmanager
+def as_request_errors() -> Iterator[None]:
+    """What Django raises for a bad request becomes a RequestError."""
+    try:
+        yield
+    except JsonError as error:
+        raise RequestError(error.rule, error.message) from None
+    except exceptions.RequestDataTooBig:
+        raise too_large(settings.DATA_UPLOAD_MAX_MEMORY_SIZE) from None
+    except (exceptions.TooManyFieldsSent, exceptions.TooManyFilesSent):
+        raise RequestError("size", _TOO_MANY) from None
+    except (MultiPartParserError, exceptions.SuspiciousMultipartForm):
+        raise RequestError("form", BAD_FORM) from None
+    except UnreadablePostError:
+        raise RequestError("body", CUT_OFF) from None

@@ -1,0 +1,92 @@
+"""Which function answers a request, and which methods reach it."""
+
+import inspect
+from collections.abc import Iterator
+from typing import Any
+
+from django.http import HttpRequest
+from django.urls import Resolver404, resolve
+
+from ..internals.django import required_methods
+from ..internals.drf import function_in
+from .contracts import ATTRIBUTE, Contract
+
+BODILESS = frozenset({"GET", "HEAD", "OPTIONS", "TRACE", "DELETE"})
+
+
+def _layers(function: Any) -> Iterator[Any]:
+    while function is not None:
+        yield function
+        function = getattr(function, "__wrapped__", None)
+
+
+def handler_of(view: Any, method: str, actions: dict[str, str] | None = None) -> Any:
+    """The function of a class-based view for this method. For `@api_view`, the one inside."""
+    name = method.lower()
+    actions = actions or getattr(view, "action_map", None) or {}
+    handler = getattr(view, actions.get(name, name), None)
+    return function_in(handler) or getattr(handler, "__func__", handler)
+
+
+def contract_of(view: Any, method: str, actions: dict[str, str] | None = None) -> Contract | None:
+    own = getattr(handler_of(view, method, actions), ATTRIBUTE, None)
+    return own or getattr(getattr(view, "dispatch", None), ATTRIBUTE, None)
+
+
+def _class_of(function: Any) -> Any:
+    return getattr(function, "view_class", None) or getattr(function, "cls", None)
+
+
+def contract_ahead(request: HttpRequest) -> Contract | None:
+    """That of the view that this request is on its way to."""
+    try:
+        match = request.resolver_match or resolve(
+            request.path_info, getattr(request, "urlconf", None)
+        )
+    except (Resolver404, AttributeError):  # Or there is no ROOT_URLCONF.
+        return None
+    function, actions = match.func, getattr(match.func, "actions", None)
+    own = getattr(function, ATTRIBUTE, None)
+    return own or contract_of(_class_of(function), request.method or "", actions)
+
+
+def takes_body(
+    contract: Contract, method: str, function: Any, view: Any, outer: Any = None
+) -> bool:
+    """For a request without one. A view may serve GET beside POST; one for DELETE alone may not."""
+    if method not in BODILESS:
+        return True
+    served = contract.methods or _served(contract, method, function, view, outer)
+    return (
+        bool(served)
+        and BODILESS.issuperset(served)
+        and (bool(contract.methods) or method in served)
+    )
+
+
+def _served(contract: Contract, method: str, function: Any, view: Any, outer: Any) -> list[str]:
+    for layer in (*_layers(outer), *_layers(function)):
+        if listed := required_methods(layer):
+            return [*listed]
+    name = getattr(function, "__name__", "").upper()
+    if name in BODILESS or name == "DESTROY":
+        return [method]
+    view = view or _class_of(function)
+    actions = getattr(function, "actions", None)
+    handlers = {
+        each: handler_of(view, each, actions) for each in getattr(view, "http_method_names", ())
+    }
+    if getattr(own := handlers.get(method.lower()), ATTRIBUTE, None) is contract:
+        handlers = {each: handler for each, handler in handlers.items() if handler is own}
+    # Every view answers OPTIONS, and that is not what it is for.
+    return [each.upper() for each, handler in handlers.items() if handler and each != "options"]
+
+
+def view_behind(function: Any, args: tuple[Any, ...], request: Any) -> Any:
+    """The instance of a class-based view, however the decorator was put on it."""
+    if args and args[0] is not request:
+        return args[0]
+    bound = getattr(function, "func", None)  # As method_decorator hands it over.
+    if inspect.ismethod(bound):
+        return bound.__self__
+    return (getattr(request, "parser_context", None) or {}).get("view")

@@ -1,0 +1,51 @@
+"""What is listed here is promised to users. Add to it, but never remove."""
+
+import importlib
+
+import pytest
+
+from ..conftest import run_python
+
+PUBLIC = {
+    "": """CompiledSchema Failure MindoffValidationError MindoffValidator Rule SchemaError
+        SchemaValidator UnfinalizedError ValidationError compile_schema mo_response_kit
+        mo_validation_kit validate_schema""",
+    ".apps": "MindoffValidationConfig",
+    ".classes": """ValidationConfiguration ValidationContext ValidationFailure ValidationPath
+        ValidationResult default_config v validate validate_dict x""",
+    ".decorators": "Validated validate_request",
+    ".drf": """AggregateValidationMixin SchemaField SchemaSerializer StrictJSONParser cross_check
+        exception_handler""",
+    ".errors": """Failure MindoffValidationError SchemaError SchemaWarning UnfinalizedError
+        ValidationError""",
+    ".middleware": "ValidationMiddleware",
+    ".responses": "ResponseRow load_responses_csv mo_response_kit",
+    ".rules": "DataResult Rule check_rule register_type validate_data",
+    ".schema": """ALLOW_EXTRA PREVENT_EXTRA REMOVE_EXTRA All Any Boolean Coerce Email In Invalid
+        Length Lower Match Maybe MultipleInvalid NotIn Optional Range Required Schema SchemaError
+        Self Strip Unique Upper Url""",
+}
+
+
+@pytest.mark.parametrize("name", PUBLIC)
+def test_public_names(name):
+    module = importlib.import_module(f"mindoff_validation{name}")
+    assert sorted(module.__all__) == sorted(PUBLIC[name].split())
+    assert all(hasattr(module, public) for public in module.__all__)
+
+
+def test_it_works_without_settings_and_loads_no_optional_library():
+    script = """
+import sys
+import mindoff_validation.classes, mindoff_validation.decorators, mindoff_validation.schema
+from mindoff_validation import MindoffValidationError, validate_schema
+try:
+    validate_schema({"a": "x", "b": "2025-03-04T10:30"}, {"a": "email", "b": "datetime"})
+except MindoffValidationError as error:
+    print(error)
+print(sorted({"rest_framework", "phonenumbers", "pydantic", "tinycss2"} & set(sys.modules)))
+"""
+    assert run_python("-c", script).stdout.splitlines() == [
+        "Aggregated Validation Failed: a: must be an email address",
+        "[]",
+    ]
