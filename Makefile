@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 PORT ?= 8000
-# One peer, probatio, needs Python 3.12 or later.
+# Two peers, probatio and django-fastdrf, need Python 3.12 or later.
 BENCH_PYTHON ?= $(shell scripts/find-python 3.13 || scripts/find-python 3.12 || echo $(PYTHON))
 
 .PHONY: demo test serve lint bench limits test-api test-versions
@@ -36,7 +36,8 @@ limits: $(VENV)/.example
 
 bench:
 	$(MAKE) VENV=.venv-bench PYTHON=$(BENCH_PYTHON) .venv-bench/.bench
-	.venv-bench/bin/python -m benchmarks $(ARGS)
+	$(MAKE) VENV=.venv-oxide PYTHON=$(BENCH_PYTHON) .venv-oxide/.oxide
+	.venv-bench/bin/python -m benchmarks --oxide .venv-oxide/bin/python $(ARGS)
 
 $(VENV)/.example: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
@@ -44,6 +45,6 @@ $(VENV)/.example: pyproject.toml
 	$(BIN)/python -m pip install --quiet --editable . --group example
 	@touch $@
 
-$(VENV)/.test $(VENV)/.lint $(VENV)/.bench $(VENV)/.api: $(VENV)/.%: $(VENV)/.example
+$(VENV)/.test $(VENV)/.lint $(VENV)/.bench $(VENV)/.oxide $(VENV)/.api: $(VENV)/.%: $(VENV)/.example
 	$(BIN)/python -m pip install --quiet --group $*
 	@touch $@

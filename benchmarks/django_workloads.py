@@ -10,12 +10,12 @@ from rest_framework.exceptions import ValidationError
 
 from mindoff_validation import MindoffValidationError
 from mindoff_validation import mo_validation_kit as kit
-from mindoff_validation.drf import AggregateValidationMixin, SchemaSerializer
+from mindoff_validation.drf import SchemaSerializer
 
 from . import ours
+from .drf_serializers import DRF, through_drf
 from .harness import Call, Target, Workload, require_agreement
 from .payloads import FAULTY, VALID
-from .peers import DrfCustomer, DrfLine, DrfOrder, through_drf
 
 
 class OurOrder(SchemaSerializer):
@@ -23,52 +23,13 @@ class OurOrder(SchemaSerializer):
         schema = ours.FIELD_MAP
 
 
-class MixedOrder(AggregateValidationMixin, DrfOrder):
-    pass
-
-
-def with_hooks(*bases: type) -> type:
-    """The order with a check of the user's at every level."""
-
-    class Customer(*bases, DrfCustomer):
-        def validate_age(self, age):
-            kit.ensure_greater(age, 17)
-            return age
-
-    class Line(*bases, DrfLine):
-        def validate_qty(self, qty):
-            kit.ensure_lesser(qty, 90)
-            return qty
-
-    class Order(*bases, DrfOrder):
-        customer = Customer()
-        lines = Line(many=True)
-
-        def validate(self, attrs):
-            kit.ensure_truthy(attrs["lines"])
-            return attrs
-
-    return Order
-
-
 def serializers() -> Iterator[Workload]:
-    hooked, mixed = "DRF, with hooks at every level", "ours: the mixin, with hooks at every level"
-    contenders = {
-        "DRF": through_drf(DrfOrder),
-        "ours: SchemaSerializer": through_drf(OurOrder),
-        "ours: the mixin": through_drf(MixedOrder),
-        hooked: through_drf(with_hooks()),
-        mixed: through_drf(with_hooks(AggregateValidationMixin)),
-    }
+    contenders = {"DRF": through_drf(DRF.Order), "ours: SchemaSerializer": through_drf(OurOrder)}
     require_agreement(contenders, VALID, FAULTY)
     yield Workload(
-        "A serializer, constructed and validated",
+        "The order as a SchemaSerializer, constructed and validated",
         {name: contender.on(VALID) for name, contender in contenders.items()},
-        [
-            Target("ours: SchemaSerializer", "DRF", 1 / 20),
-            Target("ours: the mixin", "DRF", 1.1),
-            Target(mixed, hooked, 1.1),
-        ],
+        [Target("ours: SchemaSerializer", "DRF", 1 / 20)],
     )
 
 

@@ -32,6 +32,7 @@ class Workload:
     divisors: dict[str, int] = field(default_factory=dict)  # For a cost per line.
     measures_memory: bool = False
     rounds: int = ROUNDS
+    as_speed: bool = False  # One row of a table of how many times faster each contender is.
 
     def measure(self) -> dict[str, float]:
         """Microseconds for each call, or peak megabytes."""
@@ -71,7 +72,8 @@ def _seconds(call: Call, count: int) -> float:
 
 
 def _batch_size(call: Call) -> int:
-    _seconds(call, 10)  # CPython tunes code only after some calls.
+    if _seconds(call, 1) < SLOW_SECONDS:
+        _seconds(call, 10)  # CPython tunes code only after some calls.
     seconds = _seconds(call, 3)
     return 1 if seconds > SLOW_SECONDS else max(2, int(BATCH_SECONDS / seconds))
 

@@ -57,6 +57,10 @@ def hostile() -> Iterator[tuple[str, Call]]:
     yield "a million wrong items, to @validate_request", posting("/price/", million)
     yield "a million wrong items, to SchemaSerializer", posting("/quotes/", million)
     yield "2 MB of empty objects", posting("/price/", '{"lines":[' + "{}," * 660_000 + "{}]}")
+    yield (
+        "600,000 empty rows, to a ModelSerializer",
+        posting("/products/bulk/", "[" + "{}," * 600_000 + "{}]"),
+    )
     yield "2 MB of [", posting("/price/", "[" * 2_000_000)
     known = {f"field_{number}": "int|optional" for number in range(50)}
     unknown = {f"feild_{number}": 0 for number in range(100_000)}
@@ -77,8 +81,17 @@ def hostile() -> Iterator[tuple[str, Call]]:
 
 
 def growing(folder: Path) -> Iterator[tuple[str, Call, Call]]:
+    from example_project.orders.samples import products
+    from example_project.orders.serializers import ProductSerializer
+
     schema = {"lines": [{"sku": "str", "qty": "int|between:1,99", "price": "decimal"}]}
     yield "order lines", *(checking(order(count), schema) for count in (5000, 50_000))
+
+    def serializing(count: int) -> Call:
+        rows = products(count)
+        return lambda: ProductSerializer(data=rows, many=True).is_valid(raise_exception=True)
+
+    yield "related rows of a ModelSerializer", serializing(5000), serializing(50_000)
 
     def catalogue(count: int) -> Call:
         path = folder / f"{count}.csv"

@@ -10,8 +10,8 @@ import msgspec
 import pydantic
 import validatedata
 from dhampyr import v
-from rest_framework import serializers
 
+from .drf_serializers import DRF, through_drf
 from .harness import Contender
 from .ours import MIRROR, schema_object
 from .payloads import SKU, WHOLE_SKU
@@ -64,27 +64,6 @@ class MsgspecOrder(msgspec.Struct):
     paid: bool
     customer: MsgspecCustomer
     lines: list[MsgspecLine]
-
-
-class DrfCustomer(serializers.Serializer):
-    name = serializers.CharField()
-    city = serializers.CharField()
-    age = serializers.IntegerField()
-    member = serializers.BooleanField()
-
-
-class DrfLine(serializers.Serializer):
-    sku = serializers.RegexField(WHOLE_SKU)
-    qty = serializers.IntegerField(min_value=1, max_value=99)
-    price = serializers.FloatField(min_value=0)
-
-
-class DrfOrder(serializers.Serializer):
-    reference = serializers.CharField(min_length=3, max_length=32)
-    priority = serializers.IntegerField()
-    paid = serializers.BooleanField()
-    customer = DrfCustomer()
-    lines = DrfLine(many=True)
 
 
 def _exactly(cls):
@@ -151,19 +130,11 @@ def through_pydantic(model) -> Contender:
     return Contender(model.model_validate, pydantic.ValidationError, lambda error: error.errors())
 
 
-def through_drf(serializer) -> Contender:
-    return Contender(
-        lambda data: serializer(data=data).is_valid(raise_exception=True),
-        serializers.ValidationError,
-        lambda error: error.detail,
-    )
-
-
 CONTENDERS = {
     "pydantic": through_pydantic(PydanticOrder),
     "msgspec": Contender(lambda data: msgspec.convert(data, MsgspecOrder), msgspec.ValidationError),
     "hand-written": Contender(by_hand, Exception),
-    "DRF": through_drf(DrfOrder),
+    "DRF": through_drf(DRF.Order),
     "validatedata": Contender(lambda data: validatedata.validate_data(data, MIRROR).ok),
     "dhampyr": Contender(lambda data: dhampyr.validate_dict(DhampyrOrder, data)),
 }

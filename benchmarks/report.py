@@ -10,9 +10,8 @@ from .harness import Workload
 
 Results = dict[str, float]
 
-PACKAGES = (
-    "Django djangorestframework pydantic email-validator msgspec validatedata probatio dhampyr"
-)
+PACKAGES = """Django djangorestframework pydantic email-validator msgspec validatedata probatio
+    dhampyr django-fastdrf drf-oxide"""
 LONGEST_BAR = 4  # Times the first contender. Longer bars are cut off.
 
 
@@ -33,6 +32,18 @@ def table(workload: Workload, results: Results) -> str:
     return "\n".join(lines) + "\n"
 
 
+def tables(measured: list[tuple[Workload, Results]]) -> str:
+    if not measured[0][0].as_speed:
+        return "\n".join(table(*each) for each in measured)
+    first, *others = measured[0][1]
+    lines = [f"### Existing serializers: times faster than {first}", ""]
+    lines += [f"| | {first}, µs | {' | '.join(others)} |", "|---|--:|" + "--:|" * len(others)]
+    for workload, results in measured:
+        speeds = (figure(results[first] / results[name]) for name in others)
+        lines.append(f"| {workload.title} | {figure(results[first])} | {' | '.join(speeds)} |")
+    return "\n".join(lines) + "\n"
+
+
 def verdicts(workload: Workload, results: Results) -> str:
     """For the terminal. The manual has the figures alone."""
     lines = []
@@ -41,9 +52,9 @@ def verdicts(workload: Workload, results: Results) -> str:
         verdict = "met   " if ratio <= target.limit else "MISSED"
         lines.append(
             f"{verdict} {target.ours}: {figure(ratio)} of {target.peer}, "
-            f"for at most {target.limit:.3g}\n"
+            f"for at most {target.limit:.3g} ({workload.title})"
         )
-    return "".join(lines)
+    return "\n".join(lines)
 
 
 def setup() -> str:
@@ -54,7 +65,7 @@ def setup() -> str:
         try:
             versions.append(f"{package} {version(package)}")
         except PackageNotFoundError:
-            versions.append(f"no {package}")
+            continue
     processor = model[1] if model else platform.processor()
     return f"{processor}, {platform.system()} {platform.machine()}. {', '.join(versions)}.\n"
 
@@ -83,11 +94,15 @@ def chart(workload: Workload, results: Results) -> str:
     return "\n".join([*parts, "</svg>\n"])
 
 
-def write_page(docs: Path, measured: list[tuple[Workload, Results]]) -> None:
+def write_page(
+    docs: Path, measured: list[list[tuple[Workload, Results]]], beside_oxide: str
+) -> None:
     """Replace what follows "## Results" on the performance page, and its chart."""
     page = docs / "performance.md"
     introduction = page.read_text().partition("## Results")[0]
-    tables = [table(*each) for each in measured]
     picture = "![The time of each contender on a valid order](performance.svg)\n"
-    page.write_text("\n".join([f"{introduction}## Results\n", setup(), picture, *tables]))
-    (docs / "performance.svg").write_text(chart(*measured[0]))
+    rows = [line for line in beside_oxide.splitlines() if line.startswith("|")]
+    oxide = ["### The same beside drf-oxide\n", beside_oxide.splitlines()[0] + "\n", *rows, ""]
+    parts = [f"{introduction}## Results\n", setup(), picture, *map(tables, measured), *oxide]
+    page.write_text("\n".join(parts))
+    (docs / "performance.svg").write_text(chart(*measured[0][0]))

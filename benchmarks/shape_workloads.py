@@ -10,10 +10,11 @@ from rest_framework import serializers
 from mindoff_validation import compile_schema
 from mindoff_validation import schema as our_schema
 
+from .drf_serializers import through_drf
 from .harness import Contender, Target, Workload, require_agreement
 from .ours import through_validate_schema
 from .payloads import changed
-from .peers import probatio, through_drf, through_pydantic
+from .peers import probatio, through_pydantic
 
 PLANS = ("free", "team", "enterprise")
 

@@ -3,11 +3,14 @@
 import json
 import logging
 import os
+import time
+from functools import partial
 from typing import Any
 
 import django
 from django.core.management import call_command
-from django.test import Client
+from django.db import connection
+from django.test import Client, override_settings
 
 ORDER = {
     "email": "ada@example.com",
@@ -38,6 +41,34 @@ def show(title: str, path: str, body: Any = None, *, expect: int) -> None:
         raise SystemExit(f"Expected the status {expect}.")
 
 
+def show_bulk() -> None:
+    from .orders.samples import products
+
+    rows = products(500)
+    rows[-1]["supplier"] = 0  # So that nothing is stored, and validation is all that is timed.
+    client = Client(headers={"host": "localhost"})
+    print("\n# 500 products, the last with an unknown supplier\nPOST /products/bulk/")
+    for which in ("none", "mixin"):
+        with override_settings(MINDOFF_VALIDATION={"COMPILE_SERIALIZERS": which}):
+            client.post("/products/bulk/", rows[-2:], "application/json")  # To warm up.
+            statements: list[str] = []
+            with connection.execute_wrapper(partial(_noting, statements)):
+                start = time.perf_counter()
+                response = client.post("/products/bulk/", rows, "application/json")
+                seconds = time.perf_counter() - start
+        [failure] = response.json()["data"]
+        queries = sum(statement.startswith("SELECT") for statement in statements)
+        print(
+            f"COMPILE_SERIALIZERS={which!r:8}{queries:6} queries {1000 * seconds:6.0f} ms"
+            f"   {response.status_code} {failure['field']}: {failure['message']}"
+        )
+
+
+def _noting(statements: list[str], execute: Any, sql: str, *arguments: Any) -> Any:
+    statements.append(sql)
+    return execute(sql, *arguments)
+
+
 def main() -> None:
     os.environ["DJANGO_SETTINGS_MODULE"] = "example_project.settings"
     os.environ["EXAMPLE_DATABASE"] = ":memory:"
@@ -49,6 +80,7 @@ def main() -> None:
     show("A valid order", "/orders/", ORDER, expect=201)
     show("An invalid order: every fault in one answer", "/orders/", BAD_ORDER, expect=400)
     show("A nested payload: each fault with its path", "/price/", BAD_QUOTE, expect=400)
+    show_bulk()
     print("\n# manage.py lint_responses")
     call_command("lint_responses")
 

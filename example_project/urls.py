@@ -6,6 +6,7 @@ from .orders import views
 
 router = DefaultRouter()
 router.register("orders", views.OrderViewSet)
+router.register("products", views.ProductViewSet)
 router.register("quotes", views.QuoteViewSet)
 
 handler404 = views.not_found

@@ -4,6 +4,7 @@ from typing import Any
 
 from django.apps import AppConfig, apps
 from django.core.exceptions import ImproperlyConfigured
+from django.core.signals import setting_changed
 from django.utils.autoreload import autoreload_started
 
 from .conf import conf
@@ -19,8 +20,17 @@ class MindoffValidationConfig(AppConfig):
         import_module("mindoff_validation.checks")
         import_module("rest_framework.request")  # So that each decorator finds it loaded.
         autoreload_started.connect(_watch_catalogue)
+        setting_changed.connect(_compile_serializers)
+        _compile_serializers()
         if apps.is_installed("drf_spectacular"):
             import_module("mindoff_validation.drf.openapi")
+
+
+def _compile_serializers(**kwargs: Any) -> None:
+    """The mixin does this for itself, when it is imported."""
+    with suppress(ImproperlyConfigured):  # The system checks report it.
+        if conf.compile_serializers == "all":
+            import_module("mindoff_validation.drf.compiling.patches").install()
 
 
 def _watch_catalogue(sender: Any, **kwargs: Any) -> None:

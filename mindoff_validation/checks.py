@@ -13,6 +13,7 @@ from django.utils.module_loading import import_string
 from .conf import conf
 from .conf.options import SETTING, mistakes
 from .failures.text import one_line
+from .internals import drf
 from .middleware import ValidationMiddleware
 from .responses.rows import read_sheet
 
@@ -74,6 +75,15 @@ def _is_our_middleware(path: str) -> bool:
         return issubclass(import_string(path), ValidationMiddleware)
     except (ImportError, TypeError):
         return False
+
+
+@register(_TAG)
+def check_drf_release(**kwargs: Any) -> list[CheckMessage]:
+    if any(mistakes()) or conf.compile_serializers == "none" or drf.is_recognised():
+        return []
+    message = "This release of Django REST framework is not known, so no serializer is compiled."
+    hint = f"Upgrade mindoff-validation, or set COMPILE_SERIALIZERS to 'none' in {SETTING}."
+    return [Warning(message, hint, id=f"{_TAG}.W004")]
 
 
 @register(_TAG, Tags.security, deploy=True)

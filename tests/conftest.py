@@ -12,10 +12,14 @@ from pathlib import Path
 import hypothesis
 import pytest
 from asgiref.sync import async_to_sync
+from django.apps import apps
 from django.core.handlers.asgi import ASGIHandler, ASGIRequest
 from django.core.handlers.wsgi import WSGIHandler, WSGIRequest
+from django.db import connection
 
 from mindoff_validation import MindoffValidationError, validate_schema
+
+from . import models  # noqa: F401 (whichever tests run, the tables are the same)
 
 pytest_plugins = ["pytester"]
 
@@ -119,6 +123,13 @@ def running(*args, env, log):
         os.killpg(process.pid, signal.SIGKILL)
         process.wait()
         print(log.read_text()[-4000:])  # pytest shows it if the test fails.
+
+
+@pytest.fixture(scope="session")
+def django_db_setup(django_db_setup, django_db_blocker):
+    with django_db_blocker.unblock(), connection.schema_editor() as editor:
+        for model in apps.get_app_config("mindoff_validation").get_models():
+            editor.create_model(model)
 
 
 @pytest.fixture

@@ -25,3 +25,35 @@ class Quote(models.Model):
 
     def __str__(self) -> str:
         return self.reference
+
+
+class Supplier(models.Model):
+    name = models.CharField(max_length=50)
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Tag(models.Model):
+    name = models.SlugField(unique=True)
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Product(models.Model):
+    code = models.CharField(max_length=12, unique=True)
+    name = models.CharField(max_length=100)
+    description = models.TextField(blank=True)
+    kind = models.CharField(max_length=6, choices={"coffee": "Coffee", "tea": "Tea"})
+    stock = models.PositiveIntegerField()
+    price = models.DecimalField(max_digits=8, decimal_places=2)
+    is_listed = models.BooleanField(default=True)
+    released = models.DateField()
+    counted_at = models.DateTimeField()
+    contact = models.EmailField()
+    supplier = models.ForeignKey(Supplier, models.PROTECT)
+    tags = models.ManyToManyField(Tag)
+
+    def __str__(self) -> str:
+        return self.name

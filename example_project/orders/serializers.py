@@ -10,7 +10,7 @@ from mindoff_validation.drf import (
     cross_check,
 )
 
-from .models import Order, Quote
+from .models import Order, Product, Quote
 from .schemas import ADDRESS, QUOTE
 from .stock import STOCK
 
@@ -48,6 +48,14 @@ class OrderSerializer(AggregateValidationMixin, serializers.ModelSerializer):
             msg="must not be more than we have in stock",
             code="OUT_OF_STOCK",
         )
+
+
+class ProductSerializer(AggregateValidationMixin, serializers.ModelSerializer):
+    """An ordinary ModelSerializer. The mixin is all that it takes to have it compiled."""
+
+    class Meta:
+        model = Product
+        fields = "__all__"
 
 
 class QuoteSerializer(SchemaSerializer):

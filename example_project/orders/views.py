@@ -1,7 +1,8 @@
 from django.db import transaction
 from django.http import HttpRequest, JsonResponse
+from drf_spectacular.utils import extend_schema
 from rest_framework import mixins, viewsets
-from rest_framework.decorators import api_view
+from rest_framework.decorators import action, api_view
 from rest_framework.request import Request
 from rest_framework.response import Response
 
@@ -9,9 +10,9 @@ from mindoff_validation import mo_response_kit, validate_schema
 from mindoff_validation import mo_validation_kit as kit
 from mindoff_validation.decorators import validate_request
 
-from .models import Order, Quote
+from .models import Order, Product, Quote
 from .schemas import COMMENT, QUOTE
-from .serializers import OrderSerializer, QuoteSerializer
+from .serializers import OrderSerializer, ProductSerializer, QuoteSerializer
 from .stock import STOCK
 
 
@@ -58,6 +59,22 @@ def price(request: Request) -> Response:
 class OrderViewSet(viewsets.ModelViewSet):
     queryset = Order.objects.order_by("id")
     serializer_class = OrderSerializer
+
+
+class ProductViewSet(viewsets.ModelViewSet):
+    queryset = Product.objects.order_by("id").prefetch_related("tags")
+    serializer_class = ProductSerializer
+
+    @extend_schema(
+        request=ProductSerializer(many=True), responses={201: ProductSerializer(many=True)}
+    )
+    @action(detail=False, methods=["POST"])
+    def bulk(self, request: Request) -> Response:
+        """Many products at once. Validating them takes a query for each field, not for each row."""
+        serializer = self.get_serializer(data=request.data, many=True)
+        serializer.is_valid(raise_exception=True)
+        serializer.save()
+        return Response(serializer.data, 201)
 
 
 class QuoteViewSet(mixins.CreateModelMixin, viewsets.ReadOnlyModelViewSet):

@@ -71,6 +71,11 @@ class Settings:
         return count
 
     @property
+    def compile_serializers(self) -> str:
+        which: str = _values["COMPILE_SERIALIZERS"]
+        return which
+
+    @property
     def date_order(self) -> str | None:
         order: str | None = _values["DATE_ORDER"]
         return order

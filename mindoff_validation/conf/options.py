@@ -58,6 +58,7 @@ OPTIONS = {
     "UNFINALIZED": _choice(None, "raise", "log"),
     "MAX_DEPTH": _count(100),
     "MAX_FAILURES": _count(1000),
+    "COMPILE_SERIALIZERS": _choice("mixin", "mixin", "all", "none"),
     "DATE_ORDER": _choice(None, "dmy", "mdy"),
     "PHONE_REGION": _Option(None, is_phone_region, "a region code such as 'US'"),
 }

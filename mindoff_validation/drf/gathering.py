@@ -34,8 +34,10 @@ class SerializerScope(GatheringBuffer):
         elif error is not None:
             self.extend(self.placed)
             self.report_unfinalized()
+            self.placed, self.failed_fields = (), frozenset()
             return error
         failures = capped([*self.placed, *self.drain()])
+        self.placed, self.failed_fields = (), frozenset()
         return exceptions.ValidationError(with_failures(errors, failures))
 
     def call_for_field(

@@ -1,8 +1,6 @@
 """Gathers every `ensure_*` in a serializer into `serializer.errors`."""
 
 from collections.abc import Callable, Mapping
-from itertools import filterfalse
-from operator import attrgetter
 from typing import TYPE_CHECKING, Any
 
 from rest_framework.exceptions import ValidationError
@@ -10,19 +8,20 @@ from rest_framework.fields import empty
 from rest_framework.serializers import BaseSerializer, ListSerializer, Serializer
 
 from ..errors import SchemaError
+from ..internals.drf import WALKING
 from ..kit.buffer import capped, scoped
+from .compiling.lazy_fields import peek
+from .compiling.patches import install, short_way
 from .cross_checks import CrossCheck, cross_checks_of
 from .details import with_failures
 from .gathering import SerializerScope
-from .lists import BoundedListSerializer
+from .lists import BoundedListSerializer, bound_failures
 
 if TYPE_CHECKING:
     _Serializer = Serializer[Any]
 else:
     _Serializer = object
 
-_SHORTENED = {"fields", "_writable_fields", "_read_only_defaults", "run_validators"}
-_is_read_only = attrgetter("read_only")
 _LIBRARIES = ("django.", "rest_framework.")
 
 
@@ -51,7 +50,8 @@ class GatheringSerializer(_Serializer):
         return serializer
 
     def run_validation(self, data: Any = empty) -> Any:
-        return self._in_new_scope(super().run_validation, data)
+        values = short_way(self, data)
+        return self._in_new_scope(super().run_validation, data) if values is None else values
 
     def _in_new_scope(self, step: Callable[[Any], Any], data: Any) -> Any:
         # With many=True this runs for every item, so it is written out in one function.
@@ -76,27 +76,28 @@ class AggregateValidationMixin(GatheringSerializer):
     """Every `ensure_*` in `validate_<field>`, `validate()` or a `@cross_check` is gathered."""
 
     _is_watching = False
-    _has_stock_fields = False
+    _knows_its_cross_checks = False
+    _walks_fields_itself = False
 
     def __init_subclass__(cls, **kwargs: Any) -> None:
         super().__init_subclass__(**kwargs)
-        others = [
-            base
-            for base in cls.__mro__
-            if base not in (AggregateValidationMixin, *Serializer.__mro__)
-        ]
-        cls._has_stock_fields = not any(_SHORTENED & vars(base).keys() for base in others)
+        others = [vars(base) for base in cls.__mro__ if base not in _ours_and_drfs()]
+        loops = [getattr(each.get("to_internal_value"), "__code__", None) for each in others]
+        cls._walks_fields_itself = any(
+            not each.keys().isdisjoint(WALKING) for each in others
+        ) or any("to_internal_value" not in loop.co_names for loop in loops if loop)
 
-    # These two give what DRF's give in less time, which pays for most of the gathering.
+    @classmethod
+    def _has_more_to_check(cls) -> bool:
+        """Whether anything is to be done after the fields, even if they all pass."""
+        return bool(cls._cross_checks)
+
     @property
     def _writable_fields(self) -> Any:
-        if not self._has_stock_fields:
-            return super()._writable_fields
-        return filterfalse(_is_read_only, getattr(self.fields, "fields", self.fields).values())
-
-    def run_validators(self, value: Any) -> None:
-        if self.validators or not self._has_stock_fields:
-            super().run_validators(value)
+        # DRF's loop starts here. Compiled code does not, as it places failures by itself.
+        if self._scope is not None and self._scope.is_between_fields and not self._is_watching:
+            self._watch_fields()
+        return super()._writable_fields
 
     def to_internal_value(self, data: Any) -> Any:
         if self._has_own_loop:
@@ -104,21 +105,28 @@ class AggregateValidationMixin(GatheringSerializer):
         scope = self._scope
         if scope is None:
             return self._in_new_scope(lambda data: _internal_value(self, data), data)
-        if not self._is_watching:
+        if self._walks_fields_itself and not self._is_watching:
             self._watch_fields()
         scope.is_between_fields = True
         try:
             attrs = super().to_internal_value(data)
         except ValidationError as error:
-            if not isinstance(error.detail, dict):
+            has_more = scope.failed_fields or self._has_more_to_check()
+            if not (has_more and isinstance(error.detail, dict)):
                 raise
             attrs, errors = scope.attrs or {}, error.detail
         else:
-            if not self._cross_checks and not scope.failed_fields:
+            if not (scope.failed_fields or self._has_more_to_check()):
                 return attrs
             errors = {}
         finally:
             scope.is_between_fields = False
+        return self._concluded(scope, attrs, errors, data)
+
+    def _concluded(self, scope: SerializerScope, attrs: Any, errors: Any, data: Any) -> Any:
+        """Run the checks of several fields, and raise if any one field has failed."""
+        if not self._knows_its_cross_checks:
+            self._require_known_fields()
         failed = scope.failed_fields | errors.keys()
         for check in self._cross_checks:
             if failed.isdisjoint(check.fields) and all(
@@ -134,10 +142,12 @@ class AggregateValidationMixin(GatheringSerializer):
     def _has(self, attrs: Any, name: str, data: Any) -> bool:
         if name not in self.fields:
             return False
-        if not (field := self.fields[name]).source_attrs:  # Its values are merged into `attrs`.
+        if not (
+            field := peek(self.fields, name)
+        ).source_attrs:  # Its values are merged into `attrs`.
             has_default = field.default is not empty and not getattr(self.root, "partial", False)
             return has_default or field.get_value(data) is not empty
-        for key in self.fields[name].source_attrs:
+        for key in field.source_attrs:
             if not isinstance(attrs, Mapping) or key not in attrs:
                 return False
             attrs = attrs[key]
@@ -147,6 +157,7 @@ class AggregateValidationMixin(GatheringSerializer):
         """Wrap the places where users' code runs, and leave DRF's own loop to call them."""
         self._is_watching = True
         for name, field in self.fields.items():
+            bound_failures(field)
             if hook := getattr(self, f"validate_{name}", None):
                 setattr(self, f"validate_{name}", self._watched(name, hook, is_hook=True))
             if not field.read_only and _runs_user_code(field):
@@ -165,13 +176,16 @@ class AggregateValidationMixin(GatheringSerializer):
 
         return watched
 
-    def _watch_values(self) -> None:
-        """DRF drops the values that passed when it raises, and cross-checks need them."""
+    def _require_known_fields(self) -> None:
         for check in self._cross_checks:
             if not all(name in self.fields for name in check.fields):
                 # A view may have removed a field from this instance.
                 declared = self.get_fields() | dict(self.fields)
                 check.require_known(type(self), declared)
+        self._knows_its_cross_checks = True
+
+    def _watch_values(self) -> None:
+        """DRF drops the values that passed when it raises, and cross-checks need them."""
         set_value = self.set_value
 
         def remember(attrs: dict[str, Any], keys: list[str], value: Any) -> None:
@@ -182,6 +196,11 @@ class AggregateValidationMixin(GatheringSerializer):
         vars(self)["set_value"] = remember
 
 
+def _ours_and_drfs() -> tuple[type, ...]:
+    return (*AggregateValidationMixin.__mro__, *Serializer.__mro__)
+
+
+install()
 _internal_value = AggregateValidationMixin.to_internal_value
 
 

@@ -35,6 +35,17 @@ class _Code:
 _code_for = lru_cache(maxsize=CACHED_SOURCES)(_Code)
 
 
+def loaded(source: str, namespace: dict[str, Any]) -> Callable[..., Any]:
+    """The function `validate` of generated source. Source that was seen is not compiled again."""
+    code = namespace["__code__"] = _code_for(source)
+    exec(code.module, namespace)
+    for function in namespace.values():
+        if type(function) is FunctionType and function.__globals__ is namespace:
+            # CPython tunes code to one namespace, so schemas that share it would undo that.
+            function.__code__ = function.__code__.replace()
+    return namespace["validate"]  # type: ignore[no-any-return]
+
+
 class Program:
     """`check(data, errors, context=None)` returns the cleaned data, and adds to `errors`.
 
@@ -46,14 +57,7 @@ class Program:
         self._tree = node if "paths" in self.features else None
         writer = Writer(options, self.features)
         self.source = writer.module(node)
-        self._code = _code_for(self.source)
-        namespace = writer.namespace
-        exec(self._code.module, namespace)
-        for function in namespace.values():
-            if type(function) is FunctionType and function.__globals__ is namespace:
-                # CPython tunes code to one namespace, so schemas that share it would undo that.
-                function.__code__ = function.__code__.replace()
-        self._validate = namespace["validate"]
+        self._validate = loaded(self.source, writer.namespace)
         self.check: Callable[..., Any] = self.run if self.features else self._validate
 
     def run(self, data: Any, errors: list[Failure], context: Any = None) -> Any:

@@ -54,6 +54,10 @@ class Writer:
         self._unwritten.append(("validate", root, False))
         while self._unwritten:
             self._function(*self._unwritten.popleft())
+        return self.source
+
+    @property
+    def source(self) -> str:
         return "\n".join(self._lines)
 
     def _function(self, name: str, node: Emitter, is_recursive: bool) -> None:

@@ -31,13 +31,15 @@ class _Uncacheable(Exception):
 class Bounded(dict[Hashable, T]):
     """Drops the oldest entry when it is full. Reading is a plain dict lookup, with no lock."""
 
-    def __init__(self) -> None:
-        self._lock = threading.Lock()
-        on_forget(self.clear)
+    def __init__(self, size: int = CACHED_SCHEMAS, *, is_shared: bool = True) -> None:
+        """One that is not shared lives and dies with its owner."""
+        self._lock, self._size = threading.Lock(), size
+        if is_shared:
+            on_forget(self.clear)
 
     def keep(self, key: Hashable, value: T) -> T:
         with self._lock:
-            if len(self) >= CACHED_SCHEMAS:
+            if len(self) >= self._size and key not in self:
                 self.pop(next(iter(self)), None)
             self[key] = value
         return value

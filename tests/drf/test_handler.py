@@ -1,3 +1,5 @@
+import copy
+
 import pytest
 from django.core import exceptions as django_exceptions
 from django.http import Http404
@@ -46,7 +48,7 @@ class View(APIView):
 
     def get(self, request, name):
         Order.objects.create(**ORDER)
-        raise RAISED[name][0]
+        raise copy.copy(RAISED[name][0])  # DRF may change its status.
 
     def post(self, request, name):
         return Response(request.data)

@@ -1,13 +1,15 @@
 """If one of these fails, a new release has changed a private name: mend `internals/`."""
 
+import contextvars
 import copy
 import inspect
 import io
 
 import pytest
-from django.contrib.auth.models import Group
+from django.contrib.auth.models import Group, Permission, User
+from django.db import connection, models
 from django.http import HttpRequest, QueryDict
-from django.utils import translation
+from django.utils import timezone, translation
 from django.views.decorators.http import require_POST
 from drf_spectacular.openapi import AutoSchema
 from rest_framework import serializers
@@ -102,3 +104,61 @@ def test_spectaculars_names_and_fields():
     assert spectacular.field_schema(AutoSchema(), serializers.IntegerField(), "response") == {
         "type": "integer"
     }
+
+
+def test_the_context_changes_with_the_time_zone_and_the_language():
+    for override in (timezone.override("Asia/Tokyo"), translation.override("de")):
+        with timezone.override("UTC"), translation.override("en"):
+            before = contextvars.copy_context()
+            with override:
+                assert contextvars.copy_context() != before
+
+
+def test_this_release_of_drf_is_one_that_we_have_read():
+    assert drf.is_recognised()
+    field = serializers.CharField(max_length=3)
+    assert drf.arguments_of(field) == ((), {"max_length": 3})
+    assert (drf.has_validators(field), drf.has_validators(serializers.BooleanField())) == (
+        True,
+        False,
+    )
+    assert all(hasattr(serializers.ModelSerializer, name) for name in (*drf.BUILDING, *drf.WALKING))
+
+
+def test_a_model_field_keeps_its_options_where_we_watch():
+    field = models.DecimalField(max_digits=2, decimal_places=1)
+    assert field.validators
+    assert set(django.FIELD_OPTIONS) <= vars(field).keys()
+
+
+def test_what_we_read_of_a_queryset():
+    rows = Permission.objects.all()
+    for test, others in [
+        (django.selects_everything, [rows.filter(pk=1), rows.none(), rows.distinct()]),
+        (
+            django.gives_bare_rows,
+            [
+                rows.select_related("content_type"),
+                rows.only("name"),
+                rows.prefetch_related("group_set"),
+            ],
+        ),
+        (
+            django.gives_each_row_alone,
+            [rows[:1], rows.values(), rows.union(rows), rows.select_for_update()],
+        ),
+    ]:
+        assert [bool(test(each)) for each in (rows, *others)] == [True] + [False] * len(others)
+    assert django.conditions_of(rows.filter(pk=1)) == django.conditions_of(rows.filter(pk=1))
+    assert django.conditions_of(rows.filter(pk=1)) != django.conditions_of(rows.filter(pk=2))
+
+
+@pytest.mark.django_db
+def test_a_statement_and_a_clone_give_what_django_gives():
+    user = User.objects.create(username="ada")
+    rows = User.objects.filter(pk__in=[user.pk]).values_list("is_staff", "date_joined")
+    assert django.run_statement(connection, *django.statement_of(rows)) == [
+        [False, user.date_joined]
+    ]
+    clone = django.cloner_of(User.objects.get())()
+    assert (clone.username, vars(clone._state)) == ("ada", vars(User.objects.get()._state))

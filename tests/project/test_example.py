@@ -2,6 +2,7 @@ import pytest
 
 from example_project.demo import BAD_ORDER, BAD_QUOTE, ORDER, QUOTE
 from example_project.orders.models import Order
+from example_project.orders.samples import products
 
 from ..conftest import wire
 
@@ -67,3 +68,11 @@ def test_the_plain_views(client):
     assert client.get("/stock/XYZ/").status_code == 404
     assert client.get("/delivery/?country=DE&postcode=10115").json()["data"] == {"days": 2}
     assert wire(client.get("/delivery/")) == [("country", "in"), ("postcode", "regex")]
+
+
+def test_products_in_bulk(client):
+    rows = products(5)
+    assert client.post("/products/bulk/", rows, "application/json").status_code == 201
+    rows[1]["tags"] = [0]
+    found = wire(client.post("/products/bulk/", rows[:2], "application/json"))
+    assert found == [("[0].code", "unique"), ("[1].code", "unique"), ("[1].tags", "does_not_exist")]

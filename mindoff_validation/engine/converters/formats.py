@@ -16,8 +16,8 @@ from ..reasons import Reason, because
 
 LONGEST_FORMAT = 2048
 
-_HOST = r"(?:[a-zA-Z0-9](?:[a-zA-Z0-9-]{0,40}[a-zA-Z0-9])?\.){1,5}[a-zA-Z]{2,24}"
-USUAL_EMAIL = re.compile(rf"(?=.{{,200}}\Z)[\w+-]++(?:\.[\w+-]++)*+@{_HOST}", re.ASCII)
+_HOST = r"(?:[a-zA-Z0-9]{1,20}+(?:-[a-zA-Z0-9]{1,15}+)?+\.){1,4}+[a-zA-Z]{2,24}+"
+USUAL_EMAIL = re.compile(rf"[\w+-]{{1,40}}+(?:\.[\w+-]{{1,40}}+){{,2}}+@{_HOST}", re.ASCII)
 USUAL_URL = re.compile(rf"https?://{_HOST}(?::[0-9]{{1,4}})?(?:[/?#][!-~]{{,1000}})?")
 
 _COUNT = "(?:0|[1-9][0-9]*+)"
