@@ -5,7 +5,7 @@ PORT ?= 8000
 # Two peers, probatio and django-fastdrf, need Python 3.12 or later.
 BENCH_PYTHON ?= $(shell scripts/find-python 3.13 || scripts/find-python 3.12 || echo $(PYTHON))
 
-.PHONY: demo test serve lint bench limits test-api test-versions
+.PHONY: demo test serve lint bench limits test-api test-postgres test-versions
 
 demo: $(VENV)/.example
 	$(BIN)/python -m example_project.demo
@@ -31,6 +31,9 @@ test-versions:
 test-api: $(VENV)/.api
 	scripts/test-api $(BIN)
 
+test-postgres: $(VENV)/.postgres
+	scripts/test-postgres $(BIN)
+
 limits: $(VENV)/.example
 	$(BIN)/python -m benchmarks.limits
 
@@ -45,6 +48,6 @@ $(VENV)/.example: pyproject.toml
 	$(BIN)/python -m pip install --quiet --editable . --group example
 	@touch $@
 
-$(VENV)/.test $(VENV)/.lint $(VENV)/.bench $(VENV)/.oxide $(VENV)/.api: $(VENV)/.%: $(VENV)/.example
+$(VENV)/.test $(VENV)/.lint $(VENV)/.bench $(VENV)/.oxide $(VENV)/.api $(VENV)/.postgres: $(VENV)/.%: $(VENV)/.example
 	$(BIN)/python -m pip install --quiet --group $*
 	@touch $@

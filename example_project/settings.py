@@ -56,6 +56,15 @@ DATABASES = {
         "OPTIONS": {"transaction_mode": "IMMEDIATE"},
     }
 }
+if port := os.environ.get("EXAMPLE_POSTGRES_PORT"):  # As `make test-postgres` starts it.
+    DATABASES["default"] = {
+        "ENGINE": "django.db.backends.postgresql",
+        "NAME": os.environ.get("EXAMPLE_DATABASE", "postgres"),
+        "USER": "postgres",
+        "HOST": "127.0.0.1",
+        "PORT": port,
+        "ATOMIC_REQUESTS": True,
+    }
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 TEMPLATES = [{"BACKEND": "django.template.backends.django.DjangoTemplates", "APP_DIRS": True}]

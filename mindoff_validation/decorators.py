@@ -9,6 +9,7 @@ from asgiref.sync import iscoroutinefunction, sync_to_async
 from django.core.exceptions import ValidationError as DjangoValidationError
 from django.http import HttpRequest
 
+from .db.errors import DATABASE_ERRORS, as_clients_error
 from .engine.runtime import settled
 from .errors import MindoffValidationError
 from .failures import INVALID_PAYLOAD, Failure
@@ -19,6 +20,7 @@ from .kit.buffer import RequestBuffer, scoped
 from .payload import compile_schema
 from .reading import bodies, early_reads, routing, streams
 from .reading.contracts import ATTRIBUTE, Contract
+from .reading.current import serving
 from .reading.errors import RequestError, as_request_errors
 from .reading.transactions import roll_back_request
 from .responses.render import Answer, error_answer, failures_answer, row_for
@@ -30,7 +32,7 @@ View = TypeVar("View", bound=Callable[..., Any])
 _WRONG_METHOD = gettext_noop("the method must be one of: %(methods)s")
 _FAILED = "Validation Failed"
 _SENDING = ("POST", "PUT", "PATCH")
-_ANSWERED = (RequestError, MindoffValidationError, DjangoValidationError)
+_ANSWERED = (RequestError, MindoffValidationError, DjangoValidationError, *DATABASE_ERRORS)
 
 
 class Validated:
@@ -68,14 +70,19 @@ def validate_request(
             visit = _Visit(contract, view, args, kwargs)
             if is_dispatch and getattr(visit.view, "view_is_async", False):
                 return async_view(*args, **kwargs)  # `dispatch` is sync, but gives a coroutine.
+            token = serving.set(visit)
             try:
                 visit.validate()
                 return view(*args, **kwargs)
             except _ANSWERED as error:
                 return visit.answer(error)
+            finally:
+                visit.closed = True
+                serving.reset(token)
 
         async def async_view(*args: Any, **kwargs: Any) -> Any:
             visit = _Visit(contract, view, args, kwargs)
+            token = serving.set(visit)
             try:
                 if contract.runs_user_code:  # It may use the ORM.
                     await sync_to_async(visit.validate)()
@@ -84,6 +91,9 @@ def validate_request(
                 return await view(*args, **kwargs)
             except _ANSWERED as error:
                 return visit.answer(error)
+            finally:
+                visit.closed = True
+                serving.reset(token)
 
         is_dispatch = getattr(view, "__name__", "") == "dispatch"
         wrapper = functools.wraps(view)(async_view if iscoroutinefunction(view) else sync_view)
@@ -95,6 +105,8 @@ def validate_request(
 
 class _Visit:
     """One request to a decorated view."""
+
+    closed = has_started = False
 
     def __init__(
         self, contract: Contract, function: Any, args: tuple[Any, ...], kwargs: dict[str, Any]
@@ -157,7 +169,11 @@ class _Visit:
         early_reads.raise_earlier_error(self.http)  # This read may have been the first.
         return body
 
-    def answer(self, error: RequestError | MindoffValidationError | DjangoValidationError) -> Any:
+    def answer(self, error: Any) -> Any:
+        if isinstance(error, DATABASE_ERRORS):
+            if (refused := as_clients_error(error)) is None:
+                raise error
+            error = refused
         if isinstance(error, DjangoValidationError):
             error = MindoffValidationError._of(failures_of(error) or [], INVALID_PAYLOAD, _FAILED)
         if isinstance(error, RequestError):

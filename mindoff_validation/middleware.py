@@ -10,6 +10,7 @@ from django.http import HttpRequest, HttpResponse
 from .conf.options import mistakes
 from .errors import MindoffValidationError
 from .kit.buffer import RequestBuffer, current_buffer, scoped
+from .reading.current import serving
 from .responses.catalogue import active_catalogue
 from .responses.render import error_answer
 
@@ -32,22 +33,24 @@ class ValidationMiddleware:
         if self._is_async:
             return self._call_async(request)
         token = scoped.set(buffer := RequestBuffer())
-        response = None
+        buffer.request, response, outer = request, None, serving.set(buffer)
         try:
             return (response := self.get_response(request))
         finally:
             scoped.reset(token)
+            serving.reset(outer)
             buffer.closed = True
             if buffer:
                 buffer.report_unfinalized(may_raise=response is not None)
 
     async def _call_async(self, request: HttpRequest) -> Any:
         token = scoped.set(buffer := RequestBuffer())
-        response = None
+        buffer.request, response, outer = request, None, serving.set(buffer)
         try:
             return (response := await self.get_response(request))
         finally:
             scoped.reset(token)
+            serving.reset(outer)
             buffer.closed = True
             if buffer:
                 buffer.report_unfinalized(may_raise=response is not None)

@@ -16,10 +16,13 @@ from django.apps import apps
 from django.core.handlers.asgi import ASGIHandler, ASGIRequest
 from django.core.handlers.wsgi import WSGIHandler, WSGIRequest
 from django.db import connection
+from rest_framework.serializers import ModelSerializer
 
 from mindoff_validation import MindoffValidationError, validate_schema
+from mindoff_validation.drf import AggregateValidationMixin
+from mindoff_validation.failures.interop import detail_failures
 
-from . import models  # noqa: F401 (whichever tests run, the tables are the same)
+from .models import Colour, Crate, Shelf, Slot
 
 pytest_plugins = ["pytester"]
 
@@ -156,3 +159,22 @@ def csv_file(tmp_path):
 def either_way(request, settings):
     if request.param == "without middleware":
         settings.MIDDLEWARE = []
+
+
+@pytest.fixture
+def stored(db):
+    for number, name in enumerate(("red", "Red", "blue"), 1):
+        Colour.objects.create(id=number, name=name)
+        Shelf.objects.create(id=number, name=name[-2:], owner="aab"[number - 1])
+    Crate.objects.create(code="red")
+    Slot.objects.create(colour_id=1, label="red")
+
+
+def model_serializer(model, fields, meta=(), **members):
+    options = type("Meta", (), {"model": model, "fields": fields, **dict(meta)})
+    return type("Rows", (AggregateValidationMixin, ModelSerializer), {"Meta": options, **members})
+
+
+def faults_of(serializer):
+    serializer.is_valid()
+    return [(failure.field, failure.rule) for failure in detail_failures(serializer.errors)]

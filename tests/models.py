@@ -2,9 +2,13 @@
 
 from contextvars import ContextVar
 
+from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator
 from django.db import models
+from django.db.models.functions import Lower
 from django.utils.translation import gettext_lazy
+
+from mindoff_validation import mo_validation_kit as kit
 
 tenant = ContextVar("tenant", default="a")
 
@@ -62,3 +66,42 @@ class Slot(Base):
 
     class Meta(Base.Meta):
         unique_together = [("colour", "label")]
+
+
+class Seat(Base):
+    slot = models.ForeignKey(Slot, models.CASCADE, related_name="seats", null=True)
+    number = models.IntegerField()
+    guest = models.CharField(max_length=10, null=True)
+    is_held = models.BooleanField(default=True, null=True)
+    nickname = models.CharField(max_length=10, null=True)
+
+    class Meta(Base.Meta):
+        constraints = [
+            models.UniqueConstraint(fields=["slot", "number"], name="one_number"),
+            models.UniqueConstraint(
+                fields=["guest"], condition=models.Q(is_held=True), name="one_guest"
+            ),
+            models.UniqueConstraint(
+                Lower("nickname"), name="one_nickname", violation_error_message="Pick another."
+            ),
+        ]
+
+
+class Stay(Base):
+    name = models.CharField(max_length=5, default="")
+    nights = models.PositiveSmallIntegerField(default=1)
+    beds = models.IntegerField(default=1)
+    notes = models.JSONField(default=list)
+
+    class Meta(Base.Meta):
+        constraints = [
+            models.CheckConstraint(
+                condition=~models.Q(nights=13), name="not_13", violation_error_message="Not 13."
+            )
+        ]
+
+    def clean(self):
+        self.notes.append("cleaned")
+        kit.ensure_not_equal(self.name, "bad", field="name", msg="must be <b>kind</b>")
+        if self.beds > self.nights:
+            raise ValidationError({"beds": "Too many."})

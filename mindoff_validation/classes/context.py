@@ -75,9 +75,9 @@ def context_at(run: Run, path: Path) -> ValidationContext:
     if run.context is None:
         run.context = ValidationContext()
     context: ValidationContext = run.context
-    if run.subject:
+    if run.subject and not run.has_remainders:
         collect_remainders(context, *run.subject)
-        run.subject = None
+        run.has_remainders = True
     for key in path:
         context = context[key]
     return context

@@ -76,6 +76,10 @@ class Settings:
         return which
 
     @property
+    def answer_database_errors(self) -> bool:
+        return bool(_values["ANSWER_DATABASE_ERRORS"])
+
+    @property
     def date_order(self) -> str | None:
         order: str | None = _values["DATE_ORDER"]
         return order

@@ -59,6 +59,7 @@ OPTIONS = {
     "MAX_DEPTH": _count(100),
     "MAX_FAILURES": _count(1000),
     "COMPILE_SERIALIZERS": _choice("mixin", "mixin", "all", "none"),
+    "ANSWER_DATABASE_ERRORS": _Option(True, lambda value: isinstance(value, bool), "True or False"),
     "DATE_ORDER": _choice(None, "dmy", "mdy"),
     "PHONE_REGION": _Option(None, is_phone_region, "a region code such as 'US'"),
 }

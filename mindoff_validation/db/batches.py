@@ -48,8 +48,9 @@ class _Batch:
         chunks = [distinct[start : start + size] for start in range(0, len(distinct), size)]
         self._pending = {key: chunk for chunk in chunks for key in chunk}
 
-    def __len__(self) -> int:
-        return len(self._pending)
+    def _is_plain(self, column: Column) -> bool:
+        is_binary = connections[self.alias].vendor in ("postgresql", "sqlite")
+        return column.gives is not str or (is_binary and not column.field.db_collation)
 
     def _fetch_for(self, key: Any) -> None:
         if chunk := self._pending.get(key):
@@ -82,14 +83,15 @@ class Rows(_Batch):
                 return
             matches.setdefault(_folded(found), []).append((found, maker))
         # Under a collation, text may have matched a row that is spelt in another way.
-        is_exact = self._column.gives is not str or not matches
+        is_plain = self._is_plain(self._column)
         for key in keys:
             alike = matches.get(_folded(key), [])
-            if len(alike) == 1 and alike[0][0] == key:
-                self._makers[key] = maker = alike[0][1]
+            same = [maker for found, maker in alike if found == key]
+            if len(same) == 1 and (is_plain or len(alike) == 1):
+                self._makers[key] = maker = same[0]
                 if maker.__module__ == django.__name__:
                     self.cloners[key] = maker
-            elif is_exact and not alike:
+            elif not alike and (is_plain or not matches):
                 self._makers[key] = lambda: ABSENT
 
     def _found(self, keys: list[Any]) -> Iterable[tuple[Any, Callable[[], Any]]]:
@@ -168,7 +170,3 @@ class Vacancies(_Batch):
 
             outlines = set(map(outline, taken))
             self.free.update(key for key in keys if outline(key) not in outlines)
-
-    def _is_plain(self, column: Column) -> bool:
-        is_binary = connections[self.alias].vendor in ("postgresql", "sqlite")
-        return column.gives is not str or (is_binary and not column.field.db_collation)

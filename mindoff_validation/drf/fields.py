@@ -20,6 +20,7 @@ from ..internals.drf import set_arguments
 from ..payload import compile_schema
 from ..reading.json_text import JsonError, read_json
 from .details import with_failures
+from .running import run_in
 
 
 class JsonText(str):
@@ -60,7 +61,7 @@ class SchemaField(serializers.JSONField):
             if data is None and self.allow_null:
                 return None
         errors: list[Failure] = []
-        cleaned = self.compiled.run(data, errors)
+        cleaned = run_in(self, self.compiled, data, errors)
         if errors:
             raise serializers.ValidationError(with_failures([], settled(errors)))
         return self.to_representation(cleaned) if self._is_for_json_column() else cleaned

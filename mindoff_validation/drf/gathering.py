@@ -13,6 +13,7 @@ from ..failures.interop import failures_of
 from ..kit.buffer import GatheringBuffer, capped
 from .cross_checks import CrossCheck
 from .details import with_failures
+from .overflows import as_field_error
 
 OURS = (MindoffValidationError, ValidationError)
 ANYONES = (*OURS, exceptions.ValidationError, DjangoValidationError)
@@ -22,6 +23,7 @@ class SerializerScope(GatheringBuffer):
     placed: tuple[Failure, ...] = ()
     failed_fields: frozenset[Hashable] = frozenset()
     attrs: dict[str, Any] | None = None
+    passed: tuple[Any, frozenset[Hashable]] | None = None  # The values, and the fields that failed.
     is_between_fields = False  # In DRF's loop over the fields, and not in a user's method.
 
     def failing(self, error: BaseException | None) -> BaseException:
@@ -49,8 +51,10 @@ class SerializerScope(GatheringBuffer):
             value = validate(value)
         except OURS as error:
             self.extend(failures_of(error) or [])
-        except BaseException:
+        except BaseException as error:
             self.place(name, self.drain(), is_hook=is_hook)
+            if isinstance(error, ArithmeticError) and not is_hook:
+                raise as_field_error(error)  # noqa: B904 (it may be the same error)
             raise
         finally:
             self.is_between_fields = was_between

@@ -9,11 +9,14 @@ from django.core import exceptions as django_exceptions
 from django.http import Http404
 from rest_framework import exceptions
 from rest_framework.response import Response
+from rest_framework.serializers import Serializer
 from rest_framework.utils.serializer_helpers import ReturnDict
 
+from ..db.errors import as_clients_error
 from ..errors import MindoffValidationError
 from ..failures import INVALID_PAYLOAD, VALIDATION_ERR
 from ..failures.interop import detail_failures, failures_of
+from ..internals.drf import declared_fields
 from ..reading.transactions import roll_back_request
 from ..responses.catalogue import active_catalogue
 from ..responses.render import PROBLEM_JSON, Answer, error_answer, failures_answer, row_for
@@ -44,7 +47,9 @@ class _TooLarge(exceptions.APIException):
 
 def exception_handler(exc: Exception, context: Mapping[str, Any]) -> Response | None:
     """Answer a client's mistake. Any other exception is left to Django."""
-    exc = _as_api_exception(exc)
+    if (refused := as_clients_error(exc)) is not None:
+        _rename_fields(refused, context.get("view"))
+    exc = refused or _as_api_exception(exc)
     if isinstance(exc, MindoffValidationError):
         answer = error_answer(exc)
     elif isinstance(exc, exceptions.APIException):
@@ -63,6 +68,18 @@ def exception_handler(exc: Exception, context: Mapping[str, Any]) -> Response | 
     if wait := getattr(exc, "wait", None):
         response["Retry-After"] = str(int(wait))
     return response
+
+
+def _rename_fields(error: MindoffValidationError, view: Any) -> None:
+    """From the model's names to the client's. No serializer is made: that could run a query."""
+    serializer = getattr(view, "serializer_class", None)
+    if not (isinstance(serializer, type) and issubclass(serializer, Serializer)):
+        return
+    extra = getattr(getattr(serializer, "Meta", None), "extra_kwargs", {})
+    names = {options.get("source"): name for name, options in extra.items()}
+    names |= {f.source: name for name, f in declared_fields(serializer).items() if not f.read_only}
+    for failure in error.failures:
+        failure.path = tuple(names.get(key, key) for key in failure.path)
 
 
 def as_drf_response(answer: Answer, request: Any) -> Response:

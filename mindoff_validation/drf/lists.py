@@ -15,6 +15,8 @@ from ..failures.interop import detail_failures
 from ..internals.drf import is_recognised, warn_of_list_errors
 from ..kit.buffer import capped
 from .details import is_list_shape_deprecated, with_failures
+from .overflows import as_field_error
+from .repeats import forget_items
 
 Validate = Callable[[Any], Any]
 
@@ -66,6 +68,7 @@ def through_items(
     except _TooMany:
         raise tally.as_error() from None
     finally:
+        forget_items(serializer)
         own[_STEP] = before
         if before is None:
             del own[_STEP]
@@ -108,7 +111,17 @@ def bound_failures(field: Any) -> None:
 
 def _bounded_children(field: Any) -> Validate:
     """DRF's own step, for one item at a time."""
-    validate, is_list = field.run_child_validation, isinstance(field, ListField)
+    stock_step, is_list = field.run_child_validation, isinstance(field, ListField)
+
+    def validate(one: Any) -> Any:
+        try:
+            return stock_step(one)
+        except ArithmeticError as error:
+            failing: Any = as_field_error(error)
+            if failing is error:
+                raise
+            key: Any = 0 if is_list else str(*one)
+            raise ValidationError({key: failing.detail}) from None
 
     def run_child_validation(data: Any) -> Any:
         values: Any = [] if is_list else {}

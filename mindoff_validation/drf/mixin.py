@@ -1,27 +1,33 @@
 """Gathers every `ensure_*` in a serializer into `serializer.errors`."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
+from rest_framework import fields
 from rest_framework.exceptions import ValidationError
 from rest_framework.fields import empty
+from rest_framework.relations import RelatedField
 from rest_framework.serializers import BaseSerializer, ListSerializer, Serializer
 
 from ..errors import SchemaError
 from ..internals.drf import WALKING
 from ..kit.buffer import capped, scoped
-from .compiling.lazy_fields import peek
+from .compiling.lazy_fields import may_have_unique_validators, peek
 from .compiling.patches import install, short_way
 from .cross_checks import CrossCheck, cross_checks_of
 from .details import with_failures
-from .gathering import SerializerScope
+from .full_clean import model_failures
+from .gathering import OURS, SerializerScope
 from .lists import BoundedListSerializer, bound_failures
+from .repeats import UniqueRule, forget_items, repeats, unique_rules
 
 if TYPE_CHECKING:
     _Serializer = Serializer[Any]
 else:
     _Serializer = object
 
+_MAY_OVERFLOW = (fields.DateTimeField, fields.DecimalField, fields.ModelField, RelatedField)
 _LIBRARIES = ("django.", "rest_framework.")
 
 
@@ -30,6 +36,7 @@ class GatheringSerializer(_Serializer):
 
     _cross_checks: tuple[CrossCheck, ...] = ()
     _scope: SerializerScope | None = None
+    _cleans = False
     _has_own_loop = False  # It places its own failures, so the mixin has nothing to add.
 
     def __init_subclass__(cls, **kwargs: Any) -> None:
@@ -41,6 +48,12 @@ class GatheringSerializer(_Serializer):
             )
         cls._has_own_loop = cls._has_own_loop or ListSerializer in bases
         cls._cross_checks = cross_checks_of(cls)
+        meta = getattr(cls, "Meta", None)
+        cls._cleans = bool(getattr(meta, "full_clean", False))
+        if cls._cleans and cls._has_own_loop:
+            raise SchemaError(
+                f"{cls.__name__}.Meta.full_clean needs a ModelSerializer with the mixin."
+            )
 
     @classmethod
     def many_init(cls, *args: Any, **kwargs: Any) -> BaseSerializer[Any]:
@@ -51,7 +64,25 @@ class GatheringSerializer(_Serializer):
 
     def run_validation(self, data: Any = empty) -> Any:
         values = short_way(self, data)
-        return self._in_new_scope(super().run_validation, data) if values is None else values
+        if values is not None:
+            return values
+        step = super().run_validation
+        return self._in_new_scope(
+            partial(self._fully_cleaned, step) if self._cleans else step, data
+        )
+
+    def _fully_cleaned(self, step: Callable[[Any], Any], data: Any) -> Any:
+        """The model judges the values that passed, whatever else has failed."""
+        scope: Any = self._scope
+        try:
+            values = step(data)
+        except (ValidationError, *OURS):
+            if scope.passed:
+                scope.placed += tuple(model_failures(self, *scope.passed))
+            raise
+        if scope.passed and isinstance(values, Mapping):
+            scope.placed += tuple(model_failures(self, values, frozenset()))
+        return values
 
     def _in_new_scope(self, step: Callable[[Any], Any], data: Any) -> Any:
         # With many=True this runs for every item, so it is written out in one function.
@@ -67,6 +98,7 @@ class GatheringSerializer(_Serializer):
         finally:
             scope.closed, self._scope = True, outer
             scoped.reset(token)
+            forget_items(self)
         if scope or scope.placed:
             raise scope.failing(None)
         return value
@@ -77,6 +109,7 @@ class AggregateValidationMixin(GatheringSerializer):
 
     _is_watching = False
     _knows_its_cross_checks = False
+    _unique_rules: list[UniqueRule] | None = None
     _walks_fields_itself = False
 
     def __init_subclass__(cls, **kwargs: Any) -> None:
@@ -90,7 +123,18 @@ class AggregateValidationMixin(GatheringSerializer):
     @classmethod
     def _has_more_to_check(cls) -> bool:
         """Whether anything is to be done after the fields, even if they all pass."""
-        return bool(cls._cross_checks)
+        return bool(cls._cross_checks) or cls._cleans
+
+    def _may_repeat(self) -> bool:
+        """Whether it is one of several items, with something that must be unique among them."""
+        if self._unique_rules is None and self.parent is not None:
+            if may_have_unique_validators(self):
+                self._unique_rules = unique_rules(
+                    self, {name: peek(self.fields, name) for name in map(str, self.fields)}
+                )
+            else:
+                self._unique_rules = []
+        return bool(self._unique_rules)
 
     @property
     def _writable_fields(self) -> Any:
@@ -111,12 +155,15 @@ class AggregateValidationMixin(GatheringSerializer):
         try:
             attrs = super().to_internal_value(data)
         except ValidationError as error:
-            has_more = scope.failed_fields or self._has_more_to_check()
-            if not (has_more and isinstance(error.detail, dict)):
+            is_of_fields = isinstance(error.detail, dict) and isinstance(data, Mapping)
+            if not (
+                is_of_fields
+                and (scope.failed_fields or self._has_more_to_check() or self._may_repeat())
+            ):
                 raise
             attrs, errors = scope.attrs or {}, error.detail
         else:
-            if not (scope.failed_fields or self._has_more_to_check()):
+            if not (scope.failed_fields or self._has_more_to_check() or self._may_repeat()):
                 return attrs
             errors = {}
         finally:
@@ -128,6 +175,11 @@ class AggregateValidationMixin(GatheringSerializer):
         if not self._knows_its_cross_checks:
             self._require_known_fields()
         failed = scope.failed_fields | errors.keys()
+        if self._may_repeat():
+            repeated = [*repeats(self, self._unique_rules or [], attrs, failed)]
+            scope.placed += tuple(repeated)
+            failed |= {failure.path[0] for failure in repeated if failure.path}
+        scope.passed = (attrs, frozenset(failed))
         for check in self._cross_checks:
             if failed.isdisjoint(check.fields) and all(
                 self._has(attrs, f, data) for f in check.fields
@@ -160,9 +212,9 @@ class AggregateValidationMixin(GatheringSerializer):
             bound_failures(field)
             if hook := getattr(self, f"validate_{name}", None):
                 setattr(self, f"validate_{name}", self._watched(name, hook, is_hook=True))
-            if not field.read_only and _runs_user_code(field):
+            if not field.read_only and (isinstance(field, _MAY_OVERFLOW) or _runs_user_code(field)):
                 vars(field)["run_validation"] = self._watched(name, field.run_validation)
-        if self._cross_checks:
+        if self._has_more_to_check() or self.parent is not None:
             self._watch_values()
 
     def _watched(
@@ -185,7 +237,7 @@ class AggregateValidationMixin(GatheringSerializer):
         self._knows_its_cross_checks = True
 
     def _watch_values(self) -> None:
-        """DRF drops the values that passed when it raises, and cross-checks need them."""
+        """DRF drops the values that passed when it raises, and the later checks need them."""
         set_value = self.set_value
 
         def remember(attrs: dict[str, Any], keys: list[str], value: Any) -> None:

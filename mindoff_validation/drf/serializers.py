@@ -22,6 +22,7 @@ from .details import with_failures, with_item_lists
 from .fields import JsonText, display_fields
 from .gathering import ANYONES, SerializerScope
 from .mixin import GatheringSerializer
+from .running import run_in
 
 _Serializer = serializers.Serializer[Any]
 
@@ -78,7 +79,7 @@ class SchemaSerializer(GatheringSerializer, _Serializer):
             data = read_form(data, self._record, partial=schema.options.partial, is_body=True)
             schema = schema.variant(text=True)
         errors: list[Failure] = []
-        attrs = self._as_attrs(schema.run(data, errors))
+        attrs = self._as_attrs(run_in(self, schema, data, errors))
         if errors or self._hooked or self._cross_checks:
             self._finish(scope, attrs, settled(errors), data)
         return attrs

@@ -54,7 +54,7 @@ class Program:
 
     def __init__(self, node: Node, options: Options) -> None:
         self.features = features_of(node)
-        self._tree = node if "paths" in self.features else None
+        self._tree = node if self.features & {"paths", "lookups"} else None
         writer = Writer(options, self.features)
         self.source = writer.module(node)
         self._validate = loaded(self.source, writer.namespace)

@@ -21,7 +21,9 @@ class Run(Buffer):
     limit = 0  # Of recursion. -1 once it was passed, so that the run unwinds at once.
     path: Path = ()
     context: Any = None
-    subject: tuple[Any, Any] | None = None  # The tree and the data, until a context has read them.
+    subject: tuple[Any, Any] | None = None  # The tree and the data, for nodes that look ahead.
+    has_remainders = False
+    batches: dict[Any, Any] | None = None
     lost_keys = 0  # The unknown keys that were dropped, by which a union weighs its branches.
     _outcomes: dict[tuple[Any, int], tuple[Any, list[Failure], int, Any]] | None = None
 

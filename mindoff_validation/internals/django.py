@@ -2,11 +2,13 @@
 
 import copy
 import io
+import traceback
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from django.core.exceptions import EmptyResultSet
 from django.db.models.query import ModelIterable, QuerySet
+from django.db.models.sql.compiler import SQLInsertCompiler, SQLUpdateCompiler
 from django.db.utils import DJANGO_VERSION_PICKLE_KEY
 from django.utils.translation import trans_real
 
@@ -176,3 +178,15 @@ def deep_copy_of(instance: Any) -> Any:
     duplicate = copy.deepcopy(instance)
     vars(duplicate).pop(DJANGO_VERSION_PICKLE_KEY, None)  # Copying goes the way of pickling.
     return duplicate
+
+
+def values_being_written(error: BaseException) -> list[tuple[Any, Any]] | None:
+    """Each field and value of the ORM's INSERT or UPDATE that raised. None for any other cause."""
+    for frame, _ in traceback.walk_tb(error.__traceback__):
+        compiler = frame.f_locals.get("self")
+        if isinstance(compiler, SQLInsertCompiler):
+            query: Any = compiler.query
+            return [(f, vars(row).get(f.attname)) for row in query.objs for f in query.fields]
+        if isinstance(compiler, SQLUpdateCompiler):
+            return [(field, value) for field, _, value in vars(compiler.query)["values"]]
+    return None

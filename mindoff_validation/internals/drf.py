@@ -75,3 +75,8 @@ def warn_of_list_errors(loop: Any, stacklevel: int) -> None:
 
     text = next(each for each in loop.__code__.co_consts if "deprecated" in str(each))
     warnings.warn(text, vars(serializers)["RemovedInDRF320Warning"], stacklevel + 1)
+
+
+def has_ended(serializer: Any) -> bool:
+    """Whether `is_valid()` has run to its end."""
+    return "_errors" in vars(serializer)

@@ -61,6 +61,8 @@ class Buffer(list[Failure]):
 class RequestBuffer(Buffer):
     """Installed by the middleware, which answers any error of ours that reaches it."""
 
+    request: Any = None
+
 
 class GatheringBuffer(Buffer):
     """Takes every failure, with or without `is_aggregate=True`."""

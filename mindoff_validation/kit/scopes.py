@@ -55,6 +55,21 @@ def aggregating(code: str, message: UserText) -> Iterator[None]:
         raise aggregated_error(failures, code, message)
 
 
+@contextmanager
+def gathering() -> Iterator[list[Failure]]:
+    """When the block ends, the list has what was gathered in it, and any validation error's."""
+    failures: list[Failure] = []
+    with _installed(GatheringBuffer()) as buffer:
+        try:
+            yield failures
+        except Exception as error:
+            if (raised := failures_of(error)) is None:
+                raise
+            failures += [*buffer.drain(), *raised]
+        else:
+            failures += buffer.drain()
+
+
 def aggregated_error(
     failures: list[Failure], code: str, message: UserText
 ) -> MindoffValidationError:

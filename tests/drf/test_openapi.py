@@ -62,7 +62,7 @@ def test_recursion_patch_and_problem_details_in_each_version(version, configure)
         document = SchemaGenerator(patterns=[path("t/", Threads.as_view())]).get_schema(public=True)
     validate_document(document)
     schemas, post = document["components"]["schemas"], document["paths"]["/t/"]["post"]
-    assert (post["summary"], list(post["responses"])) == ("Mine", ["201", "400", "4XX"])
+    assert (post["summary"], list(post["responses"])) == ("Mine", ["201", "400", "409", "4XX"])
     assert list(post["responses"]["400"]["content"]) == ["application/problem+json"]
     assert schemas["TCreateBodyNode"]["required"] == list(THREAD)
     assert "required" not in schemas["TPartialUpdateBodyNode"]

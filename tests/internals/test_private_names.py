@@ -7,7 +7,7 @@ import io
 
 import pytest
 from django.contrib.auth.models import Group, Permission, User
-from django.db import connection, models
+from django.db import connection, models, transaction
 from django.http import HttpRequest, QueryDict
 from django.utils import timezone, translation
 from django.views.decorators.http import require_POST
@@ -162,3 +162,16 @@ def test_a_statement_and_a_clone_give_what_django_gives():
     ]
     clone = django.cloner_of(User.objects.get())()
     assert (clone.username, vars(clone._state)) == ("ada", vars(User.objects.get()._state))
+
+
+@pytest.mark.django_db
+def test_the_values_of_a_write_that_failed():
+    for write in (User.objects.create, User.objects.update):
+        with pytest.raises(ValueError, match="x") as raised, transaction.atomic():
+            write(id="x")
+        assert (User._meta.pk, "x") in django.values_being_written(raised.value)
+
+
+def test_drf_marks_the_end_of_is_valid():
+    form = serializers.Serializer(data={})
+    assert (drf.has_ended(form), form.is_valid(), drf.has_ended(form)) == (False, True, True)

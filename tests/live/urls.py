@@ -10,6 +10,7 @@ from django.urls import include, path
 from rest_framework import serializers
 from rest_framework.decorators import api_view
 
+from example_project.orders.views import ProductViewSet
 from mindoff_validation import mo_validation_kit as kit
 from mindoff_validation.decorators import validate_request
 from mindoff_validation.drf import AggregateValidationMixin, cross_check
@@ -81,7 +82,17 @@ def upload(request, marker):
     return JsonResponse({"sum": sum(request.validated.body)})
 
 
-urlpatterns = [path("", include("example_project.urls"))] + [
+class Slowly(ProductViewSet):
+    def perform_create(self, serializer):
+        time.sleep(1)  # So that other requests pass validation meanwhile.
+        serializer.save()
+
+
+urlpatterns = [
+    path("slowly/", Slowly.as_view({"post": "create"})),
+    path("", include("example_project.urls")),
+]
+urlpatterns += [
     path(f"{name}/<marker>", transaction.non_atomic_requests(globals()[name]))
     for name in ("sync", "tasks", "block", "drf", "crash", "forget", "abandoned", "upload")
 ]

@@ -24,7 +24,13 @@ def test_other_libraries_private_names_are_read_only_in_internals():
     private = set()
     for path in (PACKAGE / "internals").glob("*.py"):
         private |= set(re.findall(r"""[."](_[a-z]\w+)""", path.read_text()))
-    private -= {"_data", "_body", "_default", "_state"}  # We have attributes of these names too.
+    private -= {
+        "_data",
+        "_body",
+        "_default",
+        "_errors",
+        "_state",
+    }  # We have attributes of these names too.
     for path in set(PACKAGE.rglob("*.py")) - set(PACKAGE.glob("internals/*.py")):
         for node in ast.walk(ast.parse(path.read_text())):
             if isinstance(node, ast.Attribute) and node.attr in private:

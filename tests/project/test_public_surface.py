@@ -13,6 +13,7 @@ PUBLIC = {
     ".apps": "MindoffValidationConfig",
     ".classes": """ValidationConfiguration ValidationContext ValidationFailure ValidationPath
         ValidationResult default_config v validate validate_dict x""",
+    ".db": "Lookup",
     ".decorators": "Validated validate_request",
     ".drf": """AggregateValidationMixin SchemaField SchemaSerializer StrictJSONParser cross_check
         exception_handler""",

@@ -28,6 +28,7 @@ def test_the_packaged_catalogue(settings, tmp_path):
         404: ["NOT_FOUND"],
         405: ["INVALID_METHOD"],
         406: ["NOT_ACCEPTABLE"],
+        409: ["CONFLICT"],
         413: ["PAYLOAD_TOO_LARGE"],
         415: ["UNSUPPORTED_MEDIA_TYPE"],
         429: ["RATE_LIMITED"],

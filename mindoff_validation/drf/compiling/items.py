@@ -25,7 +25,7 @@ def item_validator(child: Any, visit: Visit, undo: list[Callable[[], object]]) -
     always_validates = layout.own_conclusion == "run_validators" or any(
         default is not empty and callable(default) for default in defaults
     )
-    has_more = layout.gathers and child._has_more_to_check()
+    has_more = layout.gathers and (child._has_more_to_check() or child._may_repeat())
     is_passive = not (plan.runs_user_code or has_more or layout.own_conclusion or "validate" in own)
     is_passive = is_passive and layout.lists_validators_as_drf and not child.validators
     always_validates = always_validates or "run_validators" in own

@@ -80,7 +80,7 @@ class Layout:
         self.own_builder = overridden(cls, _BUILDING_METHODS)
         self.usual_plans: dict[bool, Any] = {}  # For the fields as they are, bounded or not.
         self.own_conclusion = overridden(cls, ["run_validators"]) or overridden(cls, ["validate"])
-        self.runs_as_drf = not overridden(cls, RUNNING)
+        self.runs_as_drf = not (overridden(cls, RUNNING) or getattr(cls, "_cleans", False))
         self.lists_validators_as_drf = not overridden(cls, _LISTING_VALIDATORS)
         self.may_have_validators = bool(getattr(self.meta, "validators", None))
         if not (self.why_not_compiled or self.own_builder or isinstance(self.meta, property)):

@@ -3,8 +3,10 @@
 from collections.abc import Iterator
 from typing import Any
 
+from rest_framework.serializers import BaseSerializer
 from rest_framework.utils.serializer_helpers import BindingDict
 
+from ...internals import drf
 from .blueprints import Blueprint
 from .layouts import Layout
 
@@ -93,3 +95,16 @@ def peek(fields: Any, name: str) -> Any:
     """A field to read and not to change, without building it."""
     field = fields.entries[name] if type(fields) is LazyFields else fields[name]
     return field.prototype if type(field) is Blueprint else field
+
+
+def may_have_unique_validators(serializer: Any) -> bool:
+    """False only where that is known without looking at each field."""
+    fields = serializer.fields
+    if type(fields) is not LazyFields or fields.is_adopted or drf.has_validators(serializer):
+        return True
+    layout = fields.layout
+    if layout.may_have_validators or not layout.lists_validators_as_drf:
+        return True
+    return fields.has_any_built and not all(
+        isinstance(f, BaseSerializer) for f in fields.built().values()
+    )

@@ -15,6 +15,7 @@ from ...conf import conf
 from ...engine.values import MISSING
 from ..details import item_errors
 from ..lists import bound_failures
+from ..overflows import as_field_error
 from .blueprints import Blueprint
 from .payloads import Payload
 from .plans import Plan, plan_for, usual_plan, written
@@ -119,7 +120,10 @@ class Visit:
         if given is empty and not field.required:
             return self._run(field, None, hook, field.default, values, errors)
         try:
-            value = self._spare(blueprint, is_bounded).run_validation(given)
+            try:
+                value = self._spare(blueprint, is_bounded).run_validation(given)
+            except ArithmeticError as error:
+                raise as_field_error(error) if is_bounded else error  # noqa: B904
         except ValidationError as error:
             errors[blueprint.name] = error.detail
             self._failures += len(error.detail)

@@ -39,6 +39,7 @@ class Payload:
         self._top = top
         self._given: dict[int, list[Any]] = {id(top): [data]}
         self._batched: dict[int, Any] = {}
+        self.lookups: dict[int, Any] = {}  # The batches of each schema inside, by its field.
         self._watched: set[str] = set()
         self._undo: list[Callable[[], object]] = []
         vars(top)[_KEY] = self

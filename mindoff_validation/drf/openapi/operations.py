@@ -9,8 +9,10 @@ from drf_spectacular.openapi import AutoSchema
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter
 from rest_framework import views
+from rest_framework.permissions import SAFE_METHODS
 
 from ...conf import conf
+from ...db.errors import CONFLICT
 from ...engine.form_data import is_nested, shape_of
 from ...engine.nodes import Node, Record
 from ...failures import INVALID_PAYLOAD
@@ -124,6 +126,11 @@ class _Operations(AutoSchema):
         row, added = row_for(INVALID_PAYLOAD), {}
         if self._contract or self.method in ("POST", "PUT", "PATCH"):
             added[str(row.http_status)] = {"description": row.description, "content": content}
+        if self.method not in SAFE_METHODS and conf.answer_database_errors:
+            row = row_for(CONFLICT)
+            added.setdefault(
+                str(row.http_status), {"description": row.description, "content": content}
+            )
         if handler is not views.exception_handler:
             added["4XX"] = {"description": "The request was refused.", "content": content}
         return responses | {

@@ -32,7 +32,7 @@ class Node:
         return ()
 
     def features(self) -> Iterable[str]:
-        """What it needs of a run: "user code", "paths", "recursion", "memo" or "lost keys"."""
+        """Its needs: "user code", "paths", "recursion", "memo", "lost keys" or "lookups"."""
         return ()
 
     def wrapped(self) -> "Node | None":

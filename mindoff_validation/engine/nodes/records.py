@@ -262,7 +262,11 @@ def _attribute(instance: Any, field: Field) -> Any:
     name = str(field.name)
     # A model's foreign key, without a query for its row.
     column = getattr(getattr(getattr(type(instance), name, None), "field", None), "attname", name)
-    if column != name and isinstance(field.node.core, Scalar) and column in vars(instance):
+    if (
+        column != name
+        and getattr(field.node.core, "shows_primary_key", False)
+        and column in vars(instance)
+    ):
         return getattr(instance, column)
     return getattr(instance, name, MISSING)
 

@@ -31,6 +31,8 @@ class Scalar(Node):
     edits: tuple[Any, ...] = ()  # Methods of str, applied to text before anything else.
     message: UserText | None = None
 
+    shows_primary_key = True  # In output, for a related row.
+
     def emit(self, w: Writer, var: str, at: Place, missing: Reason | None = None) -> None:
         """With `missing`, the value may be MISSING, which fails so."""
         if self.edits:

@@ -2,11 +2,8 @@ import operator
 import warnings
 from itertools import takewhile
 
-import pytest
 from django.db import models
 from django.test import override_settings
-
-from ...models import Colour, Crate, Shelf, Slot
 
 
 def exactly(value):
@@ -52,12 +49,3 @@ def same_both_ways(make, calls=None, which="all"):
     for each in found[1:]:
         assert each == found[0], first_difference(repr(each), repr(found[0]))
     return found[0][0]
-
-
-@pytest.fixture
-def stored(db):
-    for number, name in enumerate(("red", "Red", "blue"), 1):
-        Colour.objects.create(id=number, name=name)
-        Shelf.objects.create(id=number, name=name[-2:], owner="aab"[number - 1])
-    Crate.objects.create(id=1, code="red")
-    Slot.objects.create(colour_id=1, label="red")

@@ -9,6 +9,7 @@ from example_project.orders.serializers import ProductSerializer
 from mindoff_validation.drf import AggregateValidationMixin
 from mindoff_validation.failures.interop import detail_failures
 
+from ...conftest import model_serializer
 from ...models import Colour, Crate, Shelf, Slot
 from .conftest import same_both_ways
 
@@ -19,11 +20,6 @@ def queries(serializer):
     with CaptureQueriesContext(connection) as captured:
         serializer.is_valid()
     return len(captured)
-
-
-def model_serializer(model, fields, **members):
-    meta = type("Meta", (), {"model": model, "fields": fields})
-    return type("Rows", (AggregateValidationMixin, s.ModelSerializer), {"Meta": meta, **members})
 
 
 def test_a_query_for_each_field_through_lists_and_nesting():
@@ -85,7 +81,7 @@ def test_what_a_hook_writes_is_seen_by_the_next_item(stored):
         return attrs
 
     def make():
-        Crate.objects.exclude(id=1).delete()
+        Crate.objects.exclude(code="red").delete()
         Colour.objects.filter(id=9).delete()
         rows = [{"code": "a", "colours": [1, 2]}, {"code": "b", "colours": [9]}, {"code": "ax"}]
         return model_serializer(Crate, ["code", "colours"], validate=validate)(data=rows, many=True)

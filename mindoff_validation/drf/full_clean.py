@@ -1,0 +1,60 @@
+"""`Meta.full_clean`: the model's own judgement, in the terms of its serializer."""
+
+from collections.abc import Hashable, Mapping
+from typing import Any
+
+from django.db import models
+from rest_framework.serializers import BaseSerializer
+from rest_framework.validators import UniqueTogetherValidator, UniqueValidator
+
+from ..db.cleaning import failures_in, trial_of
+from ..failures import Failure
+from .compiling.lazy_fields import peek
+
+
+def model_failures(
+    serializer: Any, attrs: Mapping[str, Any], failed: frozenset[Hashable]
+) -> list[Failure]:
+    model = serializer.Meta.model
+    instance = serializer.instance if isinstance(serializer.instance, model) else None
+    columns = {key: f.name for f in model._meta.concrete_fields for key in (f.name, f.attname)}
+    fields = [peek(serializer.fields, name) for name in serializer.fields]
+    by_column = {columns[f.source]: f for f in fields if f.source in columns and not f.read_only}
+    # A nested serializer gives data, and its row does not exist yet.
+    nested = {
+        name
+        for name, field in by_column.items()
+        if isinstance(attrs.get(field.source), Mapping) and model._meta.get_field(name).is_relation
+    }
+    unknown = nested | {name for name, field in by_column.items() if field.field_name in failed}
+    values = {
+        key: value for key, value in attrs.items() if key in columns and columns[key] not in unknown
+    }
+    unsent = {*columns.values()} - {columns[key] for key in values}
+    if instance is None and getattr(serializer.root, "partial", False):
+        unknown |= unsent - {model._meta.pk.name}  # Part of a row that we were not given.
+    later = unsent - by_column.keys() if instance is None else set()
+    covered = [{f.source} for f in by_column.values() if _has_unique_validator(f)]
+    covered += [
+        {peek(serializer.fields, name).source for name in each.fields}
+        for each in serializer.validators
+        if isinstance(each, UniqueTogetherValidator) and not failed
+    ]
+
+    def is_checked(constraint: Any) -> bool:
+        return isinstance(constraint, models.UniqueConstraint) and {*constraint.fields} in covered
+
+    failures = failures_in(trial_of(model, instance, values), unknown, later, is_checked)
+    names = {name: field.field_name for name, field in by_column.items()}
+    return [_renamed(failure, names, serializer) for failure in failures]
+
+
+def _has_unique_validator(field: Any) -> bool:
+    is_plain = not isinstance(field, BaseSerializer)
+    return is_plain and any(isinstance(each, UniqueValidator) for each in field.validators)
+
+
+def _renamed(failure: Failure, names: Mapping[Any, str], serializer: Any) -> Failure:
+    first, *rest = failure.path or (None,)
+    name = names.get(first, first)
+    return failure.moved((name, *rest) if name in serializer.fields else ())

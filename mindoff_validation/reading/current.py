@@ -1,0 +1,24 @@
+"""The request that is being served, for a schema that depends on who asks."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from types import SimpleNamespace
+from typing import Any
+
+# Holds `request` and `closed`: a task may outlive the request whose context it has inherited.
+serving: ContextVar[Any] = ContextVar("mindoff_validation.serving", default=None)
+
+
+def current_request() -> Any:
+    holder = serving.get()
+    return None if holder is None or holder.closed else holder.request
+
+
+@contextmanager
+def for_request(request: Any) -> Iterator[None]:
+    token = serving.set(SimpleNamespace(request=request or current_request(), closed=False))
+    try:
+        yield
+    finally:
+        serving.reset(token)
