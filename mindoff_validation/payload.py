@@ -19,7 +19,8 @@ __all__ = ["CompiledSchema", "compile_schema", "validate_schema"]
 
 T = TypeVar("T")
 T_co = TypeVar("T_co", covariant=True)
-ValidationMode = Literal["strict", "basic"]
+ValidationMode = Literal["strict", "basic", "merge"]
+PatchMode = Literal["basic", "merge"]
 
 
 class CompiledSchema(Runner[T_co], Embedded):
@@ -67,7 +68,8 @@ def compile_schema(
     compiled = schema if isinstance(schema, CompiledSchema) else _compiled.get(schema)
     changes: dict[str, Any] = {}
     if validation_mode != "strict":
-        changes["partial"] = _chosen("validation_mode", validation_mode, ValidationMode) == "basic"
+        mode = _chosen("validation_mode", validation_mode, ValidationMode)
+        changes |= {"partial": True, "whole_items": mode == "merge"}
     if unknown != "drop":
         changes["unknown"] = _chosen("unknown", unknown, Unknown)
     if max_nesting_depth is not None:
@@ -75,6 +77,10 @@ def compile_schema(
             raise SchemaError("max_nesting_depth must be None or an integer of 0 or more.")
         changes["max_depth"] = max_nesting_depth
     return compiled.variant(**changes) if changes else compiled
+
+
+def merges(patch_mode: str) -> bool:
+    return _chosen("patch_mode", patch_mode, PatchMode) == "merge"
 
 
 def _chosen(name: str, value: str, choices: Any) -> str:

@@ -231,7 +231,7 @@ def test_a_compiled_schema_keeps_its_options():
         ({"a": [int, str]}, {}, "one schema"),
         ({"a": 5}, {}, "not a schema"),
         (int, {"unknown": "rejct"}, "Did you mean 'reject'"),
-        (int, {"validation_mode": "lax"}, "basic, strict"),
+        (int, {"validation_mode": "lax"}, "basic, merge, strict"),
     ],
 )
 def test_a_wrong_schema_fails_at_once(schema, options, message):

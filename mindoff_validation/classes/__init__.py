@@ -6,6 +6,7 @@ from .expression import x
 from .result import ValidationResult, validate_dict
 from .specifiers import v, validate
 from .tree import ValidationFailure, ValidationPath
+from .validatable import validatable
 
 __all__ = [
     "ValidationConfiguration",
@@ -15,6 +16,7 @@ __all__ = [
     "ValidationResult",
     "default_config",
     "v",
+    "validatable",
     "validate",
     "validate_dict",
     "x",

@@ -61,6 +61,11 @@ class ValidationContext:
             settings.update(self._configured.get(self._path[:length], {}))
         return ValidationConfiguration(**settings)
 
+    def _configured_names(self) -> frozenset[str]:
+        """The settings that were given for this path, or above it."""
+        paths = [self._path[:length] for length in range(len(self._path) + 1)]
+        return frozenset(name for path in paths for name in self._configured.get(path, ()))
+
     def _overrides(self) -> Overrides:
         """What is configured below this path."""
         depth = len(self._path)
@@ -126,7 +131,8 @@ def _parts(node: Node, value: Any, context: ValidationContext) -> list[tuple[Nod
             others = {key: item for key, item in value.items() if key not in shape.by_key}
             if shape.patterns:
                 return [(shape.patterns[0].value, item, key) for key, item in others.items()]
-            if others and shape.unknown != "keep" and not context.config.ignore_remainders:
+            is_wanted = shape.has_remainders and shape.unknown != "keep"
+            if others and is_wanted and not context.config.ignore_remainders:
                 context.remainders = others
             return [(f.node, value[f.key], f.name) for f in shape.fields if f.key in value]
     return []

@@ -2,7 +2,7 @@
 
 import inspect
 import typing
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, replace
 from enum import Enum
 from typing import Any
@@ -14,6 +14,7 @@ from ..engine.nodes import Anything, Call, Node, Scalar, Sequence
 from ..engine.nodes.constraints import COLLECTIONS
 from ..engine.reasons import not_a_valid
 from ..notation import Translator
+from ..notation.foreign import foreign_node
 from ..notation.python_types import CHECKING, CONVERTING
 from ..notation.standard_classes import is_standard
 from ..rules.rule import FieldMaps
@@ -25,6 +26,11 @@ from .context import Overrides
 class Classes(FieldMaps):
     settings: FrozenConfig = FrozenConfig()  # noqa: RUF009
     overrides: Overrides = ()
+    configured: frozenset[str] = frozenset()  # What a context has set, which a class cannot change.
+
+    def with_defaults(self, settings: Mapping[str, Any]) -> "Classes":
+        changes = {name: value for name, value in settings.items() if name not in self.configured}
+        return replace(self, settings=self.settings._replace(**changes))
 
     def below(self, key: Hashable) -> "Classes":
         """The dialect of an attribute or an index."""
@@ -32,7 +38,8 @@ class Classes(FieldMaps):
             return self
         inner = [(path[1:], changes) for path, changes in self.overrides if path[0] == key]
         own = {name: value for path, changes in inner if not path for name, value in changes}
-        return Classes(self.settings._replace(**own), tuple(each for each in inner if each[0]))
+        deeper = tuple(each for each in inner if each[0])
+        return Classes(self.settings._replace(**own), deeper, self.configured.union(own))
 
     def is_strict(self, cls: type) -> bool:
         return self.settings.strict or (
@@ -50,7 +57,7 @@ class Classes(FieldMaps):
             )
         if not isinstance(annotation, type) or annotation in (Any, object, dict, type(None)):
             return None
-        if is_standard(annotation) or tr.embedded_in_class(annotation):
+        if foreign_node(annotation) or is_standard(annotation) or tr.embedded_in_class(annotation):
             return None
         return self._plain_class(annotation)
 

@@ -91,6 +91,16 @@ def _empty_test(settings: FrozenConfig) -> Callable[[Any], bool] | None:
     )
 
 
+SETTINGS = "_mindoff_validation_settings"
+
+
+@dataclass(frozen=True, eq=False)
+class Settings(_Member):
+    """What `@validatable` leaves on a class. A subclass does not inherit the values."""
+
+    values: dict[str, Any]
+
+
 class Method(_Member):
     def __init__(self, function: Callable[..., Any], dependencies: tuple[str, ...]) -> None:
         self.function, self.dependencies = function, dependencies
@@ -112,6 +122,8 @@ class Method(_Member):
 
 def class_node(annotation: Any, tr: Translator) -> Node:
     dialect = tr.dialect if isinstance(tr.dialect, Classes) else Classes()
+    if settings := vars(unsubscripted(annotation)).get(SETTINGS):
+        dialect = dialect.with_defaults(settings.values)
     key, name = (key_of(annotation), dialect), unsubscripted(annotation).__name__
     return tr.for_class(key, name, lambda inside: _instance(annotation, dialect, inside))
 
@@ -136,6 +148,8 @@ def _instance(annotation: Any, dialect: Classes, tr: Translator) -> Node:
         if isinstance(member, Method)
     )
     record = tr.record_of(fields, cls=cls, name=cls.__name__)
+    if (own := vars(cls).get(SETTINGS)) and own.values.get("ignore_remainders"):
+        record = replace(record, has_remainders=not dialect.settings.ignore_remainders)
     return _builder(cls, Instance(record, cls, cls, verifiers=verifiers))
 
 
@@ -173,6 +187,9 @@ def _field(cls: type, name: str, hint: Any, settings: FrozenConfig, tr: Translat
     )
     for each in extras:
         field = each.adjust(field, tr)
+    for rule in (spec.converter, *spec.verifiers):
+        if isinstance(rule, Embedded):  # `v` itself says whether the key is required.
+            field = replace(field, key=rule.adjust(field, tr).key)
     return field
 
 

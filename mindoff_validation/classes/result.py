@@ -11,6 +11,7 @@ from ..errors import SchemaError
 from ..failures import Failure
 from ..notation import Translator
 from ..notation.cache import Bounded
+from ..notation.foreign import foreign_node
 from ..notation.generics import unsubscripted
 from ..notation.standard_classes import is_standard
 from .config import FrozenConfig, default_config
@@ -23,6 +24,7 @@ T = TypeVar("T")
 R = TypeVar("R")
 
 _compiled: Bounded[Runner[Any]] = Bounded()
+_NONE = frozenset[str]()
 
 
 class ValidationResult(Generic[T]):
@@ -60,9 +62,9 @@ def validate_dict(
 ) -> ValidationResult[T]:
     """Make an object of `cls` from a mapping. Bad input gives a false result; it does not raise."""
     if context is None:
-        key: tuple[Any, FrozenConfig, Overrides] = (cls, default_config()._frozen(), ())
+        key: tuple[Any, ...] = (cls, default_config()._frozen(), (), _NONE)
     else:
-        key = (cls, context.config._frozen(), context._overrides())
+        key = (cls, context.config._frozen(), context._overrides(), context._configured_names())
     runner = _compiled.get(key) or _compiled.keep(key, _compile(*key))
     if context is None and "paths" in runner.program.features:
         context = ValidationContext()
@@ -73,8 +75,11 @@ def validate_dict(
     return result
 
 
-def _compile(cls: type, settings: FrozenConfig, overrides: Overrides) -> Runner[Any]:
+def _compile(
+    cls: type, settings: FrozenConfig, overrides: Overrides, configured: frozenset[str]
+) -> Runner[Any]:
     if not isinstance(unsubscripted(cls), type):
         raise SchemaError("validate_dict takes a class, and then the data.")
-    tr = Translator(Classes(settings, overrides))
-    return Runner(tr.root(cls) if is_standard(cls) else class_node(cls, tr), Options())
+    tr = Translator(Classes(settings, overrides, configured))
+    is_known = is_standard(cls) or foreign_node(cls)
+    return Runner(tr.root(cls) if is_known else class_node(cls, tr), Options())

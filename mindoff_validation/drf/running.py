@@ -18,7 +18,7 @@ def run_in(field: Any, schema: CompiledSchema[Any], data: Any, errors: list[Fail
         shared = Siblings(lambda: payload.given_to(field), batches, payload)
     token = siblings.set(shared)
     try:
-        with for_request(field.context.get("request")):
+        with for_request(field.context.get("request"), field.context.get("view")):
             return schema.run(data, errors)
     finally:
         siblings.reset(token)

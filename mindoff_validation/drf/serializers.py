@@ -17,13 +17,14 @@ from ..failures.interop import failures_of
 from ..failures.text import suggest
 from ..internals.drf import declared_fields
 from ..kit.buffer import capped
-from ..payload import CompiledSchema, compile_schema
+from ..payload import CompiledSchema, PatchMode, compile_schema, merges
 from .details import with_failures, with_item_lists
 from .fields import JsonText, display_fields
 from .gathering import ANYONES, SerializerScope
 from .mixin import GatheringSerializer
 from .running import run_in
 
+_LISTS = (serializers.ListSerializer, serializers.ListField)
 _Serializer = serializers.Serializer[Any]
 
 
@@ -35,6 +36,7 @@ class SchemaSerializer(GatheringSerializer, _Serializer):
     _write_only: ClassVar[frozenset[str]]
     _hooked: ClassVar[tuple[tuple[Hashable, Hashable], ...]]
     _has_own_loop = True
+    merges_patches = False
 
     def __init_subclass__(cls, **kwargs: Any) -> None:
         super().__init_subclass__(**kwargs)
@@ -47,7 +49,12 @@ class SchemaSerializer(GatheringSerializer, _Serializer):
             raise SchemaError(
                 f"{cls.__name__}.Meta.schema must describe an object. For a list, use many=True."
             )
-        cls._record, cls._write_only = record, frozenset(getattr(meta, "write_only_fields", ()))
+        keys = {field.name: str(field.key) for field in record.fields}
+        cls._record, cls.merges_patches = record, merges(getattr(meta, "patch_mode", "basic"))
+        cls._write_only = frozenset(
+            name if name in record.by_key else keys.get(name, name)
+            for name in getattr(meta, "write_only_fields", ())
+        )
         cls._hooked = tuple((f.key, f.name) for f in record.fields if cls._has_hook(f.name))
         for check in cls._cross_checks:
             check.require_known(cls, [field.name for field in record.fields])
@@ -61,10 +68,22 @@ class SchemaSerializer(GatheringSerializer, _Serializer):
     def _has_hook(cls, name: Hashable) -> bool:
         return hasattr(cls, f"validate_{name}") and name != "empty_values"  # That one is DRF's.
 
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
+    def __init__(self, *args: Any, patch_mode: PatchMode | None = None, **kwargs: Any) -> None:
         if not hasattr(self, "_compiled"):
             raise SchemaError(f"{type(self).__name__} needs `class Meta: schema = ...`.")
+        if patch_mode is not None:
+            self.merges_patches = merges(patch_mode)
         super().__init__(*args, **kwargs)
+
+    @property
+    def _is_partial(self) -> bool:
+        """In a merge, an item of a list is whole, unless that list is the whole update."""
+        owner: Any = self
+        while self.merges_patches and owner.parent is not None:
+            owner = owner.parent
+            if isinstance(owner, _LISTS) and owner.parent is not None:
+                return False
+        return bool(getattr(self.root, "partial", False))
 
     def to_internal_value(self, data: Any) -> Any:
         scope = self._scope
@@ -73,10 +92,10 @@ class SchemaSerializer(GatheringSerializer, _Serializer):
                 lambda data: SchemaSerializer.to_internal_value(self, data), data
             )
         schema = self._compiled
-        if getattr(self.root, "partial", False):
-            schema = schema.variant(partial=True)
+        if self._is_partial:
+            schema = schema.variant(partial=True, whole_items=self.merges_patches)
         if type(data) is not dict and isinstance(data, MultiValueDict):
-            data = read_form(data, self._record, partial=schema.options.partial, is_body=True)
+            data = read_form(data, schema.tree, schema.options, True)
             schema = schema.variant(text=True)
         errors: list[Failure] = []
         attrs = self._as_attrs(run_in(self, schema, data, errors))
@@ -134,7 +153,7 @@ class SchemaSerializer(GatheringSerializer, _Serializer):
 
     def to_representation(self, instance: Any) -> dict[str, Any]:
         shown = super().to_representation(instance) if declared_fields(self) else {}
-        values: Mapping[str, Any] = self._record.dump(instance)
+        values: Mapping[str, Any] = self._record.dump_object(instance)
         hidden = self._write_only | shown.keys()
         return shown | {key: value for key, value in values.items() if key not in hidden}
 

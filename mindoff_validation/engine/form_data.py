@@ -9,7 +9,10 @@ from ..conf import conf
 from ..reading.json_text import JsonError, read_json
 from .converters.kinds import TEXT
 from .nodes import Field, Fixed, Node, Nullable, Record, Scalar, Sequence, Union, union
+from .nodes.named_tuples import TupleRecord
+from .nodes.sequences import split_text
 from .values import LEFT_BLANK, MISSING
+from .writer import Options
 
 Entries = dict[str, list[Any]]
 
@@ -18,15 +21,16 @@ _FIRST_STEP = re.compile(r"(?:\[([^\[\]]*)\]|\.?([^.\[]+))(.*)", re.DOTALL)
 
 
 def read_form(
-    form: MultiValueDict[str, Any], node: Node, *, partial: bool, is_body: bool | None
+    form: MultiValueDict[str, Any], node: Node, options: Options, is_body: bool | None
 ) -> Any:
     """`is_body` is None where a query cannot be told from a form. Only a form is partial."""
+    if node.reads_forms:
+        return form
     shape, entries = shape_of(node), dict(form.lists())
     if not isinstance(shape, Record):
         return _flat(entries)
-    return _Reader(partial, True if partial and is_body is None else is_body).record(
-        entries, shape, 0
-    )
+    is_body = True if options.partial and is_body is None else is_body
+    return _Reader(options.partial, options.whole_items, is_body).record(entries, shape, 0)
 
 
 def _flat(entries: Entries) -> dict[str, Any]:
@@ -87,6 +91,7 @@ def _allows_null(node: Node | None) -> bool:
 
 class _Reader(NamedTuple):
     partial: bool
+    whole_items: bool
     is_body: bool | None
 
     def record(self, entries: Entries, record: Record, depth: int) -> dict[str, Any]:
@@ -121,6 +126,8 @@ class _Reader(NamedTuple):
         if isinstance(shape, Sequence | Fixed):
             return self._items(group, shape, depth)
         parts = {rest: values for rest, values in group.items() if rest}
+        if isinstance(shape, TupleRecord) and (len(values) > 1 or parts.keys() & {"[]", "[0]"}):
+            return self._replace(partial=False)._items(group, shape.as_list, depth)
         if parts and isinstance(shape, Record):
             return self.record(parts, shape, depth)
         core = node.core
@@ -149,12 +156,17 @@ class _Reader(NamedTuple):
         is_alone = len(values) == 1 and not _is_text(item.core)
         if is_alone and isinstance(whole := _from_json(values[0]), list):
             return whole
+        if isinstance(shape, Sequence) and shape.splits and values:
+            values = [v for it in values for v in (split_text(it) if type(it) is str else [it])]
+            if not values:
+                return []
         indexed = _by_first_step({rest: v for rest, v in group.items() if rest not in ("", "[]")})
         if not all(step.isascii() and step.isdigit() and len(step) < 10 for step in indexed):
             return ""  # Such as `lines.qty`: not a list.
         groups = [{"": [value]} for value in values]
         groups += [indexed[step] for step in sorted(indexed, key=int)]
-        items = [self._value(each, item, depth + 1) for each in groups]
+        reader = self._replace(partial=False) if self.whole_items else self
+        items = [reader._value(each, item, depth + 1) for each in groups]
         return [each for each in items if each is not MISSING] if groups else MISSING
 
 

@@ -14,16 +14,17 @@ class Definitions:
     def __init__(self, options: Options, location: str = "#/$defs/", prefix: str = "") -> None:
         self.options, self._location, self._prefix = options, location, prefix
         self.schemas: dict[str, JsonSchema] = {}
-        self._names: dict[int, str] = {}
+        self._names: dict[tuple[int, Options], str] = {}
 
     def reference(self, name: str, node: Node) -> JsonSchema:
-        if id(node) not in self._names:
+        key = (id(node), self.options)
+        if key not in self._names:
             name = self._prefix + re.sub(r"[^A-Za-z0-9_]", "_", name)
             if name in self.schemas:
                 name += str(len(self.schemas) + 1)
-            self._names[id(node)], self.schemas[name] = name, {}
+            self._names[key], self.schemas[name] = name, {}
             self.schemas[name] = node.describe(self)
-        return {"$ref": self._location + self._names[id(node)]}
+        return {"$ref": self._location + self._names[key]}
 
 
 def json_schema(node: Node, options: Options) -> JsonSchema:

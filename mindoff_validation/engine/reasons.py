@@ -20,6 +20,7 @@ class Reason:
     short: str | None = None  # The terse wording of `validate_data`.
     args: tuple[Any, ...] = ()
     kwargs: Mapping[str, Any] = field(default_factory=dict)
+    error_class: type | None = None  # The subclass of `Invalid` that stands for it.
 
     def at(self, *path: Hashable) -> Failure:
         failure = _new(Failure)  # Calling the class would take twice as long.

@@ -52,8 +52,8 @@ class Runner(Generic[T_co]):
     ) -> Any:
         """The cleaned data. If `errors` grows, it is incomplete, and they need `settled`."""
         if type(data) is not dict and isinstance(data, MultiValueDict):
-            data = read_form(data, self.tree, partial=self.options.partial, is_body=is_body)
-            return self.variant(text=True).run(data, errors, context)
+            data = read_form(data, self.tree, self.options, is_body)
+            self = self.variant(text=True)
         if self.max_depth is not None and (path := too_deep_at(data, self.max_depth)) is not None:
             errors.append(because("depth", _TOO_DEEP, limit=self.max_depth).at(*path))
             return None

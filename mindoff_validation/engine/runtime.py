@@ -1,6 +1,7 @@
 """What generated code calls, off its fast path."""
 
 from collections.abc import Callable, Hashable
+from dataclasses import replace
 from typing import Any
 
 from ..conf import conf
@@ -86,10 +87,20 @@ def explain(error: Exception, reason: Reason, *path: Hashable) -> list[Failure]:
     return [reason.at(*path)]  # Without the exception's text, which often quotes the value.
 
 
+def explain_validation(error: Exception, reason: Reason, *path: Hashable) -> list[Failure]:
+    """For code that has a validation error of its own, where any other is a bug."""
+    if failures_of(error) is None:
+        raise error
+    return explain(error, reason, *path)
+
+
 def _placed(failures: list[Failure], reason: Reason, path: Path) -> list[Failure]:
     placed = relocated(failures, *path)
     for failure in placed:
-        failure.origin = failure.origin or reason
+        if failure.origin is None:
+            failure.origin = reason
+        elif failure.origin.error_class and not failure.origin.name:
+            failure.origin = replace(reason, error_class=failure.origin.error_class)
     return placed
 
 

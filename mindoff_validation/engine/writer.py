@@ -28,6 +28,25 @@ class Options(NamedTuple):
     partial: bool = False  # Check only the keys that are present, and fill no defaults.
     unknown: Unknown = "drop"
     text: bool = False  # The input is a form, so Python types convert too.
+    whole_items: bool = False  # A partial update replaces a list, so its items are not partial.
+
+    @property
+    def whole(self) -> "Options":
+        return self._replace(partial=False, whole_items=False)
+
+    @property
+    def for_items(self) -> "Options":
+        return self.whole if self.whole_items else self
+
+
+@contextmanager
+def using(holder: Any, options: Options) -> Iterator[None]:
+    """Give a writer or a document other options, for a part of the tree."""
+    outer, holder.options = holder.options, options
+    try:
+        yield
+    finally:
+        holder.options = outer
 
 
 class Emitter(Protocol):
@@ -47,13 +66,14 @@ class Writer:
         self._lines: list[str] = []
         self._indent = 0
         self._counts: Counter[str | int] = Counter()
-        self._functions: dict[int, str] = {}
-        self._unwritten: deque[tuple[str, Emitter, bool]] = deque()
+        self._functions: dict[tuple[int, Options], str] = {}
+        self._unwritten: deque[tuple[Options, str, Emitter, bool]] = deque()
 
     def module(self, root: Emitter) -> str:
-        self._unwritten.append(("validate", root, False))
+        self._unwritten.append((self.options, "validate", root, False))
         while self._unwritten:
-            self._function(*self._unwritten.popleft())
+            self.options, name, node, is_recursive = self._unwritten.popleft()
+            self._function(name, node, is_recursive)
         return self.source
 
     @property
@@ -136,13 +156,15 @@ class Writer:
         self.errors = outer
 
     @contextmanager
-    def guarding(self, reason: Reason, at: Place) -> Iterator[None]:
+    def guarding(
+        self, reason: Reason, at: Place, explain: Callable[..., Any] = runtime.explain
+    ) -> Iterator[None]:
         """Around a user's code: what it raises or gathers becomes failures at this place."""
         bound = self.bind("reason", reason)
         with self.block("try:"):
             yield
         with self.block("except Exception as error:"):
-            self.report(self.use(runtime.explain), "error", bound, *at)
+            self.report(self.use(explain), "error", bound, *at)
         if "user code" in self.features:
             with self.block("if run:"):
                 self.report("run.gathered_at", bound, *at)
@@ -161,10 +183,10 @@ class Writer:
 
     def call(self, node: Emitter, var: str, at: Place, *, is_recursive: bool = False) -> None:
         # A node that is reached both ways needs a function with the depth guard.
-        key = -id(node) if is_recursive else id(node)
+        key = (-id(node) if is_recursive else id(node), self.options)
         if key not in self._functions:
             self._functions[key] = self.name("part")
-            self._unwritten.append((self._functions[key], node, is_recursive))
+            self._unwritten.append((self.options, self._functions[key], node, is_recursive))
         function, depth = self._functions[key], "depth + 1" if is_recursive else "depth"
         if "paths" in self.features:
             outer = self.assign("outer", "run.path")

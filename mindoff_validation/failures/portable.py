@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from datetime import date, time, timedelta
 from decimal import Decimal
 from enum import Enum
+from ipaddress import IPv4Address, IPv4Network, IPv6Address, IPv6Network
 from itertools import islice
 from pathlib import PurePath
 from typing import Any
@@ -20,6 +21,7 @@ from .text import encodable, shorten
 
 _DEEPEST = 200
 _AS_TEXT = (Decimal, UUID, PurePath, Promise, timedelta, range, complex)
+_ADDRESSES = (IPv4Address, IPv6Address, IPv4Network, IPv6Network)
 
 
 def placeholder(value: object) -> str:
@@ -78,7 +80,7 @@ def _json_scalar(value: Any, limit: int | None) -> Any:
         return value.__name__
     if isinstance(value, re.Pattern):
         return str(value.pattern)
-    if isinstance(value, (str, *_AS_TEXT)):
+    if isinstance(value, (str, *_AS_TEXT, *_ADDRESSES)):
         text = str(value)
         return encodable(shorten(text, limit) if limit else text)
     return placeholder(value)

@@ -10,7 +10,7 @@ from typing import Any
 from django.core.signals import request_finished
 
 from ..conf import conf
-from ..errors import UnfinalizedError
+from ..errors import MindoffValidationError, UnfinalizedError
 from ..failures import TOO_MANY_FAILURES, Failure, with_call_sites
 from ..failures.wording import Message, gettext_noop
 
@@ -30,6 +30,7 @@ class Buffer(list[Failure]):
     gathers_all = False
     closed = False
     dropped = 0
+    raises: type[MindoffValidationError] | None = None  # For a check that fails at once.
 
     def admits_one(self) -> bool:
         """Whether there is room for a failure. If not, it is counted as dropped."""

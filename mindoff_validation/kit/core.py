@@ -97,7 +97,8 @@ class Checker:
             return None
         if is_exception and not issubclass(check.native, MindoffValidationError):
             raise _native_error(check.native, item) from cause
-        raise _immediate_error(check.native, item) from cause
+        special = None if scope is None else scope.raises
+        raise _immediate_error(special or check.native, item) from cause
 
 
 def _call_site() -> tuple[str, int, str]:

@@ -11,6 +11,15 @@ from ..failures.text import shown, suggest
 from .constants import as_input
 
 
+def by_sibling_key(field: Field, siblings: Mapping[Hashable, Field]) -> Field:
+    """A sibling that has an alias may be named by either."""
+    if field.dependency is None or field.dependency.key in siblings:
+        return field
+    keys = {sibling.name: key for key, sibling in siblings.items()}
+    key = keys.get(field.dependency.key, field.dependency.key)
+    return replace(field, dependency=field.dependency._replace(key=key))
+
+
 def linked(field: Field, siblings: Mapping[Hashable, Field], path: Path) -> Field:
     """`field`, with the value that it waits for cleaned as the sibling's input is."""
     assert field.dependency is not None

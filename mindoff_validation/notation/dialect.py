@@ -6,6 +6,7 @@ from typing import Any
 
 from ..engine.nodes import Node, Sequence
 from . import generics, python_types, standard_classes
+from .foreign import foreign_node
 from .translator import Translator
 
 
@@ -19,6 +20,13 @@ class Dialect:
     def typed(self, annotation: Any, tr: Translator) -> Node | None:
         if annotation is typing.Self:
             return tr.self_node()
+        if foreign := foreign_node(annotation, tr.unknown_in_classes):
+            return foreign
+        if foreign_node(type(annotation)):
+            raise tr.error(
+                f"Give the class {type(getattr(annotation, 'child', annotation)).__name__}, "
+                "and not an instance. For many, put the class in a list."
+            )
         if isinstance(cls := generics.unsubscripted(annotation), type):
             for member in tr.embedded_in_class(cls):
                 if node := member.owner_node(annotation, tr):

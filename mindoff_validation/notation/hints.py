@@ -56,6 +56,12 @@ def evaluated(hint: Any, module: str) -> Any:
     return _resolved(holder, holder, hint, {})
 
 
+def parameter_hint(function: Any, hint: Any) -> Any:
+    holder = type("Holder", (), {"__module__": function.__module__})
+    own = dict(getattr(function, "__globals__", {}))
+    return _resolved(holder, holder, hint, own | _neighbours(function))
+
+
 def readable_hints(cls: type) -> Iterator[Any]:
     """The annotations that may hold objects of ours. Any class comes here, so none may raise."""
     for base in cls.__mro__[:-1]:
@@ -75,7 +81,7 @@ class _AnyName(dict[str, Any]):
         return Any
 
 
-def _neighbours(cls: type) -> dict[str, Any]:
+def _neighbours(cls: Any) -> dict[str, Any]:
     """For a class made in a function that is still running, that function's variables."""
     function = cls.__qualname__.rpartition(".<locals>.")[0]
     frame = inspect.currentframe() if function else None

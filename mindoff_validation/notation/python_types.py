@@ -3,14 +3,16 @@
 import collections.abc as abc
 import types
 import typing
+from contextlib import suppress
 from dataclasses import replace
-from datetime import date, datetime
+from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from enum import Enum
 from typing import Any
 from uuid import UUID
 
 from ..engine.converters import kinds
+from ..engine.converters.addresses import ADDRESSES
 from ..engine.nodes import (
     Anything,
     Call,
@@ -25,12 +27,14 @@ from ..engine.nodes import (
     union,
 )
 from ..engine.nodes.records import Pattern
+from ..engine.reasons import Reason
+from ..engine.runtime import BAD_VALUE
 from . import generics
 from .hints import alias_value, evaluated, unreadable
 from .qualifiers import without_qualifiers
 from .translator import Translator
 
-CHECKING = {
+CHECKING: dict[type, kinds.Kind] = {
     str: kinds.TEXT,
     bool: kinds.BOOL,
     int: kinds.INT,
@@ -38,9 +42,28 @@ CHECKING = {
     Decimal: kinds.DECIMAL,
     date: kinds.DAY,
     datetime: kinds.DATETIME,
+    time: kinds.TIME,
+    timedelta: kinds.DURATION,
     UUID: kinds.UUID_OBJECT,
+    **ADDRESSES,
 }
+
+
+def _or_constructed(kind: kinds.Kind) -> kinds.Kind:
+    """To convert is also to call the class, for a value that is not text."""
+
+    def convert(value: Any) -> Any:
+        result = kind.convert(value)
+        if isinstance(result, Reason) and not isinstance(value, str):
+            with suppress(*BAD_VALUE):
+                return value if isinstance(value, kind.gives) else kind.gives(value)
+        return result
+
+    return replace(kind, convert=convert)
+
+
 CONVERTING = {cls: kind.from_text or kind for cls, kind in CHECKING.items()}
+CONVERTING |= {cls: _or_constructed(CONVERTING[cls]) for cls in (time, timedelta, *ADDRESSES)}
 
 # What each gives, and what it takes. JSON has only lists, so all take those.
 _COLLECTIONS: dict[Any, tuple[type, tuple[type, ...]]] = {
@@ -112,7 +135,8 @@ def _tuple(args: tuple[Any, ...], tr: Translator) -> Node:
             pending[:0] = inner
     if len(repeated) > 1:
         raise tr.error("A tuple can have only one part of any length.")
-    return Fixed(tuple(tr.at(index).node(item) for index, item in enumerate(items)), *repeated)
+    nodes = tuple(tr.at(index).node(item) for index, item in enumerate(items))
+    return Fixed(nodes, repeated[0] if repeated else None)
 
 
 def _generic(annotation: Any, origin: Any, tr: Translator) -> Node:

@@ -1,10 +1,11 @@
-"""Dataclasses and TypedDicts, as nodes."""
+"""Dataclasses, TypedDicts and NamedTuples, as nodes."""
 
 import dataclasses
 from dataclasses import replace
 from typing import Any
 
 from ..engine.nodes import Default, Field, Instance, Node
+from ..engine.nodes.named_tuples import NamedItems, TupleRecord
 from .generics import key_of, unsubscripted
 from .hints import hints_of, is_typed_dict, signature_of
 from .qualifiers import is_required
@@ -13,12 +14,19 @@ from .translator import Translator
 
 def is_standard(annotation: Any) -> bool:
     cls = unsubscripted(annotation)
-    return is_typed_dict(cls) or (isinstance(cls, type) and dataclasses.is_dataclass(cls))
+    is_dataclass = isinstance(cls, type) and dataclasses.is_dataclass(cls)
+    return is_dataclass or is_typed_dict(cls) or _is_named_tuple(cls)
+
+
+def _is_named_tuple(cls: Any) -> bool:
+    return isinstance(cls, type) and issubclass(cls, tuple) and hasattr(cls, "_field_defaults")
 
 
 def translate(annotation: Any, tr: Translator) -> Node:
     cls = unsubscripted(annotation)
-    build = _typed_dict if is_typed_dict(cls) else _dataclass
+    build = (
+        _typed_dict if is_typed_dict(cls) else _named_tuple if _is_named_tuple(cls) else _dataclass
+    )
     hints = hints_of(annotation, tr.path)
     return tr.for_class(key_of(annotation), cls.__name__, lambda inside: build(cls, hints, inside))
 
@@ -31,6 +39,17 @@ def _typed_dict(cls: Any, hints: dict[str, Any], tr: Translator) -> Node:
         required = field.required and is_required(hint, name in cls.__required_keys__)
         fields.append(replace(field, required=required))
     return tr.record_of(fields, name=cls.__name__)
+
+
+def _named_tuple(cls: Any, hints: dict[str, Any], tr: Translator) -> Node:
+    fields = []
+    for name in cls._fields:
+        declared = dataclasses.field(default=cls._field_defaults.get(name, dataclasses.MISSING))
+        fields.append(_with_default(tr.field(name, hints.get(name, Any)), declared))
+    record = tr.record_of(fields)
+    return NamedItems(
+        TupleRecord(record.fields, (), record.unknown, cls=cls, name=cls.__name__), cls
+    )
 
 
 def _dataclass(cls: Any, hints: dict[str, Any], tr: Translator) -> Node:

@@ -11,6 +11,7 @@ from typing import Any, ClassVar, Protocol, Self
 
 from ..engine.converters import kinds
 from ..engine.nodes import (
+    Anything,
     Call,
     Default,
     Field,
@@ -27,11 +28,12 @@ from ..failures.paths import Path, field_text
 from ..failures.wording import UserText
 from . import generics, metadata
 from .constants import as_input, is_self_contained
-from .dependencies import linked
+from .dependencies import by_sibling_key, linked
 from .hints import alias_value, readable_hints
 from .qualifiers import is_required, without_qualifiers
 
 MAX_NESTING = 100
+ANY_OTHER_KEY = Anything()
 _NEVER_SCHEMAS = frozenset({"builtins", "datetime", "decimal", "typing", "uuid"})
 
 
@@ -62,6 +64,7 @@ class Marker:
 
     key: Any
     required = False
+    removes = False
     msg: UserText | None = None
 
     def within(self, tr: "Translator") -> "Translator":
@@ -236,13 +239,17 @@ class Translator:
             key, tr = (
                 (given.key, given.within(self)) if isinstance(given, Marker) else (given, self)
             )
-            if isinstance(key, Embedded | re.Pattern) or callable(key) or typing.get_origin(key):
-                inner = self.at("*")
-                demand = (given.required, given.msg) if isinstance(given, Marker) else ()
-                patterns.append(Pattern(inner.node(key), tr.at("*").node(value), *demand))
+            is_pattern = isinstance(key, Embedded | re.Pattern) or callable(key)
+            is_pattern = is_pattern or typing.get_origin(key) is not None
+            if is_pattern or (isinstance(given, Marker) and given.removes):
+                keys = self.at("*").node(key) if is_pattern else Scalar(kinds.choice([key]))
+                is_marked = isinstance(given, Marker)
+                demand = (given.required, given.msg, given.removes) if is_marked else ()
+                patterns.append(Pattern(keys, tr.at("*").node(value), *demand))
                 continue
             made = tr.field(key, value)
             fields.append(given.adjust(made, self.at(key)) if isinstance(given, Marker) else made)
+        patterns.sort(key=lambda pattern: (not pattern.removes, pattern.key is ANY_OTHER_KEY))
         return self.record_of(fields, patterns=tuple(patterns))
 
     def record_of(self, fields: list[Field], **more: Any) -> Record:
@@ -250,6 +257,8 @@ class Translator:
         for each in fields:
             if by_key[each.key] is not each:
                 raise self.error(f"The key {each.key!r} is given twice. Remove one.")
+        fields = [by_sibling_key(each, by_key) for each in fields]
+        by_key = {each.key: each for each in fields}
         fields = [linked(f, by_key, (*self.path, f.key)) if f.dependency else f for f in fields]
         return Record(tuple(fields), unknown=self.unknown, **more)
 

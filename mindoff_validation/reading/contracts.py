@@ -1,8 +1,10 @@
 """What `@validate_request` declares about a view, for the decorator and for OpenAPI."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import cached_property
 from http import HTTPMethod
-from typing import Any, NamedTuple, Self
+from typing import Any, Literal, NamedTuple, Self
 
 from django.conf import settings
 
@@ -13,21 +15,41 @@ from ..failures.text import suggest
 ATTRIBUTE = "mindoff_validation_contract"
 
 
-class Contract(NamedTuple):
-    body: Any  # A compiled schema, or None.
-    query: Any  # A compiled schema, or None.
+class Part(NamedTuple):
+    """A schema for the query or for the headers."""
+
+    source: Literal["query", "header"]
+    schema: Any
+    parameter: str | None = None  # Of the view, which gets the cleaned value.
+    is_single: bool = False  # The schema is an object made to hold that one value.
+
+
+class BodyParameter(NamedTuple):
+    name: str
+    is_optional: bool
+    default: Any
+    is_object: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Contract:
     methods: tuple[str, ...]
     max_bytes: int | None
     max_depth: int | None
+    merges: bool | None  # None if the view did not say how it takes a PATCH.
+    body: Any = None  # A compiled schema.
+    body_parameter: BodyParameter | None = None
+    parts: tuple[Part, ...] = ()
+    # `method_decorator` shows the decorator a stand-in. This gives the real method's contract.
+    completed: Callable[[Any], "Contract"] | None = None
 
     @classmethod
     def of(
         cls,
-        body: Any,
-        query: Any,
         methods: Iterable[str] | None,
         max_bytes: int | None,
         max_depth: int | None,
+        merges: bool | None,
     ) -> Self:
         given = [methods] if isinstance(methods, str) else methods or ()
         names = tuple(dict.fromkeys(str(method).upper() for method in given))
@@ -39,11 +61,17 @@ class Contract(NamedTuple):
         for name, limit in (("max_bytes", max_bytes), ("max_depth", max_depth)):
             if limit is not None and (type(limit) is not int or limit < 1):
                 raise SchemaError(f"{name} must be an integer above 0.")
-        return cls(body, query, names, max_bytes, max_depth)
+        return cls(names, max_bytes, max_depth, merges)
 
-    @property
+    @cached_property
     def runs_user_code(self) -> bool:
-        return any(each and "user code" in each.program.features for each in self[:2])
+        schemas = (self.body, *(part.schema for part in self.parts))
+        return any(each and "user code" in each.program.features for each in schemas)
+
+    @cached_property
+    def patch_body(self) -> Any:
+        merges = self.body.options.whole_items if self.merges is None else self.merges
+        return self.body.variant(partial=True, whole_items=merges)
 
     @property
     def size_limit(self) -> int | None:
@@ -59,3 +87,8 @@ class Contract(NamedTuple):
             or method in self.methods
             or (method == "HEAD" and "GET" in self.methods)
         )
+
+
+def contract_on(function: Any) -> Contract | None:
+    contract: Contract | None = getattr(function, ATTRIBUTE, None)
+    return contract.completed(function) if contract and contract.completed else contract

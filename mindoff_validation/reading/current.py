@@ -15,9 +15,14 @@ def current_request() -> Any:
     return None if holder is None or holder.closed else holder.request
 
 
+def current_view() -> Any:
+    return getattr(serving.get(), "view", None) if current_request() is not None else None
+
+
 @contextmanager
-def for_request(request: Any) -> Iterator[None]:
-    token = serving.set(SimpleNamespace(request=request or current_request(), closed=False))
+def for_request(request: Any, view: Any = None) -> Iterator[None]:
+    request, view = request or current_request(), view or current_view()
+    token = serving.set(SimpleNamespace(request=request, view=view, closed=False))
     try:
         yield
     finally:

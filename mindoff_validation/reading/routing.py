@@ -9,7 +9,7 @@ from django.urls import Resolver404, resolve
 
 from ..internals.django import required_methods
 from ..internals.drf import function_in
-from .contracts import ATTRIBUTE, Contract
+from .contracts import Contract, contract_on
 
 BODILESS = frozenset({"GET", "HEAD", "OPTIONS", "TRACE", "DELETE"})
 
@@ -29,8 +29,8 @@ def handler_of(view: Any, method: str, actions: dict[str, str] | None = None) ->
 
 
 def contract_of(view: Any, method: str, actions: dict[str, str] | None = None) -> Contract | None:
-    own = getattr(handler_of(view, method, actions), ATTRIBUTE, None)
-    return own or getattr(getattr(view, "dispatch", None), ATTRIBUTE, None)
+    own = contract_on(handler_of(view, method, actions))
+    return own or contract_on(getattr(view, "dispatch", None))
 
 
 def _class_of(function: Any) -> Any:
@@ -46,7 +46,7 @@ def contract_ahead(request: HttpRequest) -> Contract | None:
     except (Resolver404, AttributeError):  # Or there is no ROOT_URLCONF.
         return None
     function, actions = match.func, getattr(match.func, "actions", None)
-    own = getattr(function, ATTRIBUTE, None)
+    own = contract_on(function)
     return own or contract_of(_class_of(function), request.method or "", actions)
 
 
@@ -56,7 +56,7 @@ def takes_body(
     """For a request without one. A view may serve GET beside POST; one for DELETE alone may not."""
     if method not in BODILESS:
         return True
-    served = contract.methods or _served(contract, method, function, view, outer)
+    served = contract.methods or served_methods(contract, method, function, view, outer)
     return (
         bool(served)
         and BODILESS.issuperset(served)
@@ -64,7 +64,9 @@ def takes_body(
     )
 
 
-def _served(contract: Contract, method: str, function: Any, view: Any, outer: Any) -> list[str]:
+def served_methods(
+    contract: Contract, method: str, function: Any, view: Any, outer: Any
+) -> list[str]:
     for layer in (*_layers(outer), *_layers(function)):
         if listed := required_methods(layer):
             return [*listed]
@@ -76,7 +78,7 @@ def _served(contract: Contract, method: str, function: Any, view: Any, outer: An
     handlers = {
         each: handler_of(view, each, actions) for each in getattr(view, "http_method_names", ())
     }
-    if getattr(own := handlers.get(method.lower()), ATTRIBUTE, None) is contract:
+    if contract_on(own := handlers.get(method.lower())) is contract:
         handlers = {each: handler for each, handler in handlers.items() if handler is own}
     # Every view answers OPTIONS, and that is not what it is for.
     return [each.upper() for each, handler in handlers.items() if handler and each != "options"]

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
-from datetime import date, datetime
+from datetime import date, datetime, time, timedelta
 from math import inf
 from typing import Any
 
@@ -21,7 +21,7 @@ from ..engine.nodes import (
     Unique,
 )
 from ..engine.nodes.constraints import COLLECTIONS, NUMBERS
-from ..engine.nodes.digits import most_places
+from ..engine.nodes.digits import most_digits, most_places, multiple_of
 from ..engine.reasons import Reason, because
 from ..engine.values import Members
 from ..failures.text import shown
@@ -32,6 +32,7 @@ from ..reading.json_text import JsonError, read_json
 from .syntax import Written
 from .types import RuleType
 
+_ORDERED = (*NUMBERS, date, datetime, time, timedelta)
 _DIGITS = gettext_noop("must have exactly %(count)s digits")
 _CONTAINS = gettext_noop("must contain %(values)s")
 _EXCLUDED_ITEM = gettext_noop("must not contain any of the excluded values")
@@ -91,12 +92,12 @@ class ConstraintBuilder:
             raise self.tr.error(f"{key} takes a whole number of 0 or more for this type.")
         return count
 
-    def _bound(self, value: Any) -> Any:
+    def _bound(self, value: Any, key: str = "range") -> Any:
         if value is None or (isinstance(value, str | float) and value in ("any", inf, -inf)):
             return None
-        if self.gives not in (*NUMBERS, date, datetime):
+        if self.gives not in _ORDERED:
             return self._count(value, "range")
-        bound = self.typed(value, "range")
+        bound = self.typed(value, key)
         is_whole = isinstance(bound, float) and bound.is_integer() and abs(bound) < 2**53
         return int(bound) if is_whole else bound  # So that a message says 0, and not 0.0.
 
@@ -113,9 +114,42 @@ class ConstraintBuilder:
             raise self.tr.error(
                 f"min is above max, so nothing can pass. Did you mean 'between:{high},{low}'?"
             )
-        if self.gives in (*NUMBERS, date, datetime):
+        if self.gives in _ORDERED:
             return Range.of(low, high)
         return Length.of(low, high, self.gives)
+
+    def gt(self, value: Any) -> Constraint | None:
+        low = self._bound(value, "gt")
+        for high in (self._bound(self.rule.get("lt"), "lt"), self._closed_bound(1)):
+            self._require_room(low, high)
+        return None if low is None else Range.of(low, None, low_is_open=True)
+
+    def lt(self, value: Any) -> Constraint | None:
+        high = self._bound(value, "lt")
+        self._require_room(self._closed_bound(0), high)
+        return None if high is None else Range.of(None, high, high_is_open=True)
+
+    def _closed_bound(self, end: int) -> Any:
+        return self._bound(self.rule.get("range", (None, None))[end])
+
+    def _require_room(self, low: Any, high: Any) -> None:
+        if None in (low, high):
+            return
+        if (dates.aligned(low, high) if isinstance(low, date) else low) >= high:
+            raise self.tr.error(f"Nothing is above {low} and below {high}. Swap or widen them.")
+
+    def multiple_of(self, value: Any) -> Constraint:
+        step = self._bound(value, "multiple_of")
+        if step is None or step <= 0:
+            raise self.tr.error("multiple_of takes a number above 0.")
+        return multiple_of(step)
+
+    def digits(self, value: Any) -> Constraint:
+        count, places = self._count(value, "digits"), self.rule.get("places")
+        places = None if places is None else self._count(places, "places")
+        if count < max(places or 0, 1):
+            raise self.tr.error("digits counts the places too. Make it at least 1, and no fewer.")
+        return most_digits(count, places)
 
     def length(self, value: Any) -> Constraint:
         count = self._count(value, "length")
@@ -191,6 +225,10 @@ class ConstraintBuilder:
 BUILDERS: dict[str, Callable[[ConstraintBuilder, Any], Constraint | None]] = {
     "length": ConstraintBuilder.length,
     "range": ConstraintBuilder.range,
+    "gt": ConstraintBuilder.gt,
+    "lt": ConstraintBuilder.lt,
+    "multiple_of": ConstraintBuilder.multiple_of,
+    "digits": ConstraintBuilder.digits,
     "places": ConstraintBuilder.places,
     "options": ConstraintBuilder.options,
     "excludes": ConstraintBuilder.excludes,

@@ -32,14 +32,13 @@ from ..failures.wording import is_given
 from ..notation import Dialect, Embedded, Translator
 from .constraints import BUILDERS, ConstraintBuilder
 from .syntax import FLAGS, TRANSFORMS, Written
-from .types import TYPES, RuleType, registered
+from .types import TYPES, RuleType, registered, type_named
 
 _EVERY_TYPE = {"type", "options", "excludes", "strict", "nullable", "optional", "default"}
-_EVERY_TYPE |= {"transform", "depends_on", "message"}
+_EVERY_TYPE |= {"transform", "depends_on", "message", "alias"}
 KEYS = _EVERY_TYPE.union(*(rule_type.keys for rule_type in TYPES.values()))
 _SOME_TYPES = KEYS - _EVERY_TYPE
 _MESSAGE_KEYS = {f"{key}-message" for key in (*BUILDERS, "type", "required", "transform")}
-_REGISTERED = RuleType(object, frozenset())
 
 
 class RuleDict(Embedded):
@@ -58,6 +57,10 @@ class RuleDict(Embedded):
         edits, transform, passes_data = self._transforms(tr)
         if (passes_data or "depends_on" in rule) and not tr.is_field:
             raise tr.error("depends_on and pass_data need siblings. Put the rule in a field map.")
+        if "alias" in rule and not tr.is_field:
+            raise tr.error("alias names a key of the input. Put the rule in a field map.")
+        if rule.get("split") and (edits or transform):
+            raise tr.error("With split, a transform goes on the items, as in 'list[str|lower]'.")
         node = self._typed_node(builder, edits, tr)
         if edits and not isinstance(node, Scalar):
             transform = _editing(edits)
@@ -75,7 +78,7 @@ class RuleDict(Embedded):
         if not isinstance(name, str) or not (name in TYPES or name in registered):
             meant = getattr(name, "__name__", name)
             raise tr.error(f"Unknown type {shown(name)}. {suggest(meant, [*TYPES, *registered])}")
-        rule_type = TYPES.get(name, _REGISTERED)
+        rule_type = type_named(name)
         for key in rule:
             if key in _SOME_TYPES and key not in rule_type.keys and rule[key] is not False:
                 takers = " or ".join(repr(n) for n, each in TYPES.items() if key in each.keys)
@@ -121,7 +124,8 @@ class RuleDict(Embedded):
         if gives in COLLECTIONS:
             accepts = (gives,) if rule.get("strict") else (list, tuple, gives)
             reason = NOT_A_LIST.worded(message)
-            return Sequence(builder.item, gives, accepts, constraints, first_only, reason)
+            node = Sequence(builder.item, gives, accepts, constraints, first_only, reason)
+            return replace(node, splits=bool(rule.get("split")))
         tr = replace(tr, dialect=self._nested)
         if gives is dict:
             if not isinstance(rule.get("fields", {}), Mapping):
@@ -144,12 +148,14 @@ class RuleDict(Embedded):
 
     def adjust(self, field: Field, tr: Translator) -> Field:
         rule = self.rule
-        builder = ConstraintBuilder(rule, TYPES.get(rule["type"], _REGISTERED), tr)
+        builder = ConstraintBuilder(rule, type_named(rule["type"]), tr)
         changes: dict[str, Any] = {}
         if is_given(message := builder.message("required")):
             changes["missing"] = field.missing.worded(message)
         if rule.get("optional"):
             changes["required"] = False
+        if "alias" in rule:
+            changes |= {"key": rule["alias"], "attribute": field.name}
         if "depends_on" in rule:
             changes["dependency"] = self._dependency(rule["depends_on"], tr)
         _, transform, passes_data = self._transforms(tr)
@@ -185,6 +191,8 @@ def _check_key(key: Any, value: Any, tr: Translator) -> None:
         raise tr.error(f"Unknown rule key {shown(key)} in rule. {hint}")
     if key in FLAGS and not isinstance(value, bool):
         raise tr.error(f"{key} takes True or False.")
+    if key == "alias" and not (isinstance(value, str) and value):
+        raise tr.error("alias takes the key as the input spells it.")
     if key.endswith("message") and not isinstance(value, str | Promise):
         raise tr.error(f"{key} takes text.")
 

@@ -32,12 +32,15 @@ class Rule(Embedded):
         self._field = self._dict.adjust(Field("", tr.root(self._dict)), tr)
 
     def node(self, tr: Translator) -> Node:
-        if (self._field.dependency or self._field.prepare) and not tr.is_field:
+        own = self._field
+        if (own.dependency or own.prepare or own.key) and not tr.is_field:
             return self._dict.node(tr)  # Which says what is wrong with that.
         return self._field.node
 
     def adjust(self, field: Field, tr: Translator) -> Field:
         own = self._field
+        if own.key:
+            field = replace(field, key=own.key, attribute=field.name)
         if own.required and own.missing is field.missing and not (own.dependency or own.prepare):
             return field
         return replace(
@@ -71,7 +74,7 @@ on_forget(_rule_for.cache_clear)
 
 def _rule_in_text(text: str, warn_at: Path | None) -> Rule | None:
     """In `Annotated`, text is a description unless it is plainly a rule."""
-    name = re.split("[|:]", text)[0].strip()
+    name = re.split(r"[|:\[]", text)[0].strip()
     if name not in TYPES and name not in registered:
         return None
     try:

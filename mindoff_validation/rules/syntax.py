@@ -1,22 +1,27 @@
 """From a rule string, in colon or pipe syntax, to a rule dict."""
 
 import re
+from collections.abc import Container
 from typing import Any
 
 from ..errors import SchemaError
 from ..failures.text import shown, suggest
+from ..notation.translator import MAX_NESTING
 
 LONGEST_RULE = 10_000
 
 TRANSFORMS = {
     name: getattr(str, name) for name in ("strip", "lstrip", "rstrip", "lower", "upper", "title")
 }
-FLAGS = ("strict", "nullable", "optional", "unique")
+FLAGS = ("strict", "nullable", "optional", "unique", "split")
 # Each modifier that takes a value, and the key that it sets.
 VALUED = {
     "min": "min",
     "max": "max",
+    "gt": "gt",
+    "lt": "lt",
     "between": "range",
+    "multiple_of": "multiple_of",
     "length": "length",
     "in": "options",
     "not_in": "excludes",
@@ -26,12 +31,18 @@ VALUED = {
     "format": "format",
     "region": "region",
     "places": "places",
+    "digits": "digits",
     "default": "default",
+    "alias": "alias",
     "re": "expression",
     "msg": "message",
 }
 MODIFIERS = (*FLAGS, *TRANSFORMS, *VALUED)
-_NOT_VALIDATORS = {"type", "transform", "strict", "nullable", "optional", "default"}
+_NOT_VALIDATORS = {"type", "transform", "strict", "nullable", "optional", "default", "alias"}
+_COLLECTION = re.compile(r"\s*(list|tuple|set)\b")
+# They cannot apply to text, so after a pattern they are one more of its alternatives.
+_NOT_FOR_TEXT = {"gt", "lt", "multiple_of", "digits", "split"}
+_BRACKET = re.compile(r"\\.|[\[\]]", re.DOTALL)
 
 
 class Written(str):
@@ -41,6 +52,7 @@ class Written(str):
 def parse(text: str) -> dict[str, Any]:
     if len(text) > LONGEST_RULE:
         raise SchemaError(f"A rule string has at most {LONGEST_RULE} characters. Use a rule dict.")
+    text, items = _without_items(text)
     head, *modifiers = _tokens(text)
     rule = _colon_form(head)
     for token in modifiers:
@@ -49,11 +61,30 @@ def parse(text: str) -> dict[str, Any]:
         _add_modifier(rule, token)
     if "min" in rule or "max" in rule:
         _set(rule, "range", (rule.pop("min", "any"), rule.pop("max", "any")), "between")
-    return rule
+    if items is not None and "transform" in rule:
+        raise SchemaError("A transform applies to text. Put it inside, as in 'list[str|strip]'.")
+    return rule if items is None else rule | {"items": items}
 
 
-def _is_modifier(token: str) -> bool:
+def _without_items(text: str) -> tuple[str, str | None]:
+    """For `list[int]|min:1`, `list|min:1` and `int`."""
+    name = _COLLECTION.match(text)
+    if name is None or not text.startswith("[", name.end()):
+        return text, None
+    depth = 0
+    for bracket in _BRACKET.finditer(text, name.end()):
+        depth += {"[": 1, "]": -1}.get(bracket[0], 0)
+        if depth > MAX_NESTING:
+            raise SchemaError(f"Maximum nesting depth of {MAX_NESTING} exceeded")
+        if depth == 0:
+            return name[1] + text[bracket.end() :], text[name.end() + 1 : bracket.start()]
+    raise SchemaError(f"The [ after {name[1]} is never closed. Did you mean '{name[1]}[int]'?")
+
+
+def _is_modifier(token: str, but: Container[str]) -> bool:
     name, colon, _ = token.strip().partition(":")
+    if name in but:
+        return False
     return name in VALUED if colon else name in FLAGS or name in TRANSFORMS
 
 
@@ -64,9 +95,9 @@ def _tokens(text: str) -> list[str]:
         last = tokens[-1].lstrip() if tokens else ""
         is_first = len(tokens) == 1
         if last.startswith("msg:") or (is_first and ":msg:" in last):
-            continues = not _is_modifier(piece)
+            continues = not _is_modifier(piece, () if _COLLECTION.match(text) else ("split",))
         elif last.startswith("regex:" if is_first else "re:"):
-            continues = not _is_modifier(piece) or _is_open(last)
+            continues = not _is_modifier(piece, _NOT_FOR_TEXT) or _is_open(last)
         else:
             continues = False
         if continues:
@@ -126,6 +157,8 @@ def _add_modifier(rule: dict[str, Any], token: str) -> None:
 def _value(name: str, text: str) -> Any:
     if name in ("re", "msg"):
         return text
+    if name == "alias":
+        return text.strip()
     if name in ("starts_with", "ends_with", "contains", "default"):
         return Written(text)
     if name not in ("in", "not_in", "between"):

@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
-from ..engine.converters import basic, dates, kinds
+from ..engine.converters import basic, dates, kinds, times
 from ..engine.converters.kinds import Kind
 from ..engine.nodes import Constraint, Predicate
 from ..engine.reasons import because
@@ -25,7 +25,9 @@ class RuleType(NamedTuple):
 
 _AFFIXES = {"startswith", "endswith"}
 _TEXT_KEYS = frozenset({"range", "length", "contains", "expression", *_AFFIXES})
-_LIST_KEYS = frozenset({"range", "length", "contains", "unique", "items", *_AFFIXES})
+_LIST_KEYS = frozenset({"range", "length", "contains", "unique", "items", "split", *_AFFIXES})
+_ORDERED = ("range", "gt", "lt")
+_NUMERIC = (*_ORDERED, "multiple_of")
 
 
 def _text(kind: Kind) -> RuleType:
@@ -45,7 +47,7 @@ def _convertible(lax: Kind, strict: Callable[[Any], Any], *keys: str) -> RuleTyp
 
 
 def _integer(*constraints: Constraint) -> RuleType:
-    return _convertible(kinds.TO_INT, basic.as_int, "range", "length")._replace(
+    return _convertible(kinds.TO_INT, basic.as_int, *_NUMERIC, "length", "digits")._replace(
         constraints=constraints
     )
 
@@ -72,10 +74,13 @@ TYPES = {
         Predicate(_LONG_PRIME, _is_small),
         Predicate(_PRIME, lambda n: not _is_small(n) or basic.is_prime(n)),
     ),
-    "float": _convertible(kinds.TO_FLOAT, basic.as_float, "range"),
-    "decimal": _convertible(kinds.DECIMAL, basic.as_decimal, "range", "places"),
-    "date": _convertible(kinds.TO_MOMENT, dates.as_moment, "range", "format"),
-    "datetime": _convertible(kinds.TO_DATETIME, dates.as_datetime, "range", "format"),
+    "float": _convertible(kinds.TO_FLOAT, basic.as_float, *_NUMERIC),
+    "decimal": _convertible(kinds.DECIMAL, basic.as_decimal, *_NUMERIC, "places", "digits"),
+    "date": _convertible(kinds.TO_MOMENT, dates.as_moment, *_ORDERED, "format"),
+    "datetime": _convertible(kinds.TO_DATETIME, dates.as_datetime, *_ORDERED, "format"),
+    "day": _convertible(kinds.CALENDAR_DAY, dates.as_calendar_day, *_ORDERED, "format"),
+    "time": _convertible(kinds.TO_TIME, times.as_time, *_ORDERED),
+    "duration": _convertible(kinds.DURATION, times.as_duration, *_ORDERED),
     "str": _text(kinds.TEXT),
     "regex": _text(kinds.TEXT),
     "email": _text(kinds.EMAIL),
@@ -106,13 +111,20 @@ TYPES = {
 }
 
 registered: dict[str, Callable[[Any], object]] = {}
+# Projects have registered types of their own under these names, and those win.
+_REPLACEABLE = ("day", "time", "duration")
+_REGISTERED = RuleType(object, frozenset())
+
+
+def type_named(name: str) -> RuleType:
+    return _REGISTERED if name in registered else TYPES.get(name, _REGISTERED)
 
 
 def register_type(name: str, check: Callable[[Any], object]) -> None:
     """Add a type for rules to name. A value passes, unchanged, if `check(value)` is true."""
     if not isinstance(name, str) or not re.fullmatch(r"[A-Za-z][\w-]*", name):
         raise SchemaError("A type's name is letters, digits, hyphens and underscores.")
-    if name in TYPES:
+    if name in TYPES and name not in _REPLACEABLE:
         raise SchemaError(f"{name!r} is a built-in type. Choose another name.")
     if not callable(check):
         raise SchemaError("check must be a function that takes the value and returns a bool.")

@@ -1,14 +1,18 @@
 """Schemas made of other schemas."""
 
 import typing
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 
+from ..engine import nodes
 from ..engine.nodes import Node, Nullable, Worded, chain, union
 from ..engine.nodes.combinators import leads_back
+from ..engine.nodes.discriminated import Discriminated
 from ..errors import SchemaError
 from ..failures.wording import UserText, is_given
 from ..notation import Embedded, Translator
 from .core import LITERALS, Part
+from .invalid import AllInvalid, AnyInvalid, ExactSequenceInvalid, Invalid
 
 
 class _Self(Embedded):
@@ -25,6 +29,8 @@ Self = _Self()
 
 
 class _Combinator(Part):
+    _error_class: type[Invalid] | None = None
+
     def __init__(self, *schemas: typing.Any, msg: UserText | None = None) -> None:
         if not schemas:
             raise SchemaError(f"{type(self).__name__} needs at least one schema.")
@@ -32,7 +38,7 @@ class _Combinator(Part):
 
     def node(self, tr: Translator) -> Node:
         node = self._combine(replace(tr, dialect=LITERALS, is_branch=True, is_field=False))
-        return Worded(node, self.msg) if is_given(self.msg) else node
+        return Worded(node, self.msg, self._error_class) if is_given(self.msg) else node
 
     def _combine(self, tr: Translator) -> Node:
         raise NotImplementedError
@@ -41,12 +47,62 @@ class _Combinator(Part):
 class Any(_Combinator):
     """The first of the schemas that passes."""
 
+    _error_class = AnyInvalid
+
     def _combine(self, tr: Translator) -> Node:
         return union(*map(tr.node, self.schemas))
 
 
+class Union(Any):
+    """`discriminant(value, schemas)` gives those of the schemas that are to be tried."""
+
+    def __init__(
+        self,
+        *schemas: typing.Any,
+        msg: UserText | None = None,
+        discriminant: Callable[[typing.Any, typing.Any], Iterable[typing.Any]] | None = None,
+    ) -> None:
+        super().__init__(*schemas, msg=msg)
+        self.discriminant = discriminant
+
+    def _combine(self, tr: Translator) -> Node:
+        if self.discriminant is None:
+            return super()._combine(tr)
+        return Discriminated(
+            tuple(map(tr.node, self.schemas)), self.schemas, tr.synchronous(self.discriminant)
+        )
+
+
+class ExactSequence(_Combinator):
+    """A list or a tuple, with a schema for each position."""
+
+    _error_class = ExactSequenceInvalid
+
+    def __init__(self, validators: Iterable[typing.Any], msg: UserText | None = None) -> None:
+        self.schemas, self.msg = tuple(validators), msg
+
+    def _combine(self, tr: Translator) -> Node:
+        items = tuple(tr.at(index).node(each) for index, each in enumerate(self.schemas))
+        return nodes.Fixed(items, keeps_lists=True, error_class=ExactSequenceInvalid)
+
+
+class Msg(Part):
+    """The schema, with `msg` for its faults, unless they lie deeper than its own keys."""
+
+    def __init__(self, schema: typing.Any, msg: UserText, cls: type[Invalid] | None = None) -> None:
+        if cls is not None and not (isinstance(cls, type) and issubclass(cls, Invalid)):
+            raise SchemaError("The cls of Msg must be a subclass of Invalid.")
+        self.schema, self.msg, self.cls = schema, msg, cls
+
+    def node(self, tr: Translator) -> Node:
+        inner = replace(tr, dialect=LITERALS, is_field=False).node(self.schema)
+        return Worded(inner, self.msg, self.cls or Invalid, is_shallow=True)
+
+
 class All(_Combinator):
     """Each schema in turn, on the result of the last. It stops at the first that fails."""
+
+    _error_class = AllInvalid
 
     def _combine(self, tr: Translator) -> Node:
         steps = [tr.node(schema) for schema in self.schemas]

@@ -7,7 +7,18 @@ from functools import cached_property, wraps
 from typing import Any, Self
 
 from ..engine.converters import kinds
-from ..engine.nodes import Anything, Delegate, Field, Length, Node, Scalar, Sequence, union
+from ..engine.nodes import (
+    Anything,
+    Call,
+    Delegate,
+    Field,
+    Length,
+    Node,
+    Scalar,
+    Sequence,
+    chain,
+    union,
+)
 from ..engine.nodes.constraints import COLLECTIONS
 from ..engine.runner import Runner
 from ..engine.runtime import settled
@@ -17,7 +28,7 @@ from ..failures import INVALID_PAYLOAD, Failure
 from ..kit.singleton import AGGREGATED
 from ..notation import Dialect, Embedded, Marker, Translator
 from .invalid import MultipleInvalid
-from .markers import Required
+from .markers import Remove, Required
 
 PREVENT_EXTRA, ALLOW_EXTRA, REMOVE_EXTRA = range(3)
 _UNKNOWN: dict[int, Unknown] = {PREVENT_EXTRA: "reject", ALLOW_EXTRA: "keep", REMOVE_EXTRA: "drop"}
@@ -30,13 +41,24 @@ class Literals(Dialect):
         gives = next(cls for cls in COLLECTIONS if isinstance(definition, cls))
         if not definition:
             return Sequence(Anything(), gives, (list, gives), (Length.of(None, 0),))
-        return Sequence(union(*map(tr.at(0).node, definition)), gives, (list, gives))
+        items = [_item(each, tr.at(0)) for each in definition]
+        if not any(isinstance(each, Remove) for each in definition):
+            return Sequence(union(*items), gives, (list, gives))
+        drop = Call(lambda values: gives(value for value in values if value is not _REMOVED))
+        return chain(Sequence(union(*items), gives, (list, gives)), drop)
 
     def literal(self, definition: Any, tr: Translator) -> Node:
         return Scalar(kinds.choice([definition]))
 
 
 LITERALS = Literals()
+_REMOVED = object()
+
+
+def _item(definition: Any, tr: Translator) -> Node:
+    if isinstance(definition, Remove):
+        return chain(tr.node(definition.key), Call(lambda value: _REMOVED))
+    return tr.node(definition)
 
 
 # The schema whose own `__call__` is running inside another, and the options of that one.
@@ -125,7 +147,7 @@ class _FromRequiredSchema(Marker):
         self._given = given if isinstance(given, Marker) else None
         self.key = given if self._given is None else given.key
         if self._given:
-            self.required, self.msg = given.required, given.msg
+            self.required, self.msg, self.removes = given.required, given.msg, given.removes
 
     def within(self, tr: Translator) -> Translator:
         return replace(tr, required=True)

@@ -1,20 +1,32 @@
-"""Keys that say whether they must be present."""
+"""Keys that say more than their names."""
 
+import re
+from collections.abc import Hashable
 from dataclasses import replace
 from typing import Any
 
-from ..engine.nodes import Field, Worded
+from ..engine.nodes import Field, Node, Worded
+from ..engine.nodes.groups import Membership
 from ..engine.values import MISSING
+from ..errors import SchemaError
 from ..failures.wording import UserText, is_given
-from ..notation import Marker, Translator
+from ..notation import Embedded, Marker, Translator
+from ..notation.translator import ANY_OTHER_KEY
 
 
 class _Key(Marker):
-    def __init__(self, key: Any, msg: UserText | None = None, default: Any = MISSING) -> None:
-        self.key, self.msg, self.default = key, msg, default
+    def __init__(
+        self,
+        key: Any,
+        msg: UserText | None = None,
+        default: Any = MISSING,
+        description: UserText | None = None,
+    ) -> None:
+        self.key, self.msg, self.default, self.description = key, msg, default, description
 
     def adjust(self, field: Field, tr: Translator) -> Field:
-        field = replace(field, required=self.required and not field.default)
+        required = self.required and not field.default
+        field = replace(field, required=required, description=self.description)
         if is_given(self.msg) and self.required:
             field = replace(field, missing=field.missing.worded(self.msg))
         elif is_given(self.msg):
@@ -33,3 +45,67 @@ class Required(_Key):
 
 class Optional(_Key):
     """The key may be absent. `msg` words a fault in its value."""
+
+
+class _Grouped(Optional):
+    def __init__(
+        self, key: Any, membership: Membership, description: UserText | None, default: Any
+    ) -> None:
+        if isinstance(key, Embedded | re.Pattern) or callable(key):
+            raise SchemaError(f"{type(self).__name__} takes one key by its name, and no pattern.")
+        super().__init__(key, None, default, description)
+        self._membership = membership
+
+    def adjust(self, field: Field, tr: Translator) -> Field:
+        return replace(super().adjust(field, tr), membership=self._membership)
+
+
+class Exclusive(_Grouped):
+    """At most one key of the group may be there. `msg` words a second one."""
+
+    def __init__(
+        self,
+        key: Any,
+        group_of_exclusion: Hashable,
+        msg: UserText | None = None,
+        description: UserText | None = None,
+    ) -> None:
+        super().__init__(key, Membership(group_of_exclusion, True, msg), description, MISSING)
+
+
+class Inclusive(_Grouped):
+    """All keys of the group must be there, or none. `msg` words a missing one."""
+
+    def __init__(
+        self,
+        key: Any,
+        group_of_inclusion: Hashable,
+        msg: UserText | None = None,
+        description: UserText | None = None,
+        default: Any = MISSING,
+    ) -> None:
+        super().__init__(key, Membership(group_of_inclusion, False, msg), description, default)
+
+
+class Remove(_Key):
+    """An entry, or an item of a list, that matches is left out of the result."""
+
+    removes = True
+
+    def __init__(
+        self, key: Any, msg: UserText | None = None, description: UserText | None = None
+    ) -> None:
+        super().__init__(key, msg, description=description)
+
+
+class _Extra(Embedded):
+    """As a key: every key that nothing else matches."""
+
+    def node(self, tr: Translator) -> Node:
+        return ANY_OTHER_KEY
+
+    def __repr__(self) -> str:
+        return "Extra"
+
+
+Extra = _Extra()

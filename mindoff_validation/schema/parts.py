@@ -3,24 +3,35 @@
 import re
 from collections.abc import Callable, Container
 from dataclasses import replace
+from datetime import UTC, datetime
 from enum import Enum
+from functools import partial
 from typing import Any
 
 from ..engine import nodes
 from ..engine.converters import kinds
 from ..engine.nodes import Call, Constraint, Node, Scalar
-from ..engine.reasons import not_a_valid
+from ..engine.nodes.constraints import UNCHECKABLE
+from ..engine.reasons import because, not_a_valid
 from ..errors import SchemaError
-from ..failures.wording import UserText
+from ..failures.wording import UserText, gettext_noop
 from ..notation import Translator
 from ..notation.python_types import CONVERTING
 from ..rules.constraints import compiled_pattern
+from . import invalid
 from .core import LITERALS, Part
+
+_IN_FORMAT = gettext_noop("must be a date in the format %(format)s")
+_CONTAINS = gettext_noop("must contain %(values)s")
+_SOME_MOMENT = datetime(2024, 11, 22, 10, 30, tzinfo=UTC)
 
 
 class _Constraining(Part):
+    _error_class: type[invalid.Invalid] | None = None
+
     def __init__(self, constraint: Constraint, msg: UserText | None) -> None:
-        self._constraint = replace(constraint, reason=constraint.reason.worded(msg))
+        reason = replace(constraint.reason.worded(msg), error_class=self._error_class)
+        self._constraint = replace(constraint, reason=reason)
 
     def node(self, tr: Translator) -> Node:
         return self._constraint
@@ -36,6 +47,8 @@ def _require_order(name: str, low: Any, high: Any) -> None:
 
 
 class Range(_Constraining):
+    _error_class = invalid.RangeInvalid
+
     def __init__(
         self,
         min: Any = None,
@@ -49,6 +62,8 @@ class Range(_Constraining):
 
 
 class Length(_Constraining):
+    _error_class = invalid.LengthInvalid
+
     def __init__(
         self, min: int | None = None, max: int | None = None, msg: UserText | None = None
     ) -> None:
@@ -60,6 +75,7 @@ class Length(_Constraining):
 
 class In(_Constraining):
     _is_negated = False
+    _error_class: type[invalid.Invalid] = invalid.InInvalid
 
     def __init__(self, container: Container[Any], msg: UserText | None = None) -> None:
         if not hasattr(container, "__contains__"):
@@ -69,19 +85,94 @@ class In(_Constraining):
 
 class NotIn(In):
     _is_negated = True
+    _error_class = invalid.NotInInvalid
 
 
-class Match(_Constraining):
+class _OnText(_Constraining):
+    def node(self, tr: Translator) -> Node:
+        message = self._constraint.reason.own_message
+        return Scalar(kinds.TEXT, (self._constraint,), True, (), message, self._error_class)
+
+
+class Match(_OnText):
     """Anchored at the start only, as `re.match` is."""
+
+    _error_class = invalid.MatchInvalid
 
     def __init__(self, pattern: str | re.Pattern[str], msg: UserText | None = None) -> None:
         compiled = compiled_pattern(pattern, Translator(LITERALS))
         super().__init__(nodes.Matches.of(compiled, is_whole=False), msg)
 
+
+class Datetime(_OnText):
+    """Text that `strptime` reads in this format. It stays text."""
+
+    _error_class: type[invalid.Invalid] = invalid.DatetimeInvalid
+    DEFAULT_FORMAT = "%Y-%m-%dT%H:%M:%S.%fZ"
+
+    def __init__(self, format: str | None = None, msg: UserText | None = None) -> None:
+        self.format = format or self.DEFAULT_FORMAT
+        if not self._reads(_SOME_MOMENT.strftime(self.format)):
+            raise SchemaError(f"strptime cannot read the format {self.format!r}. Check each %.")
+        reason = because("date", _IN_FORMAT, format=self.format)
+        schema = {"format": "date"} if self.format == Date.DEFAULT_FORMAT else None
+        super().__init__(nodes.Predicate(reason, self._reads, schema), msg)
+
+    def _reads(self, text: str) -> bool:
+        try:
+            return bool(datetime.strptime(text, self.format))
+        except (ValueError, re.error):
+            return False
+
+
+class Date(Datetime):
+    _error_class = invalid.DateInvalid
+    DEFAULT_FORMAT = "%Y-%m-%d"
+
+
+class Contains(_Constraining):
+    _error_class = invalid.ContainsInvalid
+
+    def __init__(self, item: Any, msg: UserText | None = None) -> None:
+        reason = because("contains", _CONTAINS, values=kinds.listed([item]))
+        super().__init__(nodes.Predicate(reason, lambda values: item in values), msg)
+
+
+class Clamp(Part):
+    """A value beyond a bound becomes that bound."""
+
+    def __init__(self, min: Any = None, max: Any = None, msg: UserText | None = None) -> None:
+        _require_order("Clamp", min, max)
+        self.min, self.max, self.msg = min, max, msg
+
     def node(self, tr: Translator) -> Node:
-        return Scalar(
-            kinds.TEXT, (self._constraint,), True, message=self._constraint.reason.own_message
-        )
+        reason = replace(UNCHECKABLE.worded(self.msg), error_class=invalid.RangeInvalid)
+        return Call(self._clamped, reason)
+
+    def _clamped(self, value: Any) -> Any:
+        if isinstance(value, bool) or value != value:  # NaN would pass both bounds.
+            raise TypeError
+        if self.min is not None and value < self.min:
+            return self.min
+        return self.max if self.max is not None and value > self.max else value
+
+
+class Replace(Part):
+    """Text, with every match of the pattern replaced."""
+
+    def __init__(
+        self, pattern: str | re.Pattern[str], substitution: Any, msg: UserText | None = None
+    ) -> None:
+        self.pattern = compiled_pattern(pattern, Translator(LITERALS))
+        self.substitution, self.msg = substitution, msg
+        try:
+            self.pattern.sub(substitution, "")
+        except (re.error, IndexError, TypeError) as error:
+            raise SchemaError(f"The substitution of Replace is not valid: {error}.") from None
+
+    def node(self, tr: Translator) -> Node:
+        edit = partial(self.pattern.sub, self.substitution)
+        return Scalar(kinds.TEXT, edits=(edit,), message=self.msg)
 
 
 class Unique(_Constraining):
@@ -91,24 +182,25 @@ class Unique(_Constraining):
 
 class _OfKind(Part):
     _kind: kinds.Kind
+    _error_class: type[invalid.Invalid]
 
     def __init__(self, msg: UserText | None = None) -> None:
         self.msg = msg
 
     def node(self, tr: Translator) -> Node:
-        return Scalar(self._kind, message=self.msg)
+        return Scalar(self._kind, message=self.msg, error_class=self._error_class)
 
 
 class Email(_OfKind):
-    _kind = kinds.EMAIL
+    _kind, _error_class = kinds.EMAIL, invalid.EmailInvalid
 
 
 class Url(_OfKind):
-    _kind = kinds.URL
+    _kind, _error_class = kinds.URL, invalid.UrlInvalid
 
 
 class Boolean(_OfKind):
-    _kind = kinds.TO_BOOL
+    _kind, _error_class = kinds.TO_BOOL, invalid.BooleanInvalid
 
 
 class Coerce(Part):
@@ -120,13 +212,15 @@ class Coerce(Part):
     def node(self, tr: Translator) -> Node:
         target: Any = tr.synchronous(self.type)
         if target is str:
-            return Scalar(kinds.TO_TEXT, message=self.msg)
-        if isinstance(target, type) and target in CONVERTING:
-            return Scalar(CONVERTING[target], message=self.msg)
-        if isinstance(target, type) and issubclass(target, Enum):
-            return Scalar(kinds.enum(target), message=self.msg)
-        reason = not_a_valid(getattr(target, "__name__", "value"))
-        return Call(target, reason.worded(self.msg))
+            kind = kinds.TO_TEXT
+        elif isinstance(target, type) and target in CONVERTING:
+            kind = CONVERTING[target]
+        elif isinstance(target, type) and issubclass(target, Enum):
+            kind = kinds.enum(target)
+        else:
+            reason = not_a_valid(getattr(target, "__name__", "value")).worded(self.msg)
+            return Call(target, replace(reason, error_class=invalid.CoerceInvalid))
+        return Scalar(kind, message=self.msg, error_class=invalid.CoerceInvalid)
 
 
 class _Edit(Part):

@@ -12,9 +12,9 @@ PUBLIC = {
         mo_validation_kit validate_schema""",
     ".apps": "MindoffValidationConfig",
     ".classes": """ValidationConfiguration ValidationContext ValidationFailure ValidationPath
-        ValidationResult default_config v validate validate_dict x""",
+        ValidationResult default_config v validatable validate validate_dict x""",
     ".db": "Lookup",
-    ".decorators": "Validated validate_request",
+    ".decorators": "Body Headers Query Validated validate_request",
     ".drf": """AggregateValidationMixin SchemaField SchemaSerializer StrictJSONParser cross_check
         exception_handler""",
     ".errors": """Failure MindoffValidationError SchemaError SchemaWarning UnfinalizedError
@@ -24,7 +24,14 @@ PUBLIC = {
     ".rules": "DataResult Rule check_rule register_type validate_data",
     ".schema": """ALLOW_EXTRA PREVENT_EXTRA REMOVE_EXTRA All Any Boolean Coerce Email In Invalid
         Length Lower Match Maybe MultipleInvalid NotIn Optional Range Required Schema SchemaError
-        Self Strip Unique Upper Url""",
+        Self Strip Unique Upper Url
+        Extra Remove Exclusive Inclusive Union ExactSequence Date Datetime Clamp Replace
+        Contains Msg humanize_error RequiredFieldInvalid DictInvalid SequenceTypeInvalid
+        TypeInvalid ValueInvalid ScalarInvalid CoerceInvalid AnyInvalid AllInvalid MatchInvalid
+        RangeInvalid LengthInvalid InInvalid NotInInvalid BooleanInvalid UrlInvalid EmailInvalid
+        DateInvalid DatetimeInvalid ContainsInvalid ExclusiveInvalid InclusiveInvalid
+        ExactSequenceInvalid""",
+    ".schema.humanize": "humanize_error",
 }
 
 

@@ -19,7 +19,7 @@ from mindoff_validation.rules.dicts import KEYS
 from mindoff_validation.rules.syntax import MODIFIERS
 from mindoff_validation.rules.types import TYPES
 
-from ..conftest import HEADER, faults
+from ..conftest import HEADER
 from .conftest import AWKWARD, TEMPTING, json_values
 
 
@@ -50,9 +50,10 @@ def test_rule_strings(rules, value):
         except SchemaError as error:
             assert error.path == ("a",)
         else:
-            assert all(
-                field == "a" or field.startswith("a[") for field, _ in faults({"a": value}, schema)
-            )
+            key = schema.tree.fields[0].key
+            errors = []
+            schema.run({key: value}, errors)
+            assert all(failure.path[0] == key for failure in errors)
             assert json.dumps(schema.json_schema(), allow_nan=False)
 
 

@@ -28,10 +28,12 @@ from mindoff_validation.schema import (
     Optional,
     Range,
     Required,
+    RequiredFieldInvalid,
     Schema,
     SchemaError,
     Self,
     Strip,
+    TypeInvalid,
     Unique,
     Upper,
     Url,
@@ -112,8 +114,8 @@ def test_multiple_invalid_holds_every_fault():
     error = pickle.loads(pickle.dumps(error_of(schema, {"b": [1, "x"]})))
     assert isinstance(error, MultipleInvalid)
     assert [(type(e), e.msg, e.path) for e in error.errors] == [
-        (Invalid, "need a", ["a"]),
-        (Invalid, "whole", ["b", 1]),
+        (RequiredFieldInvalid, "need a", ["a"]),
+        (TypeInvalid, "whole", ["b", 1]),
     ]
     assert (error.msg, error.path) == ("need a", ["a"])
 

@@ -44,6 +44,15 @@ def described(auto_schema: Any, node: Node, options: Options, prefix: str) -> Js
     return in_dialect(schema)
 
 
+def _allow_any_duration(schema: Any) -> None:
+    """Output has Django's form of a duration, and the format means ISO's alone."""
+    if isinstance(schema, dict) and schema.get("format") == "duration":
+        del schema["format"]
+    if isinstance(schema, dict | list):
+        for inner in schema.values() if isinstance(schema, dict) else schema:
+            _allow_any_duration(inner)
+
+
 class SerializerExtension(OpenApiSerializerExtension):  # type: ignore[no-untyped-call]
     target_class = "mindoff_validation.drf.SchemaSerializer"
     match_subclasses = True
@@ -51,9 +60,13 @@ class SerializerExtension(OpenApiSerializerExtension):  # type: ignore[no-untype
     def map_serializer(self, auto_schema: Any, direction: Any) -> JsonSchema:
         serializer = self.target
         is_partial = is_patched_serializer(serializer, direction)
-        options = serializer._compiled.options._replace(partial=is_partial)
+        options = serializer._compiled.options._replace(
+            partial=is_partial, whole_items=is_partial and serializer.merges_patches
+        )
         name = component_name(auto_schema, serializer, direction)
         schema = described(auto_schema, serializer._record, options, name)
+        if direction == "response":
+            _allow_any_duration(schema)
         properties = schema.setdefault("properties", {})
         for key in serializer._write_only:
             properties[key] = (
@@ -81,6 +94,8 @@ class FieldExtension(OpenApiSerializerFieldExtension):  # type: ignore[no-untype
         if field.allow_null and isinstance(tree, Nullable):
             tree = tree.inner  # drf-spectacular adds the null.
         schema = described(auto_schema, tree, field.compiled.options, prefix)
+        if direction == "response":
+            _allow_any_duration(schema)
         has_type = not schema or schema.keys() & {"type", "$ref"}
         if field.allow_null and not has_type and not _is_3_0():
             return {"oneOf": [schema]}  # It knows no other place to add it.

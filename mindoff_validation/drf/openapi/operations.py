@@ -14,9 +14,11 @@ from rest_framework.permissions import SAFE_METHODS
 from ...conf import conf
 from ...db.errors import CONFLICT
 from ...engine.form_data import is_nested, shape_of
-from ...engine.nodes import Node, Record
+from ...engine.nodes import Node, Record, Sequence
+from ...engine.nodes.named_tuples import TupleRecord
 from ...failures import INVALID_PAYLOAD
-from ...reading.contracts import ATTRIBUTE, Contract
+from ...notation.foreign import SerializerNode
+from ...reading.contracts import Contract, Part, contract_on
 from ...reading.routing import handler_of, takes_body
 from ...responses.render import PROBLEM_JSON, row_for
 from .components import described, register
@@ -47,10 +49,12 @@ def _set_style(parameter: dict[str, Any], node: Node) -> None:
     """By default OpenAPI sends an object's keys as parameters of their own."""
     shape = shape_of(node)
     inner = [shape_of(child) for child in shape.children()]
-    if is_nested(shape) and any(map(is_nested, inner)):
+    if isinstance(shape, TupleRecord) or (is_nested(shape) and any(map(is_nested, inner))):
         parameter["content"] = {"application/json": {"schema": parameter.pop("schema")}}
     elif isinstance(shape, Record):
         parameter.update(style="deepObject", explode=True)
+    elif isinstance(shape, Sequence) and shape.splits:
+        parameter.update(style="form", explode=False)
 
 
 class _Operations(AutoSchema):
@@ -62,7 +66,7 @@ class _Operations(AutoSchema):
 
     @property
     def _contract(self) -> Contract | None:
-        return getattr(self._handler, ATTRIBUTE, None)
+        return contract_on(self._handler)
 
     @property
     def _body(self) -> Any:
@@ -86,31 +90,41 @@ class _Operations(AutoSchema):
     def get_request_serializer(self) -> Any:
         if not (body := self._body):
             return super().get_request_serializer()
-        options = body.options._replace(partial=body.options.partial or self.method == "PATCH")
-        schema = described(self, body.tree, options, self._prefix("Body"))
+        if isinstance(body.tree, SerializerNode):
+            return body.tree.cls
+        if self.method == "PATCH" and self._contract:
+            body = self._contract.patch_body
+        schema = described(self, body.tree, body.options, self._prefix("Body"))
         return dict.fromkeys(self.map_parsers(), schema)
 
     def _get_request_body(self, direction: Any = "request") -> Any:
         body = super()._get_request_body(direction)  # type: ignore[no-untyped-call]
-        return body | {"required": True} if body and self._body else body
+        if not (body and self._body and self._contract):
+            return body
+        parameter = self._contract.body_parameter
+        return body | {"required": not (parameter and parameter.is_optional)}
+
+    @property
+    def _parts(self) -> tuple[Part, ...]:
+        return self._contract.parts if self._contract else ()
 
     def get_override_parameters(self) -> list[Any]:
-        parameters = super().get_override_parameters()
-        query = self._contract and self._contract.query
-        if not query:
-            return parameters
-        schema = described(self, query.tree.core, query.options, self._prefix("Query"))
-        ours = [
-            OpenApiParameter(name, inner, required=name in schema.get("required", ()))
-            for name, inner in schema.get("properties", {}).items()
-        ]
-        return [*ours, *parameters]
+        ours = []
+        for source, compiled, *_ in self._parts:
+            prefix = self._prefix(source.title())
+            schema = described(self, compiled.tree.core, compiled.options, prefix)
+            for key, inner in schema.get("properties", {}).items():
+                name = key if source == "query" else key.replace("_", "-")
+                is_required, words = key in schema.get("required", ()), inner.get("description", "")
+                ours.append(OpenApiParameter(name, inner, source, is_required, words))
+        return [*ours, *super().get_override_parameters()]
 
     def _get_parameters(self) -> list[Any]:
         parameters = super()._get_parameters()
-        record = self._contract and self._contract.query and self._contract.query.tree.core
-        for parameter in parameters if isinstance(record, Record) else ():
-            field = record.by_key.get(parameter["name"]) if parameter["in"] == "query" else None  # type: ignore[union-attr]
+        records = [part.schema.tree.core for part in self._parts if part.source == "query"]
+        fields = {f.key: f for each in records if isinstance(each, Record) for f in each.fields}
+        for parameter in parameters:
+            field = fields.get(parameter["name"]) if parameter["in"] == "query" else None
             if field and not parameter.keys() & {"style", "explode"}:
                 _set_style(parameter, field.node)
         return parameters

@@ -4,7 +4,7 @@ import math
 import operator
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from datetime import date, datetime
+from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from enum import Enum, Flag
 from functools import partial, reduce
@@ -18,7 +18,7 @@ from ...failures.text import shorten
 from ...failures.wording import gettext_noop
 from ..reasons import Reason, because
 from ..values import identity
-from . import basic, dates, formats
+from . import basic, dates, formats, times
 
 _MOST_LISTED = 20
 _JSON_TYPES = {str: "string", int: "integer", float: "number", bool: "boolean", type(None): "null"}
@@ -72,6 +72,10 @@ TO_MOMENT = moment(date, dates.to_moment)
 TO_DATETIME = moment(datetime, dates.to_datetime)
 DAY = replace(TO_DAY, convert=dates.iso_day, from_text=TO_DAY)
 DATETIME = replace(TO_DATETIME, convert=dates.iso_datetime)
+CALENDAR_DAY = replace(TO_DAY, convert=dates.to_calendar_day)
+TO_TIME = Kind("time", time, times.to_time, _string("time"))
+TIME = replace(TO_TIME, convert=times.iso_time, from_text=TO_TIME)
+DURATION = Kind("duration", timedelta, times.to_duration, _string("duration"))
 
 
 def _format(

@@ -15,6 +15,8 @@ class Document(Protocol):
 
 class Node:
     is_compound = False  # May get a function of its own.
+    reads_forms = False  # As a whole schema, it takes a query or a form as it came.
+    gives_object = False  # But for a partial update, which gives a dict.
 
     def emit(self, w: Writer, var: str, at: Place) -> None:
         """Write code that checks `var` and rebinds it to a cleaned copy, or else adds failures."""

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from datetime import date
+from datetime import date, time, timedelta
 from decimal import Decimal
 from typing import Any, Self
 
@@ -27,7 +27,7 @@ class Range(Constraint):
             None if low is None else low_is_open, None if high is None else high_is_open
         ]
         reason = because("range", template, low=low, high=high)
-        if not isinstance(high if low is None else low, date):
+        if not isinstance(high if low is None else low, date | time | timedelta):
             reason = replace(reason, short="number out of range")
         return cls(reason, low, high, low_is_open, high_is_open)
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from ...failures import Failure
 from ...failures.wording import UserText, is_given
 from ..converters.kinds import TEXT
-from ..reasons import TOO_DEEP
+from ..reasons import TOO_DEEP, Reason
 from ..writer import Place, Writer
 from .base import Anything, Document, JsonSchema, Node, merged, walk
 from .calls import Call
@@ -53,19 +53,24 @@ class Worded(_Wrapper):
     """Whatever fails inside becomes one failure with the user's message."""
 
     message: UserText
+    error_class: type | None = None
+    is_shallow: bool = False  # Failures that lie deeper than its own keys stay as they are.
 
     def emit(self, w: Writer, var: str, at: Place) -> None:
         mark = w.mark()
         w.node(self.inner, var, at)
         with w.block(f"if not {w.passed_since(mark)}:"):
-            arguments = ", ".join([w.errors, mark, w.bind("message", self.message), *at])
-            w.line(f"{w.use(reword)}({arguments})")
+            w.line(f"{w.bind('reword', self.reword)}({', '.join([w.errors, mark, *at])})")
 
-
-def reword(errors: list[Failure], mark: int, message: UserText, *path: Hashable) -> None:
-    if all(failure.origin is not TOO_DEEP for failure in errors[mark:]):
+    def reword(self, errors: list[Failure], mark: int, *path: Hashable) -> None:
         first = errors[mark]
-        errors[mark:] = [Failure(path, first.rule, message, first.code, first.type)]
+        if self.is_shallow and len(first.path) > len(path) + 1:
+            return
+        if all(failure.origin is not TOO_DEEP for failure in errors[mark:]):
+            origin = Reason(first.rule, self.message, first.rule, error_class=self.error_class)
+            failure = Failure(path, first.rule, self.message, first.code, first.type)
+            failure.origin = origin if self.error_class else None
+            errors[mark:] = [failure]
 
 
 class Ref(Node):

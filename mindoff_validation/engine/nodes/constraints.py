@@ -19,7 +19,7 @@ from .base import Document, JsonSchema, Node, merged
 COLLECTIONS = (list, tuple, set, frozenset)
 NUMBERS = (int, float, Decimal)
 
-_UNCHECKABLE = because("type", gettext_noop("is not of a type that can be checked here"))
+UNCHECKABLE = because("type", gettext_noop("is not of a type that can be checked here"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +45,7 @@ class Constraint(Node):
         with w.block("try:"), w.block(f"if not ({self.guarded_condition(w, var)}):"):
             w.fail(self.reason, at)
         with w.block(f"except {w.bind('bad_value', BAD_VALUE)}:"):
-            blamed = replace(self.reason, rule=_UNCHECKABLE.rule, message=_UNCHECKABLE.message)
+            blamed = replace(self.reason, rule=UNCHECKABLE.rule, message=UNCHECKABLE.message)
             w.fail(blamed.worded(self.reason.own_message), at)
         w.copy(var)
 

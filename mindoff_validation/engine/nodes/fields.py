@@ -4,19 +4,22 @@ import copy
 from collections.abc import Callable, Hashable, Iterable
 from contextlib import nullcontext
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, time, timedelta
 from decimal import Decimal
 from enum import Enum
 from typing import Any, NamedTuple
 
+from ...failures.wording import UserText
+from ..converters.kinds import is_json_value
 from ..reasons import INVALID, REQUIRED, Reason
 from ..values import LEFT_BLANK, MISSING, copy_tree
 from ..writer import Place, Writer
-from .base import Node
+from .base import Document, JsonSchema, Node
 from .calls import Call
+from .groups import Membership
 from .scalars import Scalar
 
-_IMMUTABLE = (type(None), str, bytes, int, float, Decimal, date, Enum)
+_IMMUTABLE = (type(None), str, bytes, int, float, Decimal, date, time, timedelta, Enum)
 _SIZED = frozenset({str, bytes, list, set})
 
 
@@ -68,10 +71,12 @@ class Field:
     required: bool = True
     default: Default | None = None
     missing: Reason = REQUIRED
-    attribute: str | None = None  # The name in the result, if that is not the key.
+    attribute: Hashable = None  # The name in the result, if that is not the key.
     blanks: tuple[Blank, ...] = ()
     dependency: Dependency | None = None
     prepare: Call | None = None  # Runs first, on the value and a copy of the whole record.
+    membership: Membership | None = None
+    description: UserText | None = None
 
     @property
     def name(self) -> Hashable:
@@ -177,3 +182,16 @@ class Field:
                 w.line(f"{var} = {w.use(copy_tree)}({data}.get({at[-1]}, MISSING))")
             else:
                 w.line(f"{var} = MISSING")
+
+    def describe(self, document: Document) -> JsonSchema:
+        words = {"description": str(self.description)} if self.description is not None else {}
+        skipped = [blank for blank in self.blanks if blank.reason is None]
+        if self.dependency or self.prepare or any(blank.also_empty for blank in skipped):
+            return words
+        schema = self.node.describe(document)
+        if schema and skipped:
+            blanks = [{"type": "null"} if b.is_null else {"enum": ["", []]} for b in skipped]
+            schema = {"anyOf": [schema, *blanks]}
+        value = self.default.value if self.default and not document.options.partial else None
+        has_default = value is not None and is_json_value(value)
+        return schema | ({"default": value} if has_default else {}) | words

@@ -10,7 +10,7 @@ from ...failures import Failure
 from ...failures.portable import json_safe
 from ...failures.text import closest
 from ...failures.wording import UserText, gettext_noop
-from ..converters.kinds import is_json_value, listed
+from ..converters.kinds import listed
 from ..reasons import REQUIRED, Reason, because
 from ..runtime import is_full, values_of
 from ..values import MISSING, copy_tree
@@ -18,10 +18,12 @@ from ..writer import Place, Unknown, Writer
 from .base import Document, JsonSchema, Node, dump
 from .constraints import Constraint, emit_constraints
 from .fields import Field
+from .groups import Group, groups_of
+from .record_output import attribute_for, item_for
 from .scalars import Scalar
 
 NOT_A_DICT = because("type", gettext_noop("must be an object"), "malformed")
-_UNKNOWN = because("unknown", gettext_noop("is not a known field"))
+UNKNOWN_KEY = because("unknown", gettext_noop("is not a known field"))
 _MISSPELT = gettext_noop("is not a known field; did you mean %(known)r?")
 _ONE_OF = gettext_noop("must have at least one of these keys: %(values)s")
 _COLLIDES = because("unique", gettext_noop("is the same key as another, once it is cleaned"))
@@ -34,6 +36,7 @@ class Pattern(NamedTuple):
     value: Node
     required: bool = False
     message: UserText | None = None
+    removes: bool = False  # An entry whose key and value both match is left out.
 
     @property
     def missing(self) -> Reason:
@@ -51,12 +54,21 @@ class Record(Node):
     reason: Reason = NOT_A_DICT
     cls: type | None = None  # An instance of it is read like a mapping.
     name: str = ""  # Of the class that it was written as.
+    has_remainders: bool = True  # Whether `validate_dict` collects its unknown keys.
 
     is_compound = True
 
     @cached_property
     def by_key(self) -> dict[Hashable, Field]:
         return {field.key: field for field in self.fields}
+
+    @cached_property
+    def names(self) -> frozenset[Hashable]:
+        return frozenset(field.name for field in self.fields)
+
+    @cached_property
+    def groups(self) -> list[Group]:
+        return list(groups_of((f.key, f.membership) for f in self.fields if f.membership))
 
     def _policy(self, unknown: Unknown) -> Unknown:
         policy = self.unknown or unknown
@@ -80,6 +92,8 @@ class Record(Node):
         read = w.bind("read", self.as_dict)
         with w.block(f"if type({var}) is dict or ({var} := {read}({var})) is not None:"):
             values = self._emit_fields(w, var, at)
+            for group in self.groups:
+                w.report(w.bind("group", group.failures), var, *at)
             if self._policy(w.options.unknown) == "reject" and not self.patterns:
                 self._emit_rejection(w, var, at)
             elif self._counts_lost_keys(w) and not self.patterns:
@@ -148,7 +162,9 @@ class Record(Node):
                 if is_full(errors):
                     return
                 known = closest(key, self.by_key) if len(errors) < _MOST_SUGGESTIONS else None
-                reason = _UNKNOWN if known is None else because("unknown", _MISSPELT, known=known)
+                reason = (
+                    UNKNOWN_KEY if known is None else because("unknown", _MISSPELT, known=known)
+                )
                 errors.append(reason.at(*path, key))
 
     def emit_dict(self, w: Writer, values: list[tuple[str, str]], var: str, at: Place) -> None:
@@ -177,8 +193,10 @@ class Record(Node):
             for pattern, flag in zip(self.patterns, matched, strict=True):
                 found = self._emit_pattern(w, pattern, flag, var, item, (*at, key))
             if policy == "keep":
-                w.line(f"{var}[{key}] = {w.use(copy_tree)}({item})")
-            elif policy == "reject" and not self.fields:
+                # A name that has an alias must not be a way around its field.
+                with w.block(f"if {key} not in {w.bind('names', self.names)}:"):
+                    w.line(f"{var}[{key}] = {w.use(copy_tree)}({item})")
+            elif policy == "reject" and not (self.fields or self.patterns[-1].removes):
                 w.line(f"{w.errors} += {found}")
             elif policy == "reject":
                 w.line(f"{w.bind('reject', self.reject)}({', '.join([f'[{key}]', w.errors, *at])})")
@@ -195,8 +213,15 @@ class Record(Node):
         name, found = w.assign("cleaned", at[-1]), w.assign("found", "[]")
         with w.failing_into(found):
             w.node(pattern.key, name, at)
+        if pattern.removes:
+            with w.failing_into(found), w.block(f"if not {found}:"):
+                w.node(pattern.value, w.assign("removed", item), at)
+            with w.block(f"if not {found}:"):
+                w.line("continue")
+            return found
         with w.block(f"if not {found}:"):
-            taken = f" or {name} in {w.bind('known', self.by_key)}" if self.fields else ""
+            known = w.bind("known", self.names.union(self.by_key))
+            taken = f" or {name} in {known}" if self.fields else ""
             with w.block(f"if {name} in {var}{taken}:"):
                 w.fail(_COLLIDES, at)
             w.node(pattern.value, item, at)
@@ -210,7 +235,7 @@ class Record(Node):
         schema: JsonSchema = {"type": "object"}
         fields = [field for field in self.fields if isinstance(field.key, str)]
         if fields:
-            schema["properties"] = {f.key: _describe_field(f, document) for f in fields}
+            schema["properties"] = {f.key: f.describe(document) for f in fields}
         required = [f.key for f in fields if f.required and not f.dependency]
         if required and not document.options.partial:
             schema["required"] = required
@@ -224,28 +249,31 @@ class Record(Node):
                 )
         elif rejects:
             schema["additionalProperties"] = False
-        return schema
+        demands = [demand for group in self.groups if (demand := group.describe())]
+        return schema | ({"allOf": demands} if demands else {})
 
     def could_dump(self, value: Any) -> bool:
         if isinstance(value, Mapping):
-            return all(field.name in value for field in self.fields if field.required)
+            return all(f.name in value or f.key in value for f in self.fields if f.required)
         return bool(self.fields) and all(hasattr(value, str(f.name)) for f in self.fields)
 
-    def dump(self, value: Any) -> Any:
+    def dump_object(self, value: Any) -> Any:
         result = {}
         is_mapping = isinstance(value, Mapping)
         for field in self.fields:
-            name = field.name
-            item = value.get(name, MISSING) if is_mapping else _attribute(value, field)
+            item = item_for(value, field, self.names) if is_mapping else attribute_for(value, field)
             if item is not MISSING:
                 result[field.key] = None if item is None else field.node.core.dump(item)
-        if is_mapping and (self.patterns or self.unknown == "keep"):
+        patterns = self.patterns and tuple(each for each in self.patterns if not each.removes)
+        if is_mapping and (patterns or self.unknown == "keep"):
             for key, item in value.items():
-                if key not in self.by_key:
-                    is_typed = len(self.patterns) == 1
-                    dumped = dump(self.patterns[0].value, item) if is_typed else json_safe(item)
+                if key not in self.by_key and key not in self.names:
+                    is_typed = len(patterns) == 1
+                    dumped = dump(patterns[0].value, item) if is_typed else json_safe(item)
                     result[str(json_safe(key))] = dumped
         return result
+
+    dump = dump_object
 
     def children(self) -> Iterable[Node]:
         for field in self.fields:
@@ -258,19 +286,6 @@ class Record(Node):
         return "object"
 
 
-def _attribute(instance: Any, field: Field) -> Any:
-    name = str(field.name)
-    # A model's foreign key, without a query for its row.
-    column = getattr(getattr(getattr(type(instance), name, None), "field", None), "attname", name)
-    if (
-        column != name
-        and getattr(field.node.core, "shows_primary_key", False)
-        and column in vars(instance)
-    ):
-        return getattr(instance, column)
-    return getattr(instance, name, MISSING)
-
-
 def _emit_fetch(w: Writer, data: str, names: dict[str, str], keys: list[Hashable]) -> None:
     """Put each key's value, or MISSING, in its variable. Indexing is faster than `get`."""
     with w.block("try:"):
@@ -278,17 +293,3 @@ def _emit_fetch(w: Writer, data: str, names: dict[str, str], keys: list[Hashable
             w.line(f"{var} = {data}[{key}]")
     with w.block("except KeyError:"):
         w.line(f"[{', '.join(names)}] = {w.use(values_of)}({data}, {w.bind('keys', keys)})")
-
-
-def _describe_field(field: Field, document: Document) -> JsonSchema:
-    if field.dependency or field.prepare:
-        return {}
-    schema = field.node.describe(document)
-    skipped = [blank for blank in field.blanks if blank.reason is None]
-    if any(blank.also_empty for blank in skipped):
-        return {}
-    if schema and skipped:
-        blanks = [{"type": "null"} if b.is_null else {"enum": ["", []]} for b in skipped]
-        schema = {"anyOf": [schema, *blanks]}
-    value = field.default.value if field.default and not document.options.partial else None
-    return schema | {"default": value} if value is not None and is_json_value(value) else schema

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
 from django.db.models import Model
@@ -30,6 +30,7 @@ class Scalar(Node):
     first_only: bool = False  # Report only the first constraint that fails.
     edits: tuple[Any, ...] = ()  # Methods of str, applied to text before anything else.
     message: UserText | None = None
+    error_class: type | None = None
 
     shows_primary_key = True  # In output, for a related row.
 
@@ -52,7 +53,7 @@ class Scalar(Node):
             (constraint, constraint.condition(w, var)) for constraint in self.constraints
         ]
         fast = [*self._guards(w, var), *also, *(condition for _, condition in constraints)]
-        convert = _converter(kind.convert, self.message, missing)
+        convert = _converter(_blaming(kind.convert, self.error_class), self.message, missing)
         with w.block(f"if not ({' and '.join(fast)}):") if kind.is_plain else nullcontext():
             yield lambda: self._emit_conversion(w, convert, constraints, var, at)
 
@@ -111,6 +112,14 @@ class Scalar(Node):
     @property
     def keeps_value(self) -> bool:
         return self.kind.keeps_value and not self.edits
+
+
+def _blaming(convert: Converter, error_class: type | None) -> Converter:
+    def convert_part(value: Any) -> Any:
+        value = convert(value)
+        return replace(value, error_class=error_class) if type(value) is Reason else value
+
+    return convert_part if error_class else convert
 
 
 def _converter(convert: Converter, message: UserText | None, missing: Reason | None) -> Converter:

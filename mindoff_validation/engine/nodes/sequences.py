@@ -1,13 +1,13 @@
 """Lists, tuples and sets."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ...failures.wording import gettext_noop
 from ..reasons import Reason, because
 from ..values import would_collide
-from ..writer import Place, Writer
+from ..writer import Place, Writer, using
 from .base import Document, JsonSchema, Node, dump
 from .bounds import Length
 from .constraints import Constraint, describe_constraints, emit_constraints
@@ -19,6 +19,10 @@ _COLLIDING = because(
 _UNHASHABLE = because("type", gettext_noop("must not have lists or objects as items"), "set")
 
 
+def split_text(text: str) -> list[str]:
+    return [item for part in text.split(",") if (item := part.strip())]
+
+
 @dataclass(frozen=True, eq=False)
 class Sequence(Node):
     item: Node
@@ -28,6 +32,7 @@ class Sequence(Node):
     first_only: bool = False
     reason: Reason = NOT_A_LIST
     by_index: Mapping[int, Node] = field(default_factory=dict)  # Items that differ from the rest.
+    splits: bool = False  # Text stands for the items between its commas.
 
     is_compound = True
 
@@ -40,6 +45,9 @@ class Sequence(Node):
             if isinstance(constraint, Length) and not is_set
         ]
         late = [constraint for constraint in self.constraints if constraint not in early]
+        if self.splits:
+            with w.block(f"if isinstance({var}, str):"):
+                w.line(f"{var} = {w.bind('accepted', self.accepts[0])}({w.use(split_text)}({var}))")
         usual = f"type({var}) is list or " if list in self.accepts else ""
         with w.block(f"if {usual}isinstance({var}, {w.bind('types', self.accepts)}):"):
             mark = w.mark() if late and self.first_only else ""
@@ -65,7 +73,7 @@ class Sequence(Node):
     def _emit_items(self, w: Writer, var: str, at: Place) -> str:
         items, item = w.assign("items", "[]"), w.name("item")
         at = (*at, f"len({items})")  # The index, at no cost until something fails.
-        with w.block(f"for {item} in {var}:"):
+        with using(w, w.options.for_items), w.block(f"for {item} in {var}:"):
             w.when_full("break")
             for index, node in self.by_index.items():
                 with w.block(f"if len({items}) == {w.bind('index', index)}:"):
@@ -87,7 +95,8 @@ class Sequence(Node):
                 w.fail(_UNHASHABLE, at)
 
     def describe(self, document: Document) -> JsonSchema:
-        schema = {"type": "array", "items": self.item.describe(document)}
+        with using(document, document.options.for_items):
+            schema = {"type": "array", "items": self.item.describe(document)}
         return describe_constraints(schema, self.constraints, self.gives)
 
     def dump(self, value: Any) -> Any:
@@ -114,6 +123,8 @@ class Fixed(Node):
 
     items: tuple[Node, ...]
     repeated: int | None = None  # The position whose type takes any number of items.
+    keeps_lists: bool = False
+    error_class: type | None = None
 
     is_compound = True
 
@@ -124,12 +135,13 @@ class Fixed(Node):
 
     def emit(self, w: Writer, var: str, at: Place) -> None:
         length = self._length
+        length = replace(length, reason=replace(length.reason, error_class=self.error_class))
         with w.block(f"if not isinstance({var}, (list, tuple)):"):
-            w.fail(NOT_A_LIST, at)
+            w.fail(replace(NOT_A_LIST, error_class=self.error_class), at)
         emit_constraints(
             w, [(length, length.condition(w, var))], at, first_only=True, keyword="elif"
         )
-        with w.block("else:"):
+        with using(w, w.options.for_items), w.block("else:"):
             items = w.assign("items", "[]")
             for index, node in enumerate(self.items):
                 after = len(self.items) - index - 1
@@ -139,7 +151,8 @@ class Fixed(Node):
                         self._emit_item(w, node, items, var, at)
                 else:
                     self._emit_item(w, node, items, var, at)
-            w.line(f"{var} = tuple({items})")
+            kept = f"{items} if isinstance({var}, list) else " if self.keeps_lists else ""
+            w.line(f"{var} = {kept}tuple({items})")
 
     def _emit_item(self, w: Writer, node: Node, items: str, var: str, at: Place) -> None:
         item = w.assign("item", f"{var}[len({items})]")
@@ -148,9 +161,11 @@ class Fixed(Node):
 
     def describe(self, document: Document) -> JsonSchema:
         schema = {"type": "array"} | self._length.keywords(tuple)
-        items = [item.describe(document) for item in self.items[: self.repeated]]
+        with using(document, document.options.for_items):
+            every = [item.describe(document) for item in self.items]
+        items = every[: self.repeated]
         if self.repeated is not None:
-            rest = [item.describe(document) for item in self.items[self.repeated :]]
+            rest = every[self.repeated :]
             schema["items"] = rest[0] if len(rest) == 1 else {"anyOf": rest}
         return schema | ({"prefixItems": items} if items else {})
 

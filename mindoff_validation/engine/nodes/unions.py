@@ -13,6 +13,7 @@ from ..writer import Place, Writer
 from .base import Document, JsonSchema, Node, walk
 from .combinators import Nullable, Ref
 from .instances import Instance
+from .named_tuples import TupleRecord
 from .records import Record
 from .scalars import Scalar
 from .sequences import Fixed, Sequence
@@ -29,14 +30,15 @@ class Union(Node):
     def emit(self, w: Writer, var: str, at: Place) -> None:
         tag = find_tag(self.branches)
         if tag is None:
-            return self._emit_search(w, var, at, "")
+            return self.emit_search(w, var, at, "")
         chosen = w.assign("chosen", f"{w.bind('choose', tag.chooser(w.options))}({var})")
         with w.block(f"if type({chosen}) is Reason:"):
             w.fail(chosen, (*at, w.bind("key", tag.key)))
         with w.block("else:"):
-            return self._emit_search(w, var, at, chosen)
+            return self.emit_search(w, var, at, f"{chosen} in (None, {{index}})")
 
-    def _emit_search(self, w: Writer, var: str, at: Place, chosen: str) -> None:
+    def emit_search(self, w: Writer, var: str, at: Place, is_chosen: str) -> None:
+        """`is_chosen` is a condition on a branch's `{index}`, or else empty."""
         given, tried = w.assign("given", var), w.assign("tried", "[]")
         # The keys that the best branch so far has dropped. None until one passes.
         fewest = w.assign("fewest", "None")
@@ -44,7 +46,7 @@ class Union(Node):
         before = w.assign("before", "run.lost_keys") if counts else ""
         for index, branch in enumerate(self.branches):
             conditions = [f"{fewest} != 0" if self._weighs else f"{fewest} is None"]
-            conditions += [f"{chosen} in (None, {index})"] if chosen else []
+            conditions += [is_chosen.format(index=index)] if is_chosen else []
             conditions += ["run.limit >= 0"] if index and "recursion" in w.features else []
             with w.block(f"if {' and '.join(conditions)}:"):
                 if counts:
@@ -92,7 +94,8 @@ class Union(Node):
     def dump(self, value: Any) -> Any:
         cores = [branch.core for branch in self.branches]
         if isinstance(value, list | tuple | set | frozenset):
-            lists = [core for core in cores if isinstance(core, Sequence | Fixed)]
+            lists = [core for core in cores if isinstance(core, Sequence | Fixed | TupleRecord)]
+            lists = [core for core in lists if getattr(core, "cls", None) is type(value)] or lists
             return lists[0].dump(value) if len(lists) == 1 else super().dump(value)
         records = [core for core in cores if isinstance(core, Record) and core.could_dump(value)]
         if not records:

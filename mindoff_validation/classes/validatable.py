@@ -1,0 +1,29 @@
+"""`@validatable`: the configuration that belongs to one class."""
+
+import functools
+from collections.abc import Callable
+from typing import Any, TypeVar, overload
+
+from .config import checked
+from .members import SETTINGS, Settings
+
+T = TypeVar("T", bound=Callable[..., Any])
+
+
+@overload
+def validatable(target: T, /) -> T: ...
+@overload
+def validatable(**settings: Any) -> Callable[[T], T]: ...
+
+
+def validatable(target: Any = None, /, **settings: Any) -> Any:
+    """Configure a class and the classes inside it. On a decorator, each class that it decorates."""
+    member = Settings(checked(settings))
+
+    def mark(target: Any) -> Any:
+        if isinstance(target, type):
+            setattr(target, SETTINGS, member)
+            return target
+        return functools.wraps(target)(lambda *args, **kwargs: mark(target(*args, **kwargs)))
+
+    return mark if target is None else mark(target)

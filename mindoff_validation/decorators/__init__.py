@@ -1,0 +1,149 @@
+"""`@validate_request`: parse and validate a request before its view runs."""
+
+import functools
+import inspect
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from types import FunctionType
+from typing import Any, TypeVar, cast, overload
+from weakref import WeakKeyDictionary
+
+from asgiref.sync import iscoroutinefunction, sync_to_async
+
+from ..engine.form_data import shape_of
+from ..engine.nodes import Record
+from ..errors import SchemaError
+from ..payload import PatchMode, compile_schema, merges
+from ..reading import early_reads
+from ..reading.contracts import ATTRIBUTE, Contract, Part
+from ..reading.current import serving
+from .parameters import Body, Headers, Query, is_stand_in, with_parameters
+from .visits import ANSWERED, Validated, Visit
+
+__all__ = ["Body", "Headers", "Query", "Validated", "validate_request"]
+
+View = TypeVar("View", bound=Callable[..., Any])
+Response = TypeVar("Response")
+
+
+@overload
+def validate_request(view: Callable[..., Response], /) -> Callable[..., Response]: ...
+
+
+@overload
+def validate_request(
+    *,
+    body: Any = ...,
+    query: Any = ...,
+    headers: Any = ...,
+    methods: Iterable[str] | None = ...,
+    max_bytes: int | None = ...,
+    max_depth: int | None = ...,
+    patch_mode: PatchMode | None = ...,
+) -> Callable[[View], View]: ...
+
+
+def validate_request(
+    view: Any = None,
+    /,
+    *,
+    body: Any = None,
+    query: Any = None,
+    headers: Any = None,
+    methods: Iterable[str] | None = None,
+    max_bytes: int | None = None,
+    max_depth: int | None = None,
+    patch_mode: PatchMode | None = None,
+) -> Any:
+    """Decorate a function view, or a method of a Django or DRF view, sync or async."""
+    given = (body, query, headers, methods, max_bytes, max_depth, patch_mode)
+    if view is not None and all(each is None for each in given):
+        return _BARE(view)
+    parts = [Part("query", compile_schema(query))] if query is not None else []
+    if headers is not None:
+        parts.append(Part("header", compile_schema(headers)))
+        if not isinstance(shape_of(parts[-1].schema.tree), Record):
+            raise SchemaError("headers must describe an object, such as {'X-Tenant': 'slug'}.")
+    merging = None if patch_mode is None else merges(patch_mode)
+    contract = Contract.of(methods, max_bytes, max_depth, merging)
+    body = None if body is None else compile_schema(body)
+    decorator = _Decorator(replace(contract, body=body, parts=tuple(parts)))
+    return decorator if view is None else decorator(view)
+
+
+class _Decorator:
+    def __init__(self, keywords: Contract) -> None:
+        self._keywords = keywords
+        # `method_decorator` decorates its method again for every request.
+        self._contracts: WeakKeyDictionary[Any, Contract] = WeakKeyDictionary()
+        self.__name__ = "validate_request"
+        if keywords.body:
+            early_reads.install()
+
+    def __call__(self, view: View) -> View:
+        if isinstance(view, type):
+            raise TypeError(
+                "Put validate_request on the view's methods, not on its class. "
+                "A schema needs its keyword, as in body=."
+            )
+        if not callable(view):
+            raise TypeError("validate_request takes a schema by keyword, as in body=.")
+        contract = self._contract_for(view)
+        if is_stand_in(view):
+            contract = replace(contract, completed=self._contract_for)
+        elif self is _BARE and contract is self._keywords:
+            raise SchemaError(
+                "validate_request has nothing to check. Mark a parameter, as in "
+                "`order: Body[Order]`, or give it body=, query= or headers=."
+            )
+        return _wrapped(view, contract)
+
+    def _contract_for(self, view: Any) -> Contract:
+        function = inspect.unwrap(view)
+        function = getattr(function, "__func__", function)
+        if not isinstance(function, FunctionType):
+            return self._keywords
+        if function not in self._contracts:
+            self._contracts[function] = with_parameters(self._keywords, function)
+            if self._contracts[function].body:
+                early_reads.install()
+        return self._contracts[function]
+
+
+_BARE = _Decorator(Contract.of(None, None, None, None))
+
+
+def _wrapped(view: View, contract: Contract) -> View:
+    def sync_view(*args: Any, **kwargs: Any) -> Any:
+        visit = Visit(contract, view, args, kwargs)
+        if is_dispatch and getattr(visit.view, "view_is_async", False):
+            return async_view(*args, **kwargs)  # `dispatch` is sync, but gives a coroutine.
+        token = serving.set(visit)
+        try:
+            visit.validate()
+            return view(*args, **kwargs)
+        except ANSWERED as error:
+            return visit.answer(error)
+        finally:
+            visit.closed = True
+            serving.reset(token)
+
+    async def async_view(*args: Any, **kwargs: Any) -> Any:
+        visit = Visit(contract, view, args, kwargs)
+        token = serving.set(visit)
+        try:
+            if contract.runs_user_code:  # It may use the ORM.
+                await sync_to_async(visit.validate)()
+            else:
+                visit.validate()
+            return await view(*args, **kwargs)
+        except ANSWERED as error:
+            return visit.answer(error)
+        finally:
+            visit.closed = True
+            serving.reset(token)
+
+    is_dispatch = getattr(view, "__name__", "") == "dispatch"
+    wrapper = functools.wraps(view)(async_view if iscoroutinefunction(view) else sync_view)
+    setattr(wrapper, ATTRIBUTE, contract)
+    return cast(View, wrapper)

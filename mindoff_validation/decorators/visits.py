@@ -1,0 +1,199 @@
+"""One request to a decorated view: reading it, checking it, and answering what is wrong."""
+
+import sys
+from collections.abc import Callable
+from typing import Any
+
+from django.core.exceptions import ValidationError as DjangoValidationError
+from django.http import HttpRequest
+
+from ..db.errors import DATABASE_ERRORS, as_clients_error
+from ..engine.runtime import settled
+from ..errors import MindoffValidationError
+from ..failures import INVALID_PAYLOAD, Failure
+from ..failures.interop import failures_of
+from ..failures.wording import Message, gettext_noop
+from ..internals.drf import http_request
+from ..kit.buffer import RequestBuffer, scoped
+from ..reading import bodies, early_reads, routing, streams
+from ..reading.contracts import Contract, Part
+from ..reading.errors import RequestError, as_request_errors
+from ..reading.transactions import roll_back_request
+from ..responses.render import Answer, error_answer, failures_answer, row_for
+from .headers import header_name, read_headers
+
+_WRONG_METHOD = gettext_noop("the method must be one of: %(methods)s")
+_FAILED = "Validation Failed"
+_SENDING = ("POST", "PUT", "PATCH")
+ANSWERED = (RequestError, MindoffValidationError, DjangoValidationError, *DATABASE_ERRORS)
+
+
+class Validated:
+    """`request.validated`: the cleaned input. Each is None if it has no schema."""
+
+    def __init__(self, body: Any, query: Any, headers: Any = None) -> None:
+        self._body, self.query, self.headers = body, query, headers
+
+    @property
+    def body(self) -> Any:
+        if isinstance(self._body, RequestError):
+            raise self._body
+        return self._body
+
+
+class Visit:
+    closed = has_started = False
+
+    def __init__(
+        self, contract: Contract, function: Any, args: tuple[Any, ...], kwargs: dict[str, Any]
+    ) -> None:
+        self.contract, self.function, self.args, self.kwargs = contract, function, args, kwargs
+        drf = sys.modules.get("rest_framework.request")
+        kinds = (HttpRequest, drf.Request) if drf else HttpRequest
+        found = [each for each in (*args[:2], kwargs.get("request")) if isinstance(each, kinds)]
+        if not found:
+            name = getattr(function, "__name__", "This")
+            raise TypeError(f"{name} is not a view: its first argument is not a request.")
+        self.request: Any = found[0]
+        self.is_drf = not isinstance(self.request, HttpRequest)
+        self.http: Any = http_request(self.request)
+        self.has_started = False
+
+    @property
+    def view(self) -> Any:
+        return routing.view_behind(self.function, self.args, self.request)
+
+    def _takes_body(self, method: str) -> bool:
+        if method not in routing.BODILESS or (method == "DELETE" and streams.has_body(self.http)):
+            return True
+        return routing.takes_body(self.contract, method, self.function, self.view, self._outer)
+
+    @property
+    def _outer(self) -> Any:
+        return getattr(self.http.resolver_match, "func", None)
+
+    def validate(self) -> None:
+        """Set `request.validated`, and add the marked parameters to `kwargs`."""
+        contract, method = self.contract, self.request.method
+        if not contract.allows(method):
+            raise self._wrong_method()
+        failures: list[Failure] = []
+        cleaned: dict[str, Any] = {}
+        for part in contract.parts:
+            cleaned.setdefault(part.source, self._part(part, failures))
+        body = self._body(method, failures) if contract.body else None
+        if failures:
+            raise MindoffValidationError._of(failures, INVALID_PAYLOAD, _FAILED)
+        if contract.body_parameter:
+            self._fill(contract.body_parameter.name, body)
+        self.http.validated = Validated(body, cleaned.get("query"), cleaned.get("header"))
+        self.has_started = True
+
+    def _fill(self, name: str, value: Any) -> None:
+        if name in self.kwargs:
+            raise TypeError(f"{name!r} comes from the URL already. Rename it, or remove its mark.")
+        self.kwargs[name] = value
+
+    def _part(self, part: Part, failures: list[Failure]) -> Any:
+        found: list[Failure] = []
+        if part.source == "query":
+            value = _checked(part.schema, lambda: bodies.read_query(self.http), found, False)
+        else:
+            headers = read_headers(self.http, part.schema.tree)
+            value = _checked(part.schema, lambda: headers, found, False)
+        for failure in found:
+            failure.source = part.source
+            if part.source == "header" and failure.path:
+                failure.path = (header_name(failure.path[0]), *failure.path[1:])
+        # An unreadable query is one fault, however many parameters it is for.
+        failures += [each for each in found if each.path or each not in failures]
+        if part.parameter and not found:
+            self._fill(part.parameter, value.get(part.parameter) if part.is_single else value)
+        return value
+
+    def _body(self, method: str, failures: list[Failure]) -> Any:
+        contract, parameter = self.contract, self.contract.body_parameter
+        if parameter and parameter.is_optional and not streams.has_body(self.http):
+            return parameter.default
+        if self._takes_body(method):
+            schema = contract.patch_body if method == "PATCH" and self._patches else contract.body
+            return _checked(schema, self._read_body, failures, True)
+        if contract.methods or self.view or (parameter and self._declares(method)):
+            return parameter.default if parameter and parameter.is_optional else None
+        if parameter:
+            raise self._wrong_method()
+        return self._wrong_method()  # A view that never expected a GET must not crash on one.
+
+    def _declares(self, method: str) -> bool:
+        return method in routing.served_methods(
+            self.contract, method, self.function, self.view, self._outer
+        )
+
+    @property
+    def _patches(self) -> bool:
+        """A view that asks for an object, and never expected a PATCH, must not get a dict."""
+        contract = self.contract
+        if not (contract.body_parameter and contract.body_parameter.is_object):
+            return True
+        return bool(contract.methods or contract.merges is not None or self._declares("PATCH"))
+
+    def _allowed(self) -> str:
+        return ", ".join(self.contract.methods or _SENDING)
+
+    def _wrong_method(self) -> RequestError:
+        return RequestError(
+            "method", Message(_WRONG_METHOD, methods=self._allowed()), "INVALID_METHOD"
+        )
+
+    def _read_body(self) -> Any:
+        if self.is_drf:
+            return early_reads.read_drf_body(self.request, self.contract)
+        early_reads.raise_earlier_error(self.http)
+        streams.require_size(self.http, self.contract.size_limit)
+        body = bodies.read_body(self.http, self.contract.depth_limit)
+        early_reads.raise_earlier_error(self.http)  # This read may have been the first.
+        return body
+
+    def answer(self, error: Any) -> Any:
+        if isinstance(error, DATABASE_ERRORS):
+            if (refused := as_clients_error(error)) is None:
+                raise error
+            error = refused
+        if isinstance(error, DjangoValidationError):
+            error = MindoffValidationError._of(failures_of(error) or [], INVALID_PAYLOAD, _FAILED)
+        if isinstance(error, RequestError):
+            answer = failures_answer(row_for(error.code), [error.failure])
+        elif self.has_started and isinstance(scoped.get(), RequestBuffer):
+            raise error  # The middleware answers, once it has left any transaction around us.
+        else:
+            answer = error_answer(error)
+        if self.has_started:
+            roll_back_request()
+        response = self._response(answer)
+        if isinstance(error, RequestError) and error.failure.rule == "method":
+            # DRF lays its view's headers over the response's.
+            headers = self.request.parser_context["view"].headers if self.is_drf else response
+            headers["Allow"] = self._allowed()
+        return response
+
+    def _response(self, answer: Answer) -> Any:
+        if not self.is_drf:
+            return answer.as_response()
+        from ..drf.handler import as_drf_response
+
+        return as_drf_response(answer, self.request)
+
+
+def _checked(schema: Any, read: Callable[[], Any], failures: list[Failure], is_body: bool) -> Any:
+    try:
+        with as_request_errors():
+            data = read()
+    except RequestError as error:
+        if error.code != INVALID_PAYLOAD:
+            raise
+        failures.append(error.failure)
+        return None
+    errors: list[Failure] = []
+    cleaned = schema.run(data, errors, None, is_body)
+    failures += settled(errors)
+    return cleaned

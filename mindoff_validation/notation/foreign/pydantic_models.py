@@ -1,0 +1,177 @@
+"""A pydantic model as a schema."""
+
+import json
+from collections.abc import Hashable, Mapping
+from functools import cached_property
+from typing import Any
+
+from ...engine.nodes import Default, Field, Node, Nullable, Record, Ref, Union
+from ...engine.nodes.base import JsonSchema
+from ...engine.nodes.records import NOT_A_DICT, UNKNOWN_KEY, Pattern
+from ...engine.reasons import REQUIRED
+from ...engine.writer import Options
+from ...errors import MindoffValidationError
+from ...failures import Failure
+from ...failures.interop import failures_of
+from ...kit.buffer import current_buffer
+from .base import Foreign, Shape
+from .described import list_of, scalar
+from .pydantic_partial import core_schema_of, partial_validator, sent_values
+
+_OURS = {"missing": REQUIRED, "extra_forbidden": UNKNOWN_KEY, "model_type": NOT_A_DICT}
+_LIST_KEYWORDS = ("minItems", "maxItems")
+
+
+class _CaughtByPydantic(MindoffValidationError, ValueError):
+    """Any other exception of a validator would lose its place, and end the validation."""
+
+
+class ModelNode(Foreign):
+    gives_object = True
+
+    @cached_property
+    def _partial_validators(self) -> dict[bool, Any]:
+        return {merges: partial_validator(self.cls, merges) for merges in (False, True)}
+
+    @cached_property
+    def _is_strict(self) -> bool:
+        pending, seen = [core_schema_of(self.cls)], set()
+        for each in pending:
+            if isinstance(each, dict | list) and id(each) not in seen:
+                seen.add(id(each))
+                if isinstance(each, dict) and each.get("strict") is True:
+                    return True
+                pending += each.values() if isinstance(each, dict) else each
+        return False
+
+    def cleaned(self, data: Any, options: Options, failures: list[Failure]) -> Any:
+        from pydantic_core import ValidationError
+
+        if options.partial:
+            validator = self._partial_validators[options.whole_items]
+            from_python, from_json = validator.validate_python, validator.validate_json
+        else:
+            from_python, from_json = self.cls.model_validate, self.cls.model_validate_json
+        # A strict model takes a date as text only from JSON, and a number as text never.
+        text = _as_json(data) if self._is_strict and not options.text else None
+        scope = current_buffer()
+        outer, scope.raises = scope.raises, _CaughtByPydantic
+        try:
+            strict = False if options.text else None
+            model = from_python(data, strict=strict) if text is None else from_json(text)
+        except ValidationError as error:
+            for each in error.errors(include_url=False):
+                failures += _failures(each, data)
+            return None
+        finally:
+            scope.raises = outer
+        return sent_values(model) if options.partial else model
+
+    def make_shape(self) -> Node:
+        schema = self.cls.model_json_schema()
+        return _Shapes(self.cls, schema.get("$defs", {})).node(schema)
+
+
+def _as_json(data: Any) -> str | None:
+    try:
+        return json.dumps(data)
+    except (TypeError, ValueError, RecursionError):
+        return None
+
+
+def _failures(error: Mapping[str, Any], data: Any) -> list[Failure]:
+    path, kind = _path(error, data), error["type"]
+    if kind in _OURS:
+        return [_OURS[kind].at(*path)]
+    cause = error.get("ctx", {}).get("error")
+    if isinstance(cause, Exception) and (found := failures_of(cause)):
+        return [failure.moved((*path, *failure.path)) for failure in found]
+    is_users = kind in ("value_error", "assertion_error") and cause is not None
+    return [Failure(path, kind, str(cause) if is_users and str(cause) else error["msg"])]
+
+
+def _path(error: Mapping[str, Any], data: Any) -> tuple[Hashable, ...]:
+    """pydantic's location, without the names of a union's branches."""
+    steps = error["loc"]
+    steps, last = (steps[:-1], steps[-1:]) if error["type"] == "missing" else (steps, ())
+    path, value = _followed(steps, data)
+    # A branch may be named like a key beside it.
+    for index in range(len(steps) if value != error["input"] else 0):
+        shorter, value = _followed(steps[:index] + steps[index + 1 :], data)
+        if value is error["input"] and (last or shorter[-1:] == steps[-1:]):
+            return (*shorter, *last)
+    return (*path, *last)
+
+
+def _followed(steps: tuple[Any, ...], value: Any) -> tuple[tuple[Hashable, ...], Any]:
+    path = []
+    for step in steps:
+        is_index = isinstance(value, list | tuple) and type(step) is int and step < len(value)
+        if is_index or (isinstance(value, Mapping) and step in value):
+            path.append(step)
+            value = value[step]
+    return tuple(path), value
+
+
+class _Shapes:
+    """Nodes for the model's own JSON Schema."""
+
+    def __init__(self, cls: Any, definitions: Mapping[str, JsonSchema]) -> None:
+        self.cls, self.definitions = cls, definitions
+        self.known: dict[str, Node] = {}
+        self.names = {
+            info.validation_alias or name: name
+            for name, info in cls.model_fields.items()
+            if isinstance(info.validation_alias, str | None)
+        }
+
+    def node(self, schema: JsonSchema) -> Node:
+        if "$ref" in schema:
+            return self._defined(schema["$ref"].rpartition("/")[2])
+        if branches := schema.get("anyOf") or schema.get("oneOf"):
+            others = tuple(self.node(each) for each in branches if each != {"type": "null"})
+            node = others[0] if len(others) == 1 else Union(others)
+            return Nullable(node) if len(others) < len(branches) else node
+        if schema.get("type") == "array":
+            keywords = {key: schema[key] for key in _LIST_KEYWORDS if key in schema}
+            return list_of(self.node(schema.get("items", {})), keywords)
+        if schema.get("type") == "object":
+            return self._record(schema)
+        kept = {key: value for key, value in schema.items() if key not in ("title", "default")}
+        if "const" in kept:  # OpenAPI 3.0 has no const.
+            kept["enum"] = [kept.pop("const")]
+        return scalar({} if "$ref" in json.dumps(kept) else kept)
+
+    def _defined(self, name: str) -> Node:
+        if isinstance(known := self.known.get(name), Ref):
+            known.is_used = True
+        elif known is None:
+            ref = self.known[name] = Ref(name)
+            self.known[name] = ref.resolved(self.node(self.definitions[name]))
+        return self.known[name]
+
+    def _record(self, schema: JsonSchema) -> Node:
+        rest = schema.get("additionalProperties")
+        if "properties" not in schema:
+            value = self.node(rest if isinstance(rest, dict) else {})
+            return Record(patterns=(Pattern(scalar({}), value),), unknown="reject")
+        is_root = schema.get("title") == self.cls.model_config.get("title", self.cls.__name__)
+        fields = [
+            Field(
+                key,
+                self.node(inner),
+                key in schema.get("required", ()),
+                Default(inner["default"]) if "default" in inner else None,
+                attribute=self.names.get(key) if is_root else None,
+                description=inner.get("description"),
+            )
+            for key, inner in schema["properties"].items()
+        ]
+        unknown = "reject" if rest is False else None
+        return Shape(tuple(fields), unknown=unknown, cls=self.cls, output=_output)  # type: ignore[arg-type]
+
+
+def _output(shape: Record, value: Any) -> Any:
+    if hasattr(value, "model_dump"):
+        return value.model_dump(mode="json", by_alias=True)
+    return Record.dump_object(shape, value)
