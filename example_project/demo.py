@@ -32,8 +32,8 @@ BAD_QUOTE = {
 }
 
 
-def show(title: str, path: str, body: Any = None, *, expect: int) -> None:
-    client = Client(headers={"host": "localhost"})
+def show(title: str, path: str, body: Any = None, *, expect: int, language: str = "en") -> None:
+    client = Client(headers={"host": "localhost", "accept-language": language})
     response = client.post(path, body, "application/json") if body else client.get(path)
     print(f"\n# {title}\n{'POST' if body else 'GET'} {path} {json.dumps(body) if body else ''}")
     print(response.status_code, json.dumps(response.json(), indent=2, ensure_ascii=False))
@@ -80,6 +80,7 @@ def main() -> None:
     show("A valid order", "/orders/", ORDER, expect=201)
     show("An invalid order: every fault in one answer", "/orders/", BAD_ORDER, expect=400)
     show("A nested payload: each fault with its path", "/price/", BAD_QUOTE, expect=400)
+    show("The same, with Accept-Language: de", "/price/", BAD_QUOTE, expect=400, language="de")
     show_bulk()
     print("\n# manage.py lint_responses")
     call_command("lint_responses")

@@ -1,3 +1,4 @@
+from django.contrib import admin
 from django.urls import include, path
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerView
 from rest_framework.routers import DefaultRouter
@@ -12,6 +13,7 @@ router.register("quotes", views.QuoteViewSet)
 handler404 = views.not_found
 
 urlpatterns = [
+    path("admin/", admin.site.urls),
     path("stock/<str:sku>/", views.stock),
     path("delivery/", views.delivery),
     path("price/", views.price),

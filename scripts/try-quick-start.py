@@ -35,4 +35,8 @@ with tempfile.TemporaryDirectory() as folder:
     fields = run("manage.py", "shell", "--verbosity", "0", "-c", REQUEST).split()
     if fields != ["email", "qty"]:
         raise SystemExit(f"The quick start reported {fields}.")
+    with Path(folder, "shop", "settings.py").open("a") as settings:
+        settings.write('LANGUAGE_CODE = "de"\n')
+    if "muss" not in run("manage.py", "shell", "-c", REQUEST.replace('"field"', '"message"')):
+        raise SystemExit("The installed package has no compiled translations.")
     print("The quick start works.")

@@ -16,6 +16,7 @@ from django.apps import apps
 from django.core.handlers.asgi import ASGIHandler, ASGIRequest
 from django.core.handlers.wsgi import WSGIHandler, WSGIRequest
 from django.db import connection
+from django.utils import translation
 from rest_framework.serializers import ModelSerializer
 
 from mindoff_validation import MindoffValidationError, validate_schema
@@ -133,6 +134,13 @@ def django_db_setup(django_db_setup, django_db_blocker):
     with django_db_blocker.unblock(), connection.schema_editor() as editor:
         for model in apps.get_app_config("mindoff_validation").get_models():
             editor.create_model(model)
+
+
+@pytest.fixture(autouse=True)
+def _default_language():
+    """LocaleMiddleware leaves its request's language active in the thread."""
+    yield
+    translation.deactivate()
 
 
 @pytest.fixture

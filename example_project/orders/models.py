@@ -2,11 +2,13 @@ from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
 
 from mindoff_validation import SchemaValidator
+from mindoff_validation.db import AggregateModelMixin
 
+from . import rules
 from .schemas import ADDRESS
 
 
-class Order(models.Model):
+class Order(AggregateModelMixin, models.Model):
     email = models.EmailField()
     sku = models.CharField(max_length=7)
     quantity = models.PositiveSmallIntegerField()
@@ -16,6 +18,12 @@ class Order(models.Model):
 
     def __str__(self) -> str:
         return f"{self.quantity} of {self.sku}"
+
+    def clean(self) -> None:
+        passed = [rules.is_sold(self.sku), rules.is_orderable(self.quantity)]
+        if all(passed):
+            rules.is_in_stock(self.sku, self.quantity)
+        rules.is_in_order(self.deliver_from, self.deliver_until)
 
 
 class Quote(models.Model):

@@ -1,5 +1,6 @@
 from typing import Any
 
+from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
 from mindoff_validation import mo_validation_kit as kit
@@ -10,9 +11,9 @@ from mindoff_validation.drf import (
     cross_check,
 )
 
+from . import rules
 from .models import Order, Product, Quote
 from .schemas import ADDRESS, QUOTE
-from .stock import STOCK
 
 
 class OrderSerializer(AggregateValidationMixin, serializers.ModelSerializer):
@@ -23,31 +24,20 @@ class OrderSerializer(AggregateValidationMixin, serializers.ModelSerializer):
         fields = ["id", "email", "sku", "quantity", "deliver_from", "deliver_until", "address"]
 
     def validate_sku(self, sku: str) -> str:
-        kit.ensure_in(sku, STOCK, msg="must be a product that we sell", code="UNKNOWN_PRODUCT")
+        rules.is_sold(sku)
         return sku
 
     def validate_quantity(self, quantity: int) -> int:
-        kit.ensure_in_range(quantity, 1, 99, msg="must be between 1 and 99")
+        rules.is_orderable(quantity)
         return quantity
 
     @cross_check("deliver_from", "deliver_until")
     def window_is_in_order(self, attrs: dict[str, Any]) -> None:
-        kit.ensure_greater_equal(
-            attrs["deliver_until"],
-            attrs["deliver_from"],
-            field="deliver_until",
-            msg="must not be before deliver_from",
-        )
+        rules.is_in_order(attrs["deliver_from"], attrs["deliver_until"])
 
     @cross_check("sku", "quantity")
     def is_in_stock(self, attrs: dict[str, Any]) -> None:
-        kit.ensure_lesser_equal(
-            attrs["quantity"],
-            STOCK[attrs["sku"]],
-            field="quantity",
-            msg="must not be more than we have in stock",
-            code="OUT_OF_STOCK",
-        )
+        rules.is_in_stock(attrs["sku"], attrs["quantity"])
 
 
 class ProductSerializer(AggregateValidationMixin, serializers.ModelSerializer):
@@ -66,7 +56,7 @@ class QuoteSerializer(SchemaSerializer):
 
     def validate_reference(self, reference: str) -> str:
         is_taken = Quote.objects.filter(reference=reference).exists()
-        kit.ensure_falsey(is_taken, msg="is already in use")
+        kit.ensure_falsey(is_taken, msg=_("is already in use"))
         return reference
 
     def create(self, validated_data: dict[str, Any]) -> Quote:

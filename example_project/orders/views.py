@@ -1,5 +1,6 @@
 from django.db import transaction
 from django.http import HttpRequest, JsonResponse
+from django.utils.translation import gettext as _
 from drf_spectacular.utils import extend_schema
 from rest_framework import mixins, viewsets
 from rest_framework.decorators import action, api_view
@@ -33,8 +34,8 @@ async def delivery(request: HttpRequest) -> JsonResponse:
     """Checks in an aggregate block are reported together."""
     country, postcode = request.GET.get("country"), request.GET.get("postcode", "")
     with kit.aggregate():
-        kit.ensure_in(country, {"DE", "FR"}, field="country", msg="must be DE or FR")
-        kit.ensure_regex(postcode, r"[0-9]{5}", field="postcode", msg="must be five digits")
+        kit.ensure_in(country, {"DE", "FR"}, field="country", msg=_("must be DE or FR"))
+        kit.ensure_regex(postcode, r"[0-9]{5}", field="postcode", msg=_("must be five digits"))
     waiting = await Order.objects.acount()
     return mo_response_kit.json_response(code="SUCCESS", data={"days": 2 + waiting // 100})
 

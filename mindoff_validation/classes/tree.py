@@ -4,13 +4,15 @@ from collections.abc import Hashable, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 from ..engine.nodes import Node, Record, Sequence
-from ..engine.reasons import Reason
+from ..engine.reasons import INVALID, Reason
 from ..errors import MindoffValidationError
 from ..failures import INVALID_PAYLOAD, Failure
 from ..failures.paths import Path, field_text
 from ..failures.wording import UserText
 from ..kit.singleton import AGGREGATED
 from .context import shapes
+
+_NOT_VALID = "is not valid"
 
 
 class ValidationPath(tuple[Hashable, ...]):
@@ -36,9 +38,10 @@ class ValidationFailure(MindoffValidationError):
     _depth = 0
     _blames: tuple[_Blame, ...] = ()
 
-    def __init__(self, name: str = "invalid", message: UserText = "is not valid") -> None:
+    def __init__(self, name: str = "invalid", message: UserText = _NOT_VALID) -> None:
         self.message, self.code = message, INVALID_PAYLOAD
-        self.failures = [Reason(name, message, name).at()]
+        wording = INVALID.message if message is _NOT_VALID else message
+        self.failures = [Reason(name, wording, name).at()]
         self._blames = (_Blame((), name, (), {}),)
 
     @classmethod

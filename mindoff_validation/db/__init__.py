@@ -1,5 +1,6 @@
 """Validation that needs the database."""
 
 from .lookup import Lookup
+from .model_mixin import AggregateModelMixin
 
-__all__ = ["Lookup"]
+__all__ = ["AggregateModelMixin", "Lookup"]

@@ -12,7 +12,7 @@ from ..engine.runtime import settled
 from ..errors import MindoffValidationError
 from ..failures import INVALID_PAYLOAD, Failure
 from ..failures.interop import failures_of
-from ..failures.wording import Message, gettext_noop
+from ..failures.wording import Message, gettext_noop, joined
 from ..internals.drf import http_request
 from ..kit.buffer import RequestBuffer, scoped
 from ..reading import bodies, early_reads, routing, streams
@@ -138,7 +138,7 @@ class Visit:
         return bool(contract.methods or contract.merges is not None or self._declares("PATCH"))
 
     def _allowed(self) -> str:
-        return ", ".join(self.contract.methods or _SENDING)
+        return joined(self.contract.methods or _SENDING)
 
     def _wrong_method(self) -> RequestError:
         return RequestError(
@@ -173,7 +173,7 @@ class Visit:
         if isinstance(error, RequestError) and error.failure.rule == "method":
             # DRF lays its view's headers over the response's.
             headers = self.request.parser_context["view"].headers if self.is_drf else response
-            headers["Allow"] = self._allowed()
+            headers["Allow"] = str(self._allowed())
         return response
 
     def _response(self, answer: Answer) -> Any:

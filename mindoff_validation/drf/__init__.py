@@ -1,6 +1,6 @@
 """The parts for Django REST framework."""
 
-from .cross_checks import cross_check
+from ..kit.cross_checks import cross_check
 from .fields import SchemaField
 from .handler import exception_handler
 from .mixin import AggregateValidationMixin

@@ -11,7 +11,7 @@ from ..errors import MindoffValidationError, ValidationError
 from ..failures import Failure, _ErrorItem
 from ..failures.interop import failures_of
 from ..kit.buffer import GatheringBuffer, capped
-from .cross_checks import CrossCheck
+from ..kit.cross_checks import CrossCheck
 from .details import with_failures
 from .overflows import as_field_error
 

@@ -16,10 +16,15 @@ from ..db.errors import as_clients_error
 from ..errors import MindoffValidationError
 from ..failures import INVALID_PAYLOAD, VALIDATION_ERR
 from ..failures.interop import detail_failures, failures_of
+from ..failures.wording import Message, gettext_noop
 from ..internals.drf import declared_fields
 from ..reading.transactions import roll_back_request
 from ..responses.catalogue import active_catalogue
 from ..responses.render import PROBLEM_JSON, Answer, error_answer, failures_answer, row_for
+
+_TOO_LARGE = Message(gettext_noop("The request is over the size limit."))
+_TOO_MANY = Message(gettext_noop("The request has too many fields or files."))
+_TOO_DEEP = Message(gettext_noop("The body is nested too deeply."))
 
 _CODES: dict[type[Exception], str] = {
     exceptions.ValidationError: INVALID_PAYLOAD,
@@ -41,7 +46,6 @@ _CODES_BY_STATUS = {
 
 class _TooLarge(exceptions.APIException):
     status_code = 413
-    default_detail = "The request is over the size limit."
     default_code = "size"
 
 
@@ -96,11 +100,11 @@ def _as_api_exception(exc: Exception) -> Exception:
     if isinstance(exc, django_exceptions.PermissionDenied):
         return exceptions.PermissionDenied()
     if isinstance(exc, django_exceptions.RequestDataTooBig):
-        return _TooLarge()
+        return _TooLarge(str(_TOO_LARGE))
     if isinstance(exc, django_exceptions.TooManyFieldsSent | django_exceptions.TooManyFilesSent):
-        return exceptions.ParseError("The request has too many fields or files.")
+        return exceptions.ParseError(str(_TOO_MANY))
     if isinstance(exc, RecursionError) and _raised_while_parsing(exc):
-        return exceptions.ParseError("The body is nested too deeply.", code="depth")
+        return exceptions.ParseError(str(_TOO_DEEP), code="depth")
     return exc
 
 
@@ -123,7 +127,7 @@ def _api_answer(exc: exceptions.APIException) -> Answer:
 
 def _code_of(exc: exceptions.APIException) -> str:
     own = str(getattr(exc.detail, "code", None) or exc.default_code).upper()
-    if own in active_catalogue():
+    if own in active_catalogue().rows:
         return own
     for kind, code in _CODES.items():
         if isinstance(exc, kind):

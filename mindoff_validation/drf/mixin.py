@@ -13,9 +13,9 @@ from rest_framework.serializers import BaseSerializer, ListSerializer, Serialize
 from ..errors import SchemaError
 from ..internals.drf import WALKING
 from ..kit.buffer import capped, scoped
+from ..kit.cross_checks import CrossCheck, cross_checks_of
 from .compiling.lazy_fields import may_have_unique_validators, peek
 from .compiling.patches import install, short_way
-from .cross_checks import CrossCheck, cross_checks_of
 from .details import with_failures
 from .full_clean import model_failures
 from .gathering import OURS, SerializerScope

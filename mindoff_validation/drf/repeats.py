@@ -10,7 +10,7 @@ from rest_framework.validators import UniqueTogetherValidator, UniqueValidator
 from ..db.uniqueness import Uniqueness, uniqueness_of
 from ..engine.values import MISSING, identity
 from ..failures import Failure
-from ..failures.wording import Message, gettext_noop
+from ..failures.wording import Message, gettext_noop, joined
 from ..internals.drf import has_ended
 
 _KEY = "_mindoff_validation_items"
@@ -135,7 +135,7 @@ def repeats(serializer: Any, rules: list[UniqueRule], attrs: Any, failed: Any) -
             if len(shown) == 1:
                 yield Failure((shown[0],), "unique", _REPEATED)
             else:
-                yield Failure((), "unique", Message(_REPEATED_TOGETHER, fields=", ".join(shown)))
+                yield Failure((), "unique", Message(_REPEATED_TOGETHER, fields=joined(shown)))
 
 
 def _value(rule: UniqueRule, name: str, serializer: Any, attrs: Any, failed: Any) -> Any:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ..failures import VALIDATION_ERR, Failure
+from ..failures.terms import type_name
 from ..failures.wording import Message, UserText, Wording, gettext_noop, is_given
 
 _new = object.__new__
@@ -42,8 +43,8 @@ def because(rule: str, template: str, name: str = "", **params: object) -> Reaso
     return Reason(rule, Message(template, **params), name or rule)
 
 
-def not_a_valid(type_name: str, rule: str = "type") -> Reason:
-    return because(rule, gettext_noop("must be a valid %(type)s"), type_name, type=type_name)
+def not_a_valid(name: str, rule: str = "type") -> Reason:
+    return because(rule, gettext_noop("must be a valid %(type)s"), name, type=type_name(name))
 
 
 NULL = because("type", gettext_noop("must not be null"), "null")

@@ -5,7 +5,7 @@ from typing import Any, Generic, Self, TypeVar
 from django.utils.datastructures import MultiValueDict
 
 from ..failures import Failure
-from ..failures.wording import gettext_noop
+from ..failures.wording import ngettext_noop
 from ..reading.depth import too_deep_at
 from .compiler import Program
 from .form_data import read_form
@@ -17,7 +17,11 @@ from .writer import Options
 T_co = TypeVar("T_co", covariant=True)
 
 _MOST_VARIANTS = 32
-_TOO_DEEP = gettext_noop("must not be nested more than %(limit)s levels deep")
+_TOO_DEEP = ngettext_noop(
+    "must not be nested more than %(limit)s level deep",
+    "must not be nested more than %(limit)s levels deep",
+    "limit",
+)
 
 
 class Runner(Generic[T_co]):

@@ -10,6 +10,9 @@ from django.core.exceptions import ValidationError as DjangoValidationError
 from ..errors import MindoffValidationError, ValidationError
 from .failure import INVALID_PAYLOAD, VALIDATION_ERR, Failure
 from .paths import Path
+from .wording import Message, gettext_noop
+
+_FAILED = Message(gettext_noop("Validation Failed"))
 
 
 class FailureCode(str):
@@ -45,7 +48,16 @@ def failures_of(error: BaseException) -> list[Failure] | None:
 
 def _our_failures(error: MindoffValidationError) -> list[Failure]:
     if not error.failures:
-        return [Failure((), "invalid", error.message, error.code, "ValidationError")]
+        is_default = type(error.message) is str and error.message == _FAILED.template
+        return [
+            Failure(
+                (),
+                "invalid",
+                _FAILED if is_default else error.message,
+                error.code,
+                "ValidationError",
+            )
+        ]
     failures = [failure.moved(failure.path) for failure in error.failures]
     if error.code != INVALID_PAYLOAD:
         # These join a larger answer, where a code given to finalize() would otherwise be lost.

@@ -1,5 +1,6 @@
 """Default messages: templates that are translated and filled in only when someone reads them."""
 
+from collections.abc import Iterable
 from typing import Any, NamedTuple, TypeAlias, TypeGuard
 
 from django.apps import apps
@@ -20,9 +21,63 @@ _templates: set[str] = set()
 
 
 def gettext_noop(template: str) -> str:
-    """Mark a template for `makemessages`. Django's own marker needs settings."""
+    """Mark a template for `make messages`. Django's own marker needs settings."""
     _templates.add(template)
     return template
+
+
+class Counted(str):
+    """A template that has plural forms. As text, it is the English plural."""
+
+    singular: str
+    number: str  # The parameter that counts.
+
+    def in_language(self, translation: Any, count: int) -> str:
+        if translation is None:
+            return self.singular if count == 1 else self
+        # A project may have translated it as a message without plural forms.
+        plain: str = translation.gettext(self)
+        return translation.ngettext(self.singular, self, count) if plain == self else plain
+
+
+def ngettext_noop(singular: str, plural: str, number: str) -> str:
+    template = Counted(gettext_noop(plural))
+    template.singular, template.number = singular, number
+    return template
+
+
+class Term(str):
+    """A word or a list inside a message, which is translated with it. As text, it is English."""
+
+    context = ""
+    items: tuple[str, ...] = ()
+
+    def render(self, translation: Any) -> str:
+        if self.items:
+            return _COMMA.render(translation).join(_rendered(i, translation) for i in self.items)
+        key = f"{self.context}\x04{self}"  # How gettext stores a message with a context.
+        text: str = translation.gettext(key) if translation else key
+        return str(self) if text == key else text
+
+
+def pgettext_noop(context: str, text: str) -> Term:
+    term = Term(text)
+    term.context = context
+    return term
+
+
+_COMMA = pgettext_noop("between the items of a list", ", ")
+
+
+def joined(items: Iterable[str]) -> Term:
+    items = tuple(items)
+    term = Term(", ".join(items))
+    term.items = items
+    return term
+
+
+def _rendered(value: Any, translation: Any) -> Any:
+    return value.render(translation) if type(value) is Term else value
 
 
 class _Survey(NamedTuple):
@@ -61,7 +116,7 @@ class Message:
 
     __slots__ = ("_last", "params", "template")
 
-    def __init__(self, template: str, **params: object) -> None:
+    def __init__(self, template: str, **params: Any) -> None:
         self.template = template
         self.params = params
         self._last: tuple[Any, str] = (self, "")
@@ -69,9 +124,15 @@ class Message:
     def render(self, translation: Any) -> str:
         rendered_for, text = self._last
         if rendered_for is not translation:
-            text = translation.gettext(self.template) if translation else self.template
-            if self.params:
-                text %= self.params
+            text, params = self.template, self.params
+            if type(text) is Counted:
+                text = text.in_language(translation, params[text.number])
+            elif translation:
+                text = translation.gettext(text)
+            if params and translation:
+                params = {name: _rendered(value, translation) for name, value in params.items()}
+            if params:
+                text %= params
             self._last = (translation, text)
         return text
 

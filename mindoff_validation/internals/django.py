@@ -1,6 +1,7 @@
 """What Django has no public way to say or do."""
 
 import copy
+import inspect
 import io
 import traceback
 from collections.abc import Callable
@@ -189,4 +190,13 @@ def values_being_written(error: BaseException) -> list[tuple[Any, Any]] | None:
             return [(f, vars(row).get(f.attname)) for row in query.objs for f in query.fields]
         if isinstance(compiler, SQLUpdateCompiler):
             return [(field, value) for field, _, value in vars(compiler.query)["values"]]
+    return None
+
+
+def form_cleaning(instance: Any) -> Any:
+    """The ModelForm that has called this instance's `full_clean`, which is not told of it."""
+    for frame, _ in traceback.walk_stack(inspect.currentframe()):
+        if frame.f_code.co_name == "_post_clean":
+            form = frame.f_locals.get("self")
+            return form if getattr(form, "instance", None) is instance else None
     return None

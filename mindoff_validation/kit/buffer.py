@@ -12,12 +12,20 @@ from django.core.signals import request_finished
 from ..conf import conf
 from ..errors import MindoffValidationError, UnfinalizedError
 from ..failures import TOO_MANY_FAILURES, Failure, with_call_sites
-from ..failures.wording import Message, gettext_noop
+from ..failures.wording import Message, ngettext_noop
 
 logger = logging.getLogger("mindoff_validation")
 
-_DROPPED = gettext_noop("at least %(dropped)s more failures were dropped after the first %(count)s")
-_STOPPED = gettext_noop("validation stopped after %(count)s failures; there are more")
+_DROPPED = ngettext_noop(
+    "at least %(dropped)s more failure was dropped after the first %(count)s",
+    "at least %(dropped)s more failures were dropped after the first %(count)s",
+    "dropped",
+)
+_STOPPED = ngettext_noop(
+    "validation stopped after %(count)s failure; there are more",
+    "validation stopped after %(count)s failures; there are more",
+    "count",
+)
 _LISTED = 20
 
 # Threads that share a scope must neither lose a failure nor report one twice.

@@ -9,14 +9,18 @@ from django.http import UnreadablePostError
 from django.http.multipartparser import MultiPartParserError
 
 from ..failures import INVALID_PAYLOAD, VALIDATION_ERR, Failure
-from ..failures.wording import Message, Wording, gettext_noop
+from ..failures.wording import Message, Wording, gettext_noop, joined, ngettext_noop
 from .json_text import JsonError
 
 EMPTY = Message(gettext_noop("the body is empty"))
 BAD_FORM = Message(gettext_noop("the body is not a complete, valid form"))
 CUT_OFF = Message(gettext_noop("the body could not be read to its end"))
 _TOO_MANY = Message(gettext_noop("there are too many fields or files"))
-_TOO_LARGE = gettext_noop("the body must not be larger than %(limit)s bytes")
+_TOO_LARGE = ngettext_noop(
+    "the body must not be larger than %(limit)s byte",
+    "the body must not be larger than %(limit)s bytes",
+    "limit",
+)
 _MEDIA_TYPE = gettext_noop("the Content-Type must be one of: %(types)s")
 
 
@@ -35,7 +39,7 @@ def too_large(limit: int | None) -> RequestError:
 
 
 def unsupported(*types: str) -> RequestError:
-    message = Message(_MEDIA_TYPE, types=", ".join(types))
+    message = Message(_MEDIA_TYPE, types=joined(types))
     return RequestError("media_type", message, "UNSUPPORTED_MEDIA_TYPE")
 
 

@@ -6,14 +6,19 @@ import re
 from itertools import accumulate
 from typing import Any, NoReturn
 
+from ..failures.terms import json_cause
 from ..failures.text import shorten
-from ..failures.wording import Message, gettext_noop
+from ..failures.wording import Message, gettext_noop, ngettext_noop
 
 _STRING = re.compile(r'"(?:[^"\\]++|\\.?)*+"?', re.DOTALL)
 _STEPS = bytes.maketrans(b"[{]}", b"\x01\x01\xff\xff")  # As signed bytes: 1 in, -1 out.
 _NOT_BRACKETS = bytes(set(range(256)) - set(b"[{]}"))
 
-BODY_TOO_DEEP = gettext_noop("the body must not be nested more than %(limit)s levels deep")
+BODY_TOO_DEEP = ngettext_noop(
+    "the body must not be nested more than %(limit)s level deep",
+    "the body must not be nested more than %(limit)s levels deep",
+    "limit",
+)
 _MALFORMED = gettext_noop(
     "the body is not valid JSON: %(cause)s at line %(line)s, column %(column)s"
 )
@@ -34,7 +39,7 @@ def read_json(text: str, max_depth: int) -> Any:
         return _decoder.decode(text)
     except json.JSONDecodeError as error:
         cause = error.msg.removesuffix(" at").removesuffix(" starting")
-        cause = cause[0].lower() + cause[1:]
+        cause = json_cause(cause[0].lower() + cause[1:])
         problem = JsonError("json", _MALFORMED, cause=cause, line=error.lineno, column=error.colno)
     except ValueError:
         problem = JsonError("json", _LONG_NUMBER)

@@ -54,11 +54,10 @@ class Answer(NamedTuple):
 
 def row_for(code: str) -> ResponseRow:
     """The row of a validation error. An unknown code is kept, and never becomes a 500."""
-    catalogue = active_catalogue()
-    if row := catalogue.get(str(code).upper()):
+    if row := active_catalogue().worded(str(code).upper()):
         return row
     logger.warning("The code %r is not in responses.csv; VALIDATION_ERR words it.", code)
-    return dataclasses.replace(catalogue[VALIDATION_ERR], code=str(code))
+    return dataclasses.replace(row_for(VALIDATION_ERR), code=str(code))
 
 
 def error_answer(error: MindoffValidationError) -> Answer:
@@ -148,11 +147,10 @@ class ResponseKit:
             raise ValueError(f"category must be one of {get_args(Category)}, not {category!r}")
         if exception is not None:
             logger.error("Answering with %r after an exception.", code, exc_info=exception)
-        catalogue = active_catalogue()
-        row = catalogue.get(str(code).upper())
+        row = active_catalogue().worded(str(code).upper())
         if row is None:
             logger.error("The code %r is not in responses.csv; answering UNEXPECTED_ERR.", code)
-            row, category, data = catalogue["UNEXPECTED_ERR"], None, None
+            row, category, data = row_for("UNEXPECTED_ERR"), None, None
         status = row.http_status
         usual = "success" if status < 300 else "info" if status < 400 else "danger"
         return _data_answer(row, category or usual, [] if data is None else data).as_response()

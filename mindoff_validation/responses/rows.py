@@ -2,13 +2,14 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from http import HTTPStatus
 from pathlib import Path
 
 from .csv_records import CsvRecord
 from .decoding import read_text
 from .findings import Report, quoted
+from .languages import Translations
 from .table import COLUMNS, Table, read_table
 
 MOST_FINDINGS = 1000
@@ -38,6 +39,7 @@ class Sheet:
     table: Table | None
     rows: dict[str, ResponseRow]
     lines: dict[str, int]
+    translations: dict[str, Translations] = field(default_factory=dict)
 
 
 def read_sheet(path: Path) -> Sheet:
@@ -112,6 +114,11 @@ class _RowReader:
             self.sheet.rows[code.upper()] = ResponseRow(
                 code.upper(), title, description, http_status
             )
+            languages = self.table.language_columns
+            # Of two columns for one language, the first that has text counts.
+            cells = reversed([*enumerate(record.cells)])
+            words = {languages[i]: cell for i, cell in cells if cell and i in languages}
+            self.sheet.translations[code.upper()] = words
 
     def _quoting_fix(self) -> str:
         name = _DELIMITER_NAMES.get(self.table.delimiter, "separator")

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from ..failures.text import closest
 from .csv_records import CsvRecord, split_records
 from .findings import Report, quoted
+from .languages import language_column
 
 COLUMNS = ("code", "title", "description", "http_status")
 HEADER_WITHIN = 100
@@ -25,6 +26,7 @@ class Table(NamedTuple):
     header: CsvRecord
     columns: dict[str, int]
     records: list[CsvRecord]
+    language_columns: dict[int, tuple[str, str]]  # What each holds, and in which language.
 
 
 def read_table(text: str, report: Report) -> Table | None:
@@ -47,7 +49,11 @@ def read_table(text: str, report: Report) -> Table | None:
         for number, title in enumerate(text[:start].split("\n"), 1)
         if _FILLED_LINE.match(title)
     ]
-    return Table(delimiter, above, records[0], _columns(records[0], report), records[1:])
+    header, *rows = records
+    languages = {
+        i: found for i, cell in enumerate(header.cells) if (found := language_column(cell))
+    }
+    return Table(delimiter, above, header, _columns(header, report), rows, languages)
 
 
 def _header_candidates(text: str, delimiters: str) -> Iterator[tuple[int, int, str]]:
@@ -82,7 +88,9 @@ def _columns(header: CsvRecord, report: Report) -> dict[str, int]:
                 f"The column {name!r} is repeated: columns {columns[name] + 1} and {index + 1}."
             )
             report.error(header.line, "repeated-column", message, "Remove or rename one of them.")
-    others = [cell for cell in header.cells[:100] if _column_name(cell) is None]
+    others = [
+        cell for cell in header.cells[:100] if not (_column_name(cell) or language_column(cell))
+    ]
     for name in COLUMNS:
         if name not in columns:
             near = closest(name, others)

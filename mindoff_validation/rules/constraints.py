@@ -25,7 +25,7 @@ from ..engine.nodes.digits import most_digits, most_places, multiple_of
 from ..engine.reasons import Reason, because
 from ..engine.values import Members
 from ..failures.text import shown
-from ..failures.wording import gettext_noop, is_given
+from ..failures.wording import gettext_noop, is_given, ngettext_noop
 from ..notation import Translator
 from ..notation.constants import as_input
 from ..reading.json_text import JsonError, read_json
@@ -33,7 +33,9 @@ from .syntax import Written
 from .types import RuleType
 
 _ORDERED = (*NUMBERS, date, datetime, time, timedelta)
-_DIGITS = gettext_noop("must have exactly %(count)s digits")
+_DIGITS = ngettext_noop(
+    "must have exactly %(count)s digit", "must have exactly %(count)s digits", "count"
+)
 _CONTAINS = gettext_noop("must contain %(values)s")
 _EXCLUDED_ITEM = gettext_noop("must not contain any of the excluded values")
 _AFFIXES = {

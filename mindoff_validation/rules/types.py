@@ -11,7 +11,7 @@ from ..engine.converters.kinds import Kind
 from ..engine.nodes import Constraint, Predicate
 from ..engine.reasons import because
 from ..errors import SchemaError
-from ..failures.wording import gettext_noop
+from ..failures.wording import gettext_noop, ngettext_noop
 from ..notation.cache import forget_everything
 
 
@@ -61,7 +61,11 @@ _ODD = because("odd", gettext_noop("must be an odd number"))
 _PRIME = because("prime", gettext_noop("must be a prime number"))
 _LONG_PRIME = because(
     "prime",
-    gettext_noop("must be a prime number of at most %(count)s digits"),
+    ngettext_noop(
+        "must be a prime number of at most %(count)s digit",
+        "must be a prime number of at most %(count)s digits",
+        "count",
+    ),
     count=basic.MOST_PRIME_DIGITS,
 )
 

@@ -78,3 +78,29 @@ def test_runserver_reports_a_broken_catalogue_and_reloads_when_it_is_fixed(csv_f
         assert "Traceback" not in log.read_text()
         wait_until(is_serving_after_a_save)
         assert fetch(port, "/stock/none/")[0] == 410
+
+
+def test_concurrent_requests_keep_their_languages(port):
+    words = {
+        "en": (
+            "Invalid payload",
+            "the body is not valid JSON: expecting value at line 1, column 1",
+        ),
+        "de": (
+            "Ungültige Daten",
+            "der Inhalt ist kein gültiges JSON: Wert erwartet in Zeile 1, Spalte 1",
+        ),
+        "ja": ("不正なデータ", "本文が有効な JSON ではありません: 値が必要です (1 行 1 列)"),
+    }
+    shared = {"en": "the body is empty", "de": "der Inhalt ist leer", "ja": "本文が空です"}
+
+    def is_right(job):
+        language, body = job
+        headers = {"Content-Type": "application/json", "Accept-Language": language}
+        answer = json.loads(fetch(port, "/upload/x", "POST", body=body, headers=headers)[1])
+        title, message = words[language]
+        expected = (title, message if body == "x" else shared[language])
+        return (answer["message"]["title"], answer["data"][0]["message"]) == expected
+
+    with ThreadPoolExecutor(32) as pool:
+        assert all(pool.map(is_right, [(each, body) for each in words for body in "x "] * 80))

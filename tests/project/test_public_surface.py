@@ -13,7 +13,8 @@ PUBLIC = {
     ".apps": "MindoffValidationConfig",
     ".classes": """ValidationConfiguration ValidationContext ValidationFailure ValidationPath
         ValidationResult default_config v validatable validate validate_dict x""",
-    ".db": "Lookup",
+    ".db": "AggregateModelMixin Lookup",
+    ".forms": "AggregateFormMixin cross_check",
     ".decorators": "Body Headers Query Validated validate_request",
     ".drf": """AggregateValidationMixin SchemaField SchemaSerializer StrictJSONParser cross_check
         exception_handler""",
@@ -46,6 +47,7 @@ def test_it_works_without_settings_and_loads_no_optional_library():
     script = """
 import sys
 import mindoff_validation.classes, mindoff_validation.decorators, mindoff_validation.schema
+import mindoff_validation.db, mindoff_validation.forms
 from mindoff_validation import MindoffValidationError, validate_schema
 try:
     validate_schema({"a": "x", "b": "2025-03-04T10:30"}, {"a": "email", "b": "datetime"})

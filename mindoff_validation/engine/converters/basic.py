@@ -5,7 +5,7 @@ import re
 from decimal import Decimal
 from typing import Any
 
-from ...failures.wording import gettext_noop
+from ...failures.wording import gettext_noop, ngettext_noop
 from ..reasons import Reason, because
 
 # Python's own limit for turning integers to and from text, which takes quadratic time.
@@ -18,7 +18,14 @@ UNSTORABLE = because("type", gettext_noop("must be text without NUL or lone surr
 _NOT_BOOL = because("type", gettext_noop("must be true or false"), "bool")
 _NOT_INT = because("type", gettext_noop("must be an integer"), "int")
 _LONG_INT = because(
-    "type", gettext_noop("must be an integer of at most %(count)s digits"), "int", count=MOST_DIGITS
+    "type",
+    ngettext_noop(
+        "must be an integer of at most %(count)s digit",
+        "must be an integer of at most %(count)s digits",
+        "count",
+    ),
+    "int",
+    count=MOST_DIGITS,
 )
 _NOT_FLOAT = because("type", gettext_noop("must be a finite number"), "float")
 _NOT_DECIMAL = because("type", gettext_noop("must be a finite decimal number"), "Decimal")

@@ -14,8 +14,9 @@ from uuid import UUID
 from django.core.files import File
 
 from ...failures.portable import json_safe
+from ...failures.terms import type_name
 from ...failures.text import shorten
-from ...failures.wording import gettext_noop
+from ...failures.wording import gettext_noop, joined
 from ..reasons import Reason, because
 from ..values import identity
 from . import basic, dates, formats, times
@@ -153,7 +154,7 @@ def instance_of(cls: type) -> Kind:
     template = (
         gettext_noop("must be a file") if is_file else gettext_noop("must be of type %(cls)s")
     )
-    wrong = because("type", template, cls.__name__, cls=cls.__name__)
+    wrong = because("type", template, cls.__name__, cls=type_name(cls.__name__))
 
     def convert(value: Any) -> Any:
         return value if isinstance(value, cls) else wrong
@@ -179,7 +180,7 @@ def listed(values: Iterable[Any]) -> str:
     texts = [_as_typed(value) for value in values]
     if isinstance(values, set | frozenset):
         texts.sort()
-    return ", ".join(
+    return joined(
         [shorten(t, 60) for t in texts[:_MOST_LISTED]] + ["…"] * (len(texts) > _MOST_LISTED)
     )
 

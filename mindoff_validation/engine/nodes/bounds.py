@@ -6,7 +6,7 @@ from datetime import date, time, timedelta
 from decimal import Decimal
 from typing import Any, Self
 
-from ...failures.wording import gettext_noop
+from ...failures.wording import gettext_noop, ngettext_noop
 from ..converters.dates import aligned
 from ..reasons import because
 from ..writer import Writer
@@ -133,10 +133,26 @@ class Length(Constraint):
 
 _LENGTH_TEMPLATES = {
     True: {
-        "exact": gettext_noop("must be exactly %(low)s characters long"),
-        "min": gettext_noop("must be at least %(low)s characters long"),
-        "max": gettext_noop("must be at most %(high)s characters long"),
-        "": gettext_noop("must be between %(low)s and %(high)s characters long"),
+        "exact": ngettext_noop(
+            "must be exactly %(low)s character long",
+            "must be exactly %(low)s characters long",
+            "low",
+        ),
+        "min": ngettext_noop(
+            "must be at least %(low)s character long",
+            "must be at least %(low)s characters long",
+            "low",
+        ),
+        "max": ngettext_noop(
+            "must be at most %(high)s character long",
+            "must be at most %(high)s characters long",
+            "high",
+        ),
+        "": ngettext_noop(
+            "must be between %(low)s and %(high)s character long",
+            "must be between %(low)s and %(high)s characters long",
+            "high",
+        ),
     },
     False: {
         "exact": gettext_noop("must have a length of exactly %(low)s"),

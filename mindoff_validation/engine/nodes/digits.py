@@ -4,15 +4,25 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from ...failures.wording import gettext_noop
+from ...failures.wording import gettext_noop, ngettext_noop
 from ..converters import basic
 from ..reasons import because
 from .constraints import NUMBERS, Predicate
 
 _MULTIPLE = gettext_noop("must be a multiple of %(step)s")
-_PLACES = gettext_noop("must have at most %(count)s decimal places")
-_DIGITS = gettext_noop("must have at most %(count)s digits")
-_WHOLE_DIGITS = gettext_noop("must have at most %(count)s digits before the decimal point")
+_PLACES = ngettext_noop(
+    "must have at most %(count)s decimal place",
+    "must have at most %(count)s decimal places",
+    "count",
+)
+_DIGITS = ngettext_noop(
+    "must have at most %(count)s digit", "must have at most %(count)s digits", "count"
+)
+_WHOLE_DIGITS = ngettext_noop(
+    "must have at most %(count)s digit before the decimal point",
+    "must have at most %(count)s digits before the decimal point",
+    "count",
+)
 
 
 def _decimal(number: Any) -> Decimal:

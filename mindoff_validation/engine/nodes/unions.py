@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from ...failures import Failure
-from ...failures.wording import gettext_noop
+from ...failures.terms import type_name
+from ...failures.wording import Term, gettext_noop, joined
 from ..converters.kinds import choice
 from ..reasons import TOO_DEEP, Reason, because
 from ..writer import Place, Writer
@@ -112,7 +113,8 @@ class Union(Node):
 
     @property
     def label(self) -> str:
-        return ", ".join(dict.fromkeys(branch.label for branch in self.branches))
+        labels = dict.fromkeys(branch.label for branch in self.branches)
+        return joined(each if isinstance(each, Term) else type_name(each) for each in labels)
 
 
 def went_inside(tried: list[list[Failure]], depth: int) -> bool:

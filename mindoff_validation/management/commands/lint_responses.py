@@ -1,17 +1,20 @@
+import re
 from pathlib import Path
 from typing import Any
 
 from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
 from django.core.management.base import BaseCommand, CommandError, CommandParser
+from django.utils import translation
 
 from ...conf import conf
 from ...lint.advice import advise
 from ...lint.output import FORMATS, finding_lines, inert, row_lines
 from ...lint.rewrite import rewrite
 from ...lint.scan import scan
-from ...responses.catalogue import packaged_rows
+from ...responses.catalogue import Catalogue
 from ...responses.findings import Finding
+from ...responses.languages import language_code
 from ...responses.rows import Sheet, read_sheet
 
 
@@ -26,10 +29,11 @@ class Command(BaseCommand):
         add("--strict", action="store_true", help="fail on warnings too")
         add("--source", action="append", metavar="DIR", help="scan this; default: BASE_DIR")
         add("--no-scan", action="store_true", help="do not read the source")
-        add("--list", action="store_true", help="print the merged catalogue")
+        add("--list", nargs="?", const=True, metavar="LANGUAGE", help="print the merged catalogue")
         add("--fix", action="store_true", help="rewrite a file without errors as clean UTF-8 CSV")
 
     def handle(self, *args: Any, **options: Any) -> None:
+        language = _take_language(options)
         try:
             paths = [*map(Path, options["paths"])] or [*filter(None, [conf.responses_csv])]
             sheets = [self._read(path, fix=options["fix"]) for path in paths]
@@ -40,7 +44,7 @@ class Command(BaseCommand):
         summary = f"{errors} error(s), {len(findings) - errors} warning(s)."
 
         if options["list"]:
-            self._list(sheets, findings, options["format"])
+            self._list(sheets, findings, options["format"], language)
         else:
             for line in finding_lines(findings, options["format"]):
                 self.stdout.write(line)
@@ -68,13 +72,30 @@ class Command(BaseCommand):
             reports += scan(roots, sheets)
         return [f for report in reports for f in sorted(report.findings, key=lambda f: f.line)]
 
-    def _list(self, sheets: list[Sheet], findings: list[Finding], format: str) -> None:
+    def _list(
+        self, sheets: list[Sheet], findings: list[Finding], format: str, language: str | None
+    ) -> None:
         for line in finding_lines(findings, "text"):
             self.stderr.write(line)
         if not any(sheet.report.errors for sheet in sheets):
-            rows = packaged_rows() | {c: row for sheet in sheets for c, row in sheet.rows.items()}
-            for line in row_lines([*rows.values()], format):
+            catalogue = Catalogue.of(*sheets)
+            with translation.override(language):
+                rows = [*filter(None, map(catalogue.worded, catalogue.rows))]
+            for line in row_lines(rows if language else [*catalogue.rows.values()], format):
                 self.stdout.write(line)
+
+
+def _take_language(options: dict[str, Any]) -> str | None:
+    """What follows `--list` is a language, or else the first of the paths."""
+    given = options["list"]
+    if not isinstance(given, str):
+        return None
+    if not Path(given).is_file() and (language := language_code(given)):
+        return language
+    if re.fullmatch(r"[A-Za-z_-]+", given) and not Path(given).exists():
+        raise CommandError(f"{given} is neither a file nor a language. Write one like de or pt-BR.")
+    options["paths"] = [given, *options["paths"]]
+    return None
 
 
 def _source_roots(options: dict[str, Any]) -> list[Path]:

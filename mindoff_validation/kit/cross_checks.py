@@ -3,12 +3,20 @@
 from collections.abc import Callable, Collection
 from typing import Any, TypeVar, cast
 
-from rest_framework.serializers import BaseSerializer
-
 from ..errors import SchemaError
 from ..failures.text import suggest
 
 F = TypeVar("F", bound=Callable[..., Any])
+
+
+# By name, so that a form does not import DRF.
+_FIXES = {
+    ("rest_framework.serializers", "BaseSerializer"): (
+        "Add AggregateValidationMixin before the serializer's other bases."
+    ),
+    ("django.forms.forms", "BaseForm"): "Add AggregateFormMixin before the form's other bases.",
+    ("django.db.models.base", "Model"): "On a model, write the check in clean().",
+}
 
 
 class CrossCheck:
@@ -16,11 +24,11 @@ class CrossCheck:
         self.method, self.fields = method, fields
 
     def __set_name__(self, owner: type, name: str) -> None:
-        if issubclass(owner, BaseSerializer) and not hasattr(owner, "_cross_checks"):
-            raise SchemaError(
-                f"{owner.__name__}.{name} is a @cross_check, which would never run. "
-                "Add AggregateValidationMixin before the serializer's other bases."
-            )
+        for base in () if hasattr(owner, "_cross_checks") else owner.__mro__:
+            if fix := _FIXES.get((base.__module__, base.__name__)):
+                raise SchemaError(
+                    f"{owner.__name__}.{name} is a @cross_check, which would never run. {fix}"
+                )
 
     def __get__(self, instance: object, owner: type | None = None) -> Any:
         return self if instance is None else self.method.__get__(instance, owner)
