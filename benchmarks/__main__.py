@@ -1,6 +1,7 @@
 """`make bench`: our speed, as ratios to peers in the same run."""
 
 import argparse
+import logging
 import subprocess
 from importlib import import_module
 from pathlib import Path
@@ -11,7 +12,7 @@ from django.core.management import call_command
 
 from . import report
 
-MODULES = ("order", "shape", "django", "serializer")
+MODULES = ("order", "request", "shape", "django", "serializer")
 SETTINGS = {
     "SECRET_KEY": "benchmark",
     "ALLOWED_HOSTS": ["testserver"],
@@ -40,6 +41,7 @@ def main() -> None:
         parser.error("--write needs every workload, and --oxide")
 
     settings.configure(**SETTINGS)
+    logging.disable()  # Django would log each 400.
     django.setup()
     call_command("migrate", verbosity=0)
     print(report.setup())

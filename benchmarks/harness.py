@@ -32,7 +32,8 @@ class Workload:
     divisors: dict[str, int] = field(default_factory=dict)  # For a cost per line.
     measures_memory: bool = False
     rounds: int = ROUNDS
-    as_speed: bool = False  # One row of a table of how many times faster each contender is.
+    row_of: str = ""  # The title of a table that has one row for each workload.
+    as_speed: bool = False  # That table says how many times faster each contender is.
 
     def measure(self) -> dict[str, float]:
         """Microseconds for each call, or peak megabytes."""

@@ -24,6 +24,7 @@ def valid_order() -> Iterator[Workload]:
             Target(COMPILED, "pydantic", 1.0),
             *(Target(f"ours: {name}", "pydantic", 1.25) for name in others),
             Target("ours: annotated class", "pydantic", 1.5),
+            Target("ours: annotated class, with a lambda", "pydantic", 1.5),
             Target("ours: uncompiled dict", COMPILED, 2.0),
         ],
     )
@@ -34,7 +35,7 @@ def faulty_order() -> Iterator[Workload]:
     calls = {name: EVERYONE[name].reporting(FIVE_FAULTS) for name in names}
     assert len(calls["pydantic"]()) == len(calls[COMPILED]()) == 5
     title = "An order with five faults, through to the list of messages"
-    yield Workload(title, calls, [Target(COMPILED, "pydantic", 1.5)])
+    yield Workload(title, calls, [Target(COMPILED, "pydantic", 1.1)])
 
 
 def large_order() -> Iterator[Workload]:

@@ -63,6 +63,14 @@ class Order:
     lines: list[Line] = +v()
 
 
+class VerifiedLine(Line):
+    qty: int = +v(..., lambda qty: 1 <= qty <= 99)
+
+
+class VerifiedOrder(Order):
+    lines: list[VerifiedLine] = +v()
+
+
 def standard(make):
     """The order as dataclasses or as TypedDicts."""
 
@@ -105,4 +113,7 @@ CONTENDERS = {
     "ours: TypedDict": through_validate_schema(standard(TypedDict)),
     "ours: dataclass": through_validate_schema(standard(_dataclass)),
     "ours: annotated class": Contender(lambda data: validate_dict(Order, data)),
+    "ours: annotated class, with a lambda": Contender(
+        lambda data: validate_dict(VerifiedOrder, data)
+    ),
 }

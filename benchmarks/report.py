@@ -11,7 +11,7 @@ from .harness import Workload
 Results = dict[str, float]
 
 PACKAGES = """Django djangorestframework pydantic email-validator msgspec validatedata probatio
-    dhampyr django-fastdrf drf-oxide"""
+    dhampyr django-ninja jiter django-fastdrf drf-oxide"""
 LONGEST_BAR = 4  # Times the first contender. Longer bars are cut off.
 
 
@@ -33,14 +33,16 @@ def table(workload: Workload, results: Results) -> str:
 
 
 def tables(measured: list[tuple[Workload, Results]]) -> str:
-    if not measured[0][0].as_speed:
+    workload = measured[0][0]
+    if not workload.row_of:
         return "\n".join(table(*each) for each in measured)
     first, *others = measured[0][1]
-    lines = [f"### Existing serializers: times faster than {first}", ""]
+    lines = [f"### {workload.row_of} {first}", ""]
     lines += [f"| | {first}, µs | {' | '.join(others)} |", "|---|--:|" + "--:|" * len(others)]
     for workload, results in measured:
-        speeds = (figure(results[first] / results[name]) for name in others)
-        lines.append(f"| {workload.title} | {figure(results[first])} | {' | '.join(speeds)} |")
+        power = -1 if workload.as_speed else 1
+        ratios = (figure((results[name] / results[first]) ** power) for name in others)
+        lines.append(f"| {workload.title} | {figure(results[first])} | {' | '.join(ratios)} |")
     return "\n".join(lines) + "\n"
 
 
@@ -75,7 +77,7 @@ def chart(workload: Workload, results: Results) -> str:
     rows = sorted(results.items(), key=lambda entry: entry[1])
     height = 50 + 24 * len(rows)
     parts = [
-        f'<svg xmlns="http://www.w3.org/2000/svg" width="720" height="{height}" '
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="780" height="{height}" '
         'font-family="sans-serif" font-size="13">',
         '<rect width="100%" height="100%" fill="white"/>',
         f'<text x="10" y="22" font-weight="bold">{escape(workload.title)}: '
@@ -87,9 +89,9 @@ def chart(workload: Workload, results: Results) -> str:
         colour = "#1f6feb" if name.startswith("ours") else "#8c959f"
         note = " (cut off)" if ratio > LONGEST_BAR else ""
         parts += [
-            f'<text x="170" y="{top + 14}" text-anchor="end">{escape(name)}</text>',
-            f'<rect x="178" y="{top}" width="{width:.0f}" height="18" fill="{colour}"/>',
-            f'<text x="{184 + width:.0f}" y="{top + 14}">{figure(ratio)}{note}</text>',
+            f'<text x="230" y="{top + 14}" text-anchor="end">{escape(name)}</text>',
+            f'<rect x="238" y="{top}" width="{width:.0f}" height="18" fill="{colour}"/>',
+            f'<text x="{244 + width:.0f}" y="{top + 14}">{figure(ratio)}{note}</text>',
         ]
     return "\n".join([*parts, "</svg>\n"])
 

@@ -29,7 +29,14 @@ def _workload(title, name, times, valid, faulty, *, timed=None, is_ahead=False) 
     calls = {who: c.reporting(timed) if timed else c.on(valid) for who, c in contenders.items()}
     targets = [Target("ours", "DRF", 1 / times)]
     targets += [Target("ours", "drf-oxide", 1)] if is_ahead and "drf-oxide" in FAMILIES else []
-    return Workload(title, calls, targets, rounds=15 if many else 200, as_speed=True)
+    return Workload(
+        title,
+        calls,
+        targets,
+        rounds=15 if many else 200,
+        row_of="Existing serializers: times faster than",
+        as_speed=True,
+    )
 
 
 def _queries(serializer, rows) -> int:

@@ -1,4 +1,4 @@
-"""`validate_schema` and `compile_schema`: any notation, through the kit."""
+"""`validate_schema` and `compile_schema`, for any notation."""
 
 from typing import Any, Literal, TypeVar, get_args, overload
 
@@ -9,8 +9,9 @@ from .engine.writer import Options, Unknown
 from .errors import SchemaError
 from .failures import INVALID_PAYLOAD, Failure
 from .failures.text import suggest
-from .kit import mo_validation_kit
-from .kit.buffer import Buffer, current_buffer, scoped
+from .kit.buffer import current_buffer
+from .kit.scopes import aggregated_error
+from .kit.singleton import AGGREGATED
 from .notation import Embedded, Translator
 from .notation.cache import DefinitionCache
 from .rules.rule import FIELD_MAPS
@@ -157,8 +158,4 @@ def validate_schema(
             if buffer.admits_one():
                 buffer.append(failure)
         return None
-    token = scoped.set(Buffer(settled(errors)))
-    try:
-        return mo_validation_kit.finalize(code=INVALID_PAYLOAD)
-    finally:
-        scoped.reset(token)
+    raise aggregated_error(settled(errors), INVALID_PAYLOAD, AGGREGATED)

@@ -120,7 +120,8 @@ def _wrapped(view: View, contract: Contract) -> View:
             return async_view(*args, **kwargs)  # `dispatch` is sync, but gives a coroutine.
         token = serving.set(visit)
         try:
-            visit.validate()
+            if failures := visit.validate():
+                return visit.refuse(failures)
             return view(*args, **kwargs)
         except ANSWERED as error:
             return visit.answer(error)
@@ -133,10 +134,10 @@ def _wrapped(view: View, contract: Contract) -> View:
         token = serving.set(visit)
         try:
             if contract.runs_user_code:  # It may use the ORM.
-                await sync_to_async(visit.validate)()
+                failures = await sync_to_async(visit.validate)()
             else:
-                visit.validate()
-            return await view(*args, **kwargs)
+                failures = visit.validate()
+            return visit.refuse(failures) if failures else await view(*args, **kwargs)
         except ANSWERED as error:
             return visit.answer(error)
         finally:

@@ -17,7 +17,7 @@ from ..internals.drf import http_request
 from ..kit.buffer import RequestBuffer, scoped
 from ..reading import bodies, early_reads, routing, streams
 from ..reading.contracts import Contract, Part
-from ..reading.errors import RequestError, as_request_errors
+from ..reading.errors import RequestError, as_request_error
 from ..reading.transactions import roll_back_request
 from ..responses.render import Answer, error_answer, failures_answer, row_for
 from .headers import header_name, read_headers
@@ -43,28 +43,26 @@ class Validated:
 
 class Visit:
     closed = has_started = False
+    http: Any
 
     def __init__(
         self, contract: Contract, function: Any, args: tuple[Any, ...], kwargs: dict[str, Any]
     ) -> None:
         self.contract, self.function, self.args, self.kwargs = contract, function, args, kwargs
-        drf = sys.modules.get("rest_framework.request")
-        kinds = (HttpRequest, drf.Request) if drf else HttpRequest
-        found = [each for each in (*args[:2], kwargs.get("request")) if isinstance(each, kinds)]
-        if not found:
-            name = getattr(function, "__name__", "This")
-            raise TypeError(f"{name} is not a view: its first argument is not a request.")
-        self.request: Any = found[0]
-        self.is_drf = not isinstance(self.request, HttpRequest)
-        self.http: Any = http_request(self.request)
-        self.has_started = False
+        request: Any = args[0] if args else None
+        if isinstance(request, HttpRequest):
+            self.is_drf, self.http = False, request
+        else:
+            request = _request_among((*args[:2], kwargs.get("request")), function)
+            self.is_drf, self.http = not isinstance(request, HttpRequest), http_request(request)
+        self.request: Any = request
 
     @property
     def view(self) -> Any:
         return routing.view_behind(self.function, self.args, self.request)
 
     def _takes_body(self, method: str) -> bool:
-        if method not in routing.BODILESS or (method == "DELETE" and streams.has_body(self.http)):
+        if method == "DELETE" and streams.has_body(self.http):
             return True
         return routing.takes_body(self.contract, method, self.function, self.view, self._outer)
 
@@ -72,10 +70,10 @@ class Visit:
     def _outer(self) -> Any:
         return getattr(self.http.resolver_match, "func", None)
 
-    def validate(self) -> None:
-        """Set `request.validated`, and add the marked parameters to `kwargs`."""
+    def validate(self) -> list[Failure]:
+        """Without failures, `request.validated` and the marked parameters in `kwargs` are set."""
         contract, method = self.contract, self.request.method
-        if not contract.allows(method):
+        if contract.methods and not contract.allows(method):
             raise self._wrong_method()
         failures: list[Failure] = []
         cleaned: dict[str, Any] = {}
@@ -83,11 +81,15 @@ class Visit:
             cleaned.setdefault(part.source, self._part(part, failures))
         body = self._body(method, failures) if contract.body else None
         if failures:
-            raise MindoffValidationError._of(failures, INVALID_PAYLOAD, _FAILED)
+            return failures
         if contract.body_parameter:
             self._fill(contract.body_parameter.name, body)
         self.http.validated = Validated(body, cleaned.get("query"), cleaned.get("header"))
         self.has_started = True
+        return failures
+
+    def refuse(self, failures: list[Failure]) -> Any:
+        return self._response(failures_answer(row_for(INVALID_PAYLOAD), failures))
 
     def _fill(self, name: str, value: Any) -> None:
         if name in self.kwargs:
@@ -115,7 +117,7 @@ class Visit:
         contract, parameter = self.contract, self.contract.body_parameter
         if parameter and parameter.is_optional and not streams.has_body(self.http):
             return parameter.default
-        if self._takes_body(method):
+        if method not in routing.BODILESS or self._takes_body(method):
             schema = contract.patch_body if method == "PATCH" and self._patches else contract.body
             return _checked(schema, self._read_body, failures, True)
         if contract.methods or self.view or (parameter and self._declares(method)):
@@ -184,16 +186,27 @@ class Visit:
         return as_drf_response(answer, self.request)
 
 
+def _request_among(arguments: tuple[Any, ...], function: Any) -> Any:
+    drf = sys.modules.get("rest_framework.request")
+    for each in arguments:
+        if isinstance(each, HttpRequest) or (drf and isinstance(each, drf.Request)):
+            return each
+    name = getattr(function, "__name__", "This")
+    raise TypeError(f"{name} is not a view: its first argument is not a request.")
+
+
 def _checked(schema: Any, read: Callable[[], Any], failures: list[Failure], is_body: bool) -> Any:
     try:
-        with as_request_errors():
-            data = read()
-    except RequestError as error:
-        if error.code != INVALID_PAYLOAD:
+        data = read()
+    except Exception as error:
+        if (meant := as_request_error(error)) is None:
             raise
-        failures.append(error.failure)
+        if meant.code != INVALID_PAYLOAD:
+            raise meant from None
+        failures.append(meant.failure)
         return None
     errors: list[Failure] = []
     cleaned = schema.run(data, errors, None, is_body)
-    failures += settled(errors)
+    if errors:
+        failures += settled(errors)
     return cleaned

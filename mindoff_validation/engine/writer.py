@@ -134,10 +134,10 @@ class Writer:
         self.line(f"{self.errors} += {function}({', '.join(arguments)})")
 
     def mark(self) -> str:
-        return self.assign("mark", f"len({self.errors})")
+        return self.assign("mark", f"len({self.errors}) if {self.errors} else 0")
 
     def passed_since(self, mark: str) -> str:
-        return f"len({self.errors}) == {mark}"
+        return f"(not {self.errors} or len({self.errors}) == {mark})"
 
     def when_full(self, statement: str) -> None:
         errors, is_full = self.errors, self.use(runtime.is_full)

@@ -20,6 +20,26 @@ _STEP = re.compile(r"\[([0-9]{1,18})\]|([^.\[\]]+)")
 
 def field_text(path: Path) -> str | None:
     """`("lines", 3, "qty")` reads `lines[3].qty`. The empty path has no text."""
+    try:
+        return _short_text(*path)
+    except (_NotKept, TypeError):
+        return _text(path)
+
+
+class _NotKept(Exception):
+    pass
+
+
+@lru_cache(maxsize=1024, typed=True)
+def _short_text(*path: Hashable) -> str | None:
+    """The same few fields fail again and again. A client's long key must not stay in memory."""
+    text = _text(path)
+    if len(text or "") >= LONGEST_KEY or not {str, int}.issuperset(map(type, path)):
+        raise _NotKept
+    return text
+
+
+def _text(path: Path) -> str | None:
     if not path:
         return None
     text = dot = ""

@@ -13,11 +13,13 @@ from django.utils.datastructures import MultiValueDict
 from ..failures.wording import Message, gettext_noop
 from ..internals import django
 from .errors import CUT_OFF, EMPTY, RequestError, unsupported
+from .fast_json import UNDECIDED, read_quickly
 from .json_text import read_json
 from .streams import MULTIPART, URLENCODED, forget_form, is_cut_off_form, watching_for_the_end
 
 # Python has codecs that are not character sets, and some of them take quadratic time.
 _NOT_CHARSETS = {"idna", "punycode", "raw-unicode-escape", "undefined", "unicode-escape"}
+_UTF_8 = ("utf-8", "utf8")
 
 _BAD_CHARSET = Message(gettext_noop("the charset is not known; use UTF-8"))
 _NOT_TEXT = gettext_noop("the data is not text in the encoding %(encoding)s")
@@ -30,7 +32,7 @@ def read_body(request: HttpRequest, max_depth: int) -> Any:
     if media_type == "application/json" or (
         media_type.startswith("application/") and media_type.endswith("+json")
     ):
-        return json_from_bytes(request.body, charset, max_depth)
+        return json_from_bytes(django.kept_body(request) or request.body, charset, max_depth)
     if media_type == URLENCODED:
         return read_urlencoded(request.body, charset)
     if media_type == MULTIPART:
@@ -39,6 +41,10 @@ def read_body(request: HttpRequest, max_depth: int) -> Any:
 
 
 def json_from_bytes(raw: bytes, charset: str | None, max_depth: int) -> Any:
+    if not charset or charset.lower() in _UTF_8:
+        value = read_quickly(raw, max_depth)
+        if value is not UNDECIDED:
+            return value
     detected = json.detect_encoding(raw)
     is_marked = detected in ("utf-8-sig", "utf-16", "utf-32")
     text = _decoded(raw, detected if is_marked or not charset else charset)

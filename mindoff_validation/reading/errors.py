@@ -43,18 +43,26 @@ def unsupported(*types: str) -> RequestError:
     return RequestError("media_type", message, "UNSUPPORTED_MEDIA_TYPE")
 
 
+def as_request_error(error: BaseException) -> RequestError | None:
+    """None unless Django, or our JSON reader, means by it that the request is bad."""
+    if isinstance(error, JsonError):
+        return RequestError(error.rule, error.message)
+    if isinstance(error, exceptions.RequestDataTooBig):
+        return too_large(settings.DATA_UPLOAD_MAX_MEMORY_SIZE)
+    if isinstance(error, exceptions.TooManyFieldsSent | exceptions.TooManyFilesSent):
+        return RequestError("size", _TOO_MANY)
+    if isinstance(error, MultiPartParserError | exceptions.SuspiciousMultipartForm):
+        return RequestError("form", BAD_FORM)
+    if isinstance(error, UnreadablePostError):
+        return RequestError("body", CUT_OFF)
+    return error if isinstance(error, RequestError) else None
+
+
 @contextmanager
 def as_request_errors() -> Iterator[None]:
-    """What Django raises for a bad request becomes a RequestError."""
     try:
         yield
-    except JsonError as error:
-        raise RequestError(error.rule, error.message) from None
-    except exceptions.RequestDataTooBig:
-        raise too_large(settings.DATA_UPLOAD_MAX_MEMORY_SIZE) from None
-    except (exceptions.TooManyFieldsSent, exceptions.TooManyFilesSent):
-        raise RequestError("size", _TOO_MANY) from None
-    except (MultiPartParserError, exceptions.SuspiciousMultipartForm):
-        raise RequestError("form", BAD_FORM) from None
-    except UnreadablePostError:
-        raise RequestError("body", CUT_OFF) from None
+    except Exception as error:
+        if (meant := as_request_error(error)) is None:
+            raise
+        raise meant from None

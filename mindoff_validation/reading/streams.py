@@ -52,7 +52,7 @@ def require_size(request: Any, limit: int | None) -> None:
         django.keep_body(request, body := request.read(-1 if limit is None else limit + 1))
         if limit is not None and len(body) > limit:
             raise too_large(limit)
-    if body is not None:
+    if body is not None and len(body) < size:
         require_whole(request, body)
 
 

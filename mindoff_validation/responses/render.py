@@ -2,7 +2,6 @@
 
 import dataclasses
 import logging
-from collections.abc import Iterable
 from enum import Enum
 from typing import Any, Literal, NamedTuple, get_args
 from urllib.parse import quote
@@ -12,11 +11,12 @@ from django.http import JsonResponse
 
 from ..conf import conf
 from ..errors import MindoffValidationError
-from ..failures import VALIDATION_ERR, Failure, as_items
+from ..failures import VALIDATION_ERR, Failure
 from ..failures.interop import failures_of
-from ..failures.paths import json_pointer
+from ..failures.paths import field_text, json_pointer
 from ..failures.portable import json_safe
 from ..failures.text import encodable
+from ..failures.wording import Message, active_translation
 from ..kit.buffer import capped, current_buffer
 from .catalogue import active_catalogue
 from .rows import ResponseRow
@@ -70,8 +70,9 @@ def error_answer(error: MindoffValidationError) -> Answer:
 
 
 def failures_answer(row: ResponseRow, failures: list[Failure], category: str = "danger") -> Answer:
-    failures = capped(current_buffer().drain() + failures)
-    items = list(_wire_items(failures))
+    gathered = current_buffer()
+    failures = capped(gathered.drain() + failures if gathered or gathered.dropped else failures)
+    items = _wire_items(failures)
     if not _is_problem(row):
         return _envelope(row, category, items)
     for failure, item in zip(failures, items, strict=True):
@@ -80,21 +81,23 @@ def failures_answer(row: ResponseRow, failures: list[Failure], category: str = "
     return _problem(row, errors=items)
 
 
-def _wire_items(failures: list[Failure]) -> Iterable[dict[str, Any]]:
-    expose_context = conf.expose_context
-    for failure, item in zip(failures, as_items(failures), strict=True):
-        field = item["field"]
-        wire = {
-            "field": field and encodable(field),
+def _wire_items(failures: list[Failure]) -> list[dict[str, Any]]:
+    expose_context, translation, items = conf.expose_context, active_translation(), []
+    for failure in failures:
+        field, wording = field_text(failure.path), failure.wording
+        message = wording.render(translation) if type(wording) is Message else str(wording)
+        item: dict[str, Any] = {
+            "field": field if not field or field.isascii() else encodable(field),
             "code": str(failure.code),
             "rule": failure.rule,
-            "message": encodable(item["message"]),
+            "message": message if message.isascii() else encodable(message),
         }
         if failure.source:
-            wire["source"] = failure.source
+            item["source"] = failure.source
         if expose_context:
-            wire["context"] = json_safe(failure.context, _LONGEST_OPERAND)
-        yield wire
+            item["context"] = json_safe(failure.context, _LONGEST_OPERAND)
+        items.append(item)
+    return items
 
 
 def _is_problem(row: ResponseRow) -> bool:

@@ -72,6 +72,8 @@ def as_int(value: Any) -> int | Reason:
 
 
 def to_int(value: Any) -> int | Reason:
+    if type(value) is int:
+        return value if abs(value) < _INT_LIMIT else _LONG_INT
     if isinstance(value, str):
         match = _INTEGER.fullmatch(value.strip())
         if match is None:
@@ -98,6 +100,8 @@ def as_float(value: Any) -> float | Reason:
 
 
 def to_float(value: Any) -> float | Reason:
+    if type(value) is float:
+        return value if math.isfinite(value) else _NOT_FLOAT
     if isinstance(value, str):
         text = value.strip()
         value = float(text) if _NUMBER.fullmatch(text) else None

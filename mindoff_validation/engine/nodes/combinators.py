@@ -120,10 +120,16 @@ class Chain(Node):
     is_compound = True
 
     def emit(self, w: Writer, var: str, at: Place) -> None:
-        mark, copied = w.mark(), set(w.copied)
+        mark = w.mark()
         w.node(self.steps[0], var, at)
+        with w.block(f"if {w.passed_since(mark)}:"):
+            self.emit_after_first(w, var, at)
+
+    def emit_after_first(self, w: Writer, var: str, at: Place) -> None:
+        mark, copied = w.mark() if len(self.steps) > 2 else "", set(w.copied)
         w.copied.add(var)
-        for step in self.steps[1:]:
+        w.node(self.steps[1], var, at)
+        for step in self.steps[2:]:
             with w.block(f"if {w.passed_since(mark)}:"):
                 w.node(step, var, at)
         w.copied = copied

@@ -16,6 +16,7 @@ from ..values import LEFT_BLANK, MISSING, copy_tree
 from ..writer import Place, Writer
 from .base import Document, JsonSchema, Node
 from .calls import Call
+from .combinators import Chain
 from .groups import Membership
 from .scalars import Scalar
 
@@ -138,14 +139,22 @@ class Field:
                 emit_the_rest()
 
         node = self.node
-        if isinstance(node, Scalar) and not self.prepare:
-            if not self.blanks:
-                return node.emit(w, var, at, missing)
-            if not node.edits and not any(blank.also_empty for blank in self.blanks):
-                # A clean value can be blank only by being empty text, so it need not be asked more.
-                also = [var] if node.kind.gives is str else []
-                with node.off_fast_path(w, var, at, *also) as emit_the_rest:
+        if isinstance(node, Scalar) and not (self.prepare or self.blanks):
+            return node.emit(w, var, at, missing)
+        head = node.steps[0] if isinstance(node, Chain) else node
+        is_special = self.prepare or any(blank.also_empty for blank in self.blanks)
+        if isinstance(head, Scalar) and not (head.edits or is_special):
+            # A clean value can be blank only by being empty text, so it need not be asked more.
+            also = [var] if head.kind.gives is str and self.blanks else []
+            if not isinstance(node, Chain):
+                with head.off_fast_path(w, var, at, *also) as emit_the_rest:
                     return screen(emit_the_rest)
+            passed = w.assign("passed", "True")
+            with head.off_fast_path(w, var, at, *also) as emit_the_rest:
+                w.line(f"{passed} = False")
+                screen(lambda: _emit_noting(w, emit_the_rest, passed))
+            with w.block(f"if {passed}:"):
+                return node.emit_after_first(w, var, at)
         return screen(lambda: self._emit_value(w, data, var, at))
 
     def _emit_blank(self, w: Writer, blank: Blank, var: str, at: Place) -> None:
@@ -195,3 +204,9 @@ class Field:
         value = self.default.value if self.default and not document.options.partial else None
         has_default = value is not None and is_json_value(value)
         return schema | ({"default": value} if has_default else {}) | words
+
+
+def _emit_noting(w: Writer, emit: Callable[[], None], passed: str) -> None:
+    mark = w.mark()
+    emit()
+    w.line(f"{passed} = {w.passed_since(mark)}")
