@@ -17,6 +17,7 @@ from django.test import Client
 
 from mindoff_validation import MindoffValidationError, compile_schema, validate_schema
 from mindoff_validation import mo_validation_kit as kit
+from mindoff_validation.notation.python_types import CHECKING
 from mindoff_validation.responses import load_responses_csv
 from mindoff_validation.rules.types import TYPES
 from mindoff_validation.schema import Self
@@ -62,11 +63,20 @@ def hostile() -> Iterator[tuple[str, Call]]:
         posting("/products/bulk/", "[" + "{}," * 600_000 + "{}]"),
     )
     yield "2 MB of [", posting("/price/", "[" * 2_000_000)
+    tall = ",".join(["[" * 99 + "]" * 99] * 10_000)
+    yield "2 MB of lists, each 100 levels deep", posting("/price/", f"[{tall}]")
+    yield "2 MB of brackets in text", posting("/price/", "[" + '"[",' * 500_000 + "0]")
+    yield "2 MB that look like exponents", posting("/price/", '["' + "1e000000" * 250_000 + '"]')
+    yield (
+        "2 MB, with a repeated key at the end",
+        posting("/price/", "[" + "{}," * 660_000 + '{"a":1,"a":1}]'),
+    )
+    yield "a million items between commas", checking("x," * 1_000_000, "list[int]|split")
     known = {f"field_{number}": "int|optional" for number in range(50)}
     unknown = {f"feild_{number}": 0 for number in range(100_000)}
     yield "100,000 unknown keys", checking(unknown, known, unknown="reject")
     texts = [piece * (2**20 // len(piece)) for piece in ("a", "1", " ", "a.", "1-", "a@", "(", "é")]
-    rules = [name for name in TYPES if name != "regex"] + ["phone|region:US"]
+    rules = [name for name in TYPES if name != "regex"] + ["phone|region:US", *CHECKING]
     calls = [checking(text, rule) for text in texts for rule in rules]
     yield f"1 MB of text, {len(calls)} times, to every type", lambda: [call() for call in calls]
     yield "100,000 gathered failures", gather_100_000

@@ -17,6 +17,7 @@ urlpatterns = [
     path("stock/<str:sku>/", views.stock),
     path("delivery/", views.delivery),
     path("price/", views.price),
+    path("pickup/", views.pickup),
     path("schema/", SpectacularAPIView.as_view(), name="schema"),
     path("docs/", SpectacularSwaggerView.as_view()),
     path("comments/", views.comments),

@@ -1,3 +1,7 @@
+from dataclasses import dataclass
+from datetime import date, time, timedelta
+from typing import Annotated
+
 from mindoff_validation import Rule, compile_schema
 from mindoff_validation.schema import Optional, Self
 
@@ -18,3 +22,13 @@ QUOTE = compile_schema(
 )
 
 COMMENT = compile_schema({"text": "str|min:1|max:2000", Optional("replies", default=list): [Self]})
+
+
+@dataclass
+class Pickup:
+    day: Annotated[date, Rule("day")]
+    starts: Annotated[time, "time|between:08:00,18:00|alias:from"]
+    wait: Annotated[timedelta, "duration|between:0,PT2H"] = timedelta(minutes=30)
+
+
+OrderIds = Annotated[list[int], "list[int|gt:0]|split|max:20"]

@@ -1,3 +1,5 @@
+from datetime import datetime
+
 from django.db import transaction
 from django.http import HttpRequest, JsonResponse
 from django.utils.translation import gettext as _
@@ -9,10 +11,10 @@ from rest_framework.response import Response
 
 from mindoff_validation import mo_response_kit, validate_schema
 from mindoff_validation import mo_validation_kit as kit
-from mindoff_validation.decorators import validate_request
+from mindoff_validation.decorators import Body, Headers, Query, validate_request
 
 from .models import Order, Product, Quote
-from .schemas import COMMENT, QUOTE
+from .schemas import COMMENT, QUOTE, OrderIds, Pickup
 from .serializers import OrderSerializer, ProductSerializer, QuoteSerializer
 from .stock import STOCK
 
@@ -55,6 +57,16 @@ def price(request: Request) -> Response:
     """One declaration parses, validates and documents the request."""
     total = sum(line["qty"] * line["price"] for line in request.validated.body["lines"])
     return Response({"total": f"{total * (100 - request.validated.query['discount']) / 100:.2f}"})
+
+
+@api_view(["POST"])
+@validate_request
+def pickup(
+    request: Request, slot: Body[Pickup], orders: Query[OrderIds], x_shop: Headers[int] = 1
+) -> Response:
+    """Marked parameters are filled in, and mypy knows their types."""
+    until = datetime.combine(slot.day, slot.starts) + slot.wait
+    return Response({"shop": x_shop, "orders": orders, "until": until})
 
 
 class OrderViewSet(viewsets.ModelViewSet):

@@ -5,6 +5,7 @@ from collections.abc import Hashable, Mapping
 from functools import cached_property
 from typing import Any
 
+from ...conf import conf
 from ...engine.nodes import Default, Field, Node, Nullable, Record, Ref, Union
 from ...engine.nodes.base import JsonSchema
 from ...engine.nodes.records import NOT_A_DICT, UNKNOWN_KEY, Pattern
@@ -60,7 +61,7 @@ class ModelNode(Foreign):
             strict = False if options.text else None
             model = from_python(data, strict=strict) if text is None else from_json(text)
         except ValidationError as error:
-            for each in error.errors(include_url=False):
+            for each in error.errors(include_url=False)[: conf.max_failures + 1]:
                 failures += _failures(each, data)
             return None
         finally:

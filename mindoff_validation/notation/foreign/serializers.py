@@ -2,8 +2,10 @@
 
 from collections.abc import Mapping
 from functools import partial
+from itertools import islice
 from typing import Any
 
+from ...conf import conf
 from ...engine.nodes import Field, Node, Nullable, Record
 from ...engine.writer import Options
 from ...failures import Failure
@@ -25,7 +27,7 @@ class SerializerNode(Foreign):
             _make_items_whole(serializer, data)
         if serializer.is_valid():
             return serializer.validated_data
-        failures += detail_failures(serializer.errors)
+        failures += islice(detail_failures(serializer.errors), conf.max_failures + 1)
         return None
 
     def make_shape(self) -> Node:
