@@ -130,7 +130,10 @@ def results(folder: Path) -> Iterator[tuple[bool, str]]:
         for measure in ("time", "memory"):
             workload = Workload(title, {"small": small, "large": large}, rounds=5)
             workload.measures_memory = measure == "memory"
+            # A full collection may miss the small input altogether, and never misses the large.
+            gc.disable()
             costs = workload.measure()
+            gc.enable()
             growth = costs["large"] / costs["small"]
             yield growth < MOST_GROWTH, f"ten times the {title}: {growth:.1f} times the {measure}"
     early = blocks_after_inline_schemas(0, 10_000)

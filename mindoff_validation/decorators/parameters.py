@@ -3,6 +3,7 @@
 import inspect
 import re
 import typing
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from types import NoneType, UnionType
 from typing import Annotated, Any, TypeAlias, TypeVar
@@ -87,7 +88,9 @@ def _hint(function: Any, parameter: inspect.Parameter) -> Any:
 def _unmarked(hint: Any) -> tuple[Any, Any, bool]:
     """The source that an annotation names, its schema, and whether it may be None."""
     if is_alias(hint):
-        return _unmarked(alias_value(hint, ()))
+        with suppress(SchemaError):  # It may name what only a type checker imports.
+            hint = alias_value(hint, ())
+        return (None, hint, False) if is_alias(hint) else _unmarked(hint)
     origin, args = typing.get_origin(hint), typing.get_args(hint)
     if origin in (typing.Union, UnionType):
         others = [_unmarked(arg) for arg in args if arg is not NoneType]

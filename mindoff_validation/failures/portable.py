@@ -21,7 +21,7 @@ from .text import encodable, shorten
 
 _DEEPEST = 200
 _AS_TEXT = (Decimal, UUID, PurePath, Promise, timedelta, range, complex)
-_ADDRESSES = (IPv4Address, IPv6Address, IPv4Network, IPv6Network)
+ADDRESS_CLASSES = (IPv4Address, IPv6Address, IPv4Network, IPv6Network)
 
 
 def placeholder(value: object) -> str:
@@ -46,10 +46,16 @@ def picklable(value: Any, depth: int = 3) -> Any:
     return value
 
 
+def is_pydantic_model(value: object) -> bool:
+    return hasattr(type(value), "__pydantic_fields_set__")
+
+
 def json_safe(value: Any, limit: int | None = None, within: tuple[int, ...] = ()) -> Any:
     """`value` as JSON types. `limit` cuts each text and collection to that length."""
     if dataclasses.is_dataclass(value) and not isinstance(value, type):
         pairs: Any = ((f.name, getattr(value, f.name, None)) for f in dataclasses.fields(value))
+    elif limit is None and is_pydantic_model(value):
+        return value.model_dump(mode="json", by_alias=True)
     elif isinstance(value, Mapping):
         pairs = value.items()
     elif isinstance(value, list | tuple | set | frozenset):
@@ -80,7 +86,7 @@ def _json_scalar(value: Any, limit: int | None) -> Any:
         return value.__name__
     if isinstance(value, re.Pattern):
         return str(value.pattern)
-    if isinstance(value, (str, *_AS_TEXT, *_ADDRESSES)):
+    if isinstance(value, (str, *_AS_TEXT, *ADDRESS_CLASSES)):
         text = str(value)
         return encodable(shorten(text, limit) if limit else text)
     return placeholder(value)

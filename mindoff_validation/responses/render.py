@@ -14,7 +14,7 @@ from ..errors import MindoffValidationError
 from ..failures import VALIDATION_ERR, Failure
 from ..failures.interop import failures_of
 from ..failures.paths import field_text, json_pointer
-from ..failures.portable import json_safe
+from ..failures.portable import ADDRESS_CLASSES, is_pydantic_model, json_safe
 from ..failures.text import encodable
 from ..failures.wording import Message, active_translation
 from ..kit.buffer import capped, current_buffer
@@ -33,7 +33,8 @@ logger = logging.getLogger("mindoff_validation")
 class _Encoder(DjangoJSONEncoder):
     def default(self, o: Any) -> Any:
         """Cleaned data may hold these, and views often send it back."""
-        if isinstance(o, Enum | set | frozenset) or dataclasses.is_dataclass(o):
+        is_object = dataclasses.is_dataclass(o) or is_pydantic_model(o)
+        if is_object or isinstance(o, (Enum, set, frozenset, *ADDRESS_CLASSES)):
             return json_safe(o)
         return super().default(o)
 

@@ -1,4 +1,6 @@
+import json
 from datetime import date
+from ipaddress import IPv6Address
 from typing import Literal
 
 import jsonschema
@@ -10,7 +12,7 @@ from django.http import QueryDict
 from django.utils.datastructures import MultiValueDict
 from rest_framework import serializers
 
-from mindoff_validation import SchemaError, compile_schema, validate_schema
+from mindoff_validation import SchemaError, compile_schema, mo_response_kit, validate_schema
 from mindoff_validation import mo_validation_kit as kit
 from mindoff_validation.classes import v, validate_dict
 from mindoff_validation.drf import SchemaField, SchemaSerializer
@@ -213,3 +215,27 @@ class TestPydantic:
             assert faults({"from": 1, "x": 1}, Span, validation_mode=mode) == [("x", "unknown")]
         assert validate_schema({"from": 20}, Span, validation_mode="basic") == {"low": 20}
         jsonschema.validate({"from": 1, "parts": [wrong]}, compile_schema(Span).json_schema())
+
+
+def test_a_union_takes_the_class_that_knows_the_keys():
+    class Film(serializers.Serializer):
+        minutes = serializers.IntegerField()
+
+    assert validate_schema({"pages": 2}, Film | BookSerializer, validation_mode="merge") == {
+        "pages": 2
+    }
+
+
+def test_output_of_models_and_of_their_partial_dicts():
+    class Name(pydantic.BaseModel):
+        first: str = pydantic.Field(alias="firstName")
+
+    class Person(pydantic.BaseModel):
+        name: Name
+
+    data = {"name": {"firstName": "Ada"}}
+    patch = validate_schema(data, Person, validation_mode="merge")
+    assert SchemaField(Person).to_representation(patch) == data
+    cleaned = validate_schema([data, "::1"], tuple[Person, IPv6Address])
+    response = mo_response_kit.json_response(code="SUCCESS", data=cleaned)
+    assert json.loads(response.content)["data"] == [data, "::1"]

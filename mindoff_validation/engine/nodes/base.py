@@ -16,6 +16,7 @@ class Document(Protocol):
 class Node:
     is_compound = False  # May get a function of its own.
     reads_forms = False  # As a whole schema, it takes a query or a form as it came.
+    drops_keys = False  # It counts them for a union, if the feature "lost keys" is on.
     gives_object = False  # But for a partial update, which gives a dict.
 
     def emit(self, w: Writer, var: str, at: Place) -> None:

@@ -36,7 +36,7 @@ class Instance(Node):
     salvage: Callable[[dict[Any, Any]], Any] | None = None  # Builds from the fields that passed.
     verifiers: tuple[Verifier, ...] = ()
 
-    is_compound = gives_object = True
+    is_compound = drops_keys = gives_object = True
 
     def emit(self, w: Writer, var: str, at: Place) -> None:
         mark = w.mark()

@@ -56,7 +56,7 @@ class Record(Node):
     name: str = ""  # Of the class that it was written as.
     has_remainders: bool = True  # Whether `validate_dict` collects its unknown keys.
 
-    is_compound = True
+    is_compound = drops_keys = True
 
     @cached_property
     def by_key(self) -> dict[Hashable, Field]:

@@ -13,7 +13,6 @@ from ..reasons import TOO_DEEP, Reason, because
 from ..writer import Place, Writer
 from .base import Document, JsonSchema, Node, walk
 from .combinators import Nullable, Ref
-from .instances import Instance
 from .named_tuples import TupleRecord
 from .records import Record
 from .scalars import Scalar
@@ -82,7 +81,7 @@ class Union(Node):
     def _weighs(self) -> bool:
         if self.first_wins:
             return False
-        holders = [any(isinstance(n, Record | Instance) for n in walk(b)) for b in self.branches]
+        holders = [any(n.drops_keys for n in walk(b)) for b in self.branches]
         return sum(holders) > 1
 
     def describe(self, document: Document) -> JsonSchema:

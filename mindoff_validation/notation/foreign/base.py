@@ -35,6 +35,8 @@ class Foreign(Node):
     cls: Any
     unknown: Unknown | None = None
 
+    drops_keys = True
+
     def cleaned(self, data: Any, options: Options, failures: list[Failure]) -> Any:
         raise NotImplementedError
 
@@ -57,6 +59,13 @@ class Foreign(Node):
         w.line(f"{var} = None")  # After a failure, nobody may take the input for cleaned data.
         with w.guarding(INVALID, at, explain_validation):
             w.line(f"{var} = {w.bind('foreign', partial(self._run, w.options))}({given})")
+        if "lost keys" in w.features:
+            w.line(f"run.lost_keys += len({w.bind('unknown', self._unknown_keys)}({given}))")
+
+    def _unknown_keys(self, data: Any) -> list[Failure]:
+        failures: list[Failure] = []
+        _reject(self.shape, data, failures, ())
+        return failures
 
     def _run(self, options: Options, data: Any) -> Any:
         if isinstance(data, self.cls):
@@ -66,10 +75,8 @@ class Foreign(Node):
         if (self.unknown or options.unknown) == "reject":
             if isinstance(data, MultiValueDict):
                 data = read_form(data, self.shape, options, False)
-            unknown: list[Failure] = []
-            _reject(self.shape, data, unknown, ())
             known = {failure.path for failure in failures if failure.rule == "unknown"}
-            failures += [failure for failure in unknown if failure.path not in known]
+            failures += [each for each in self._unknown_keys(data) if each.path not in known]
         if failures:
             raise MindoffValidationError._of(failures, INVALID_PAYLOAD, AGGREGATED)
         return cleaned

@@ -14,10 +14,11 @@ from ...engine.writer import Options
 from ...errors import MindoffValidationError
 from ...failures import Failure
 from ...failures.interop import failures_of
+from ...failures.portable import is_pydantic_model, json_safe
 from ...kit.buffer import current_buffer
 from .base import Foreign, Shape
 from .described import list_of, scalar
-from .pydantic_partial import core_schema_of, partial_validator, sent_values
+from .pydantic_partial import partial_validator, parts_of, sent_values
 
 _OURS = {"missing": REQUIRED, "extra_forbidden": UNKNOWN_KEY, "model_type": NOT_A_DICT}
 _LIST_KEYWORDS = ("minItems", "maxItems")
@@ -36,14 +37,7 @@ class ModelNode(Foreign):
 
     @cached_property
     def _is_strict(self) -> bool:
-        pending, seen = [core_schema_of(self.cls)], set()
-        for each in pending:
-            if isinstance(each, dict | list) and id(each) not in seen:
-                seen.add(id(each))
-                if isinstance(each, dict) and each.get("strict") is True:
-                    return True
-                pending += each.values() if isinstance(each, dict) else each
-        return False
+        return any(part.get("strict") is True for part in parts_of(self.cls))
 
     def cleaned(self, data: Any, options: Options, failures: list[Failure]) -> Any:
         from pydantic_core import ValidationError
@@ -120,11 +114,8 @@ class _Shapes:
     def __init__(self, cls: Any, definitions: Mapping[str, JsonSchema]) -> None:
         self.cls, self.definitions = cls, definitions
         self.known: dict[str, Node] = {}
-        self.names = {
-            info.validation_alias or name: name
-            for name, info in cls.model_fields.items()
-            if isinstance(info.validation_alias, str | None)
-        }
+        models = [part["cls"] for part in parts_of(cls) if part.get("type") == "model"]
+        self.models = {each.model_config.get("title") or each.__name__: each for each in models}
 
     def node(self, schema: JsonSchema) -> Node:
         if "$ref" in schema:
@@ -156,14 +147,15 @@ class _Shapes:
         if "properties" not in schema:
             value = self.node(rest if isinstance(rest, dict) else {})
             return Record(patterns=(Pattern(scalar({}), value),), unknown="reject")
-        is_root = schema.get("title") == self.cls.model_config.get("title", self.cls.__name__)
+        declared = getattr(self.models.get(schema.get("title")), "model_fields", {})
+        names = {str(info.validation_alias): name for name, info in declared.items()}
         fields = [
             Field(
                 key,
                 self.node(inner),
                 key in schema.get("required", ()),
                 Default(inner["default"]) if "default" in inner else None,
-                attribute=self.names.get(key) if is_root else None,
+                attribute=names.get(key),
                 description=inner.get("description"),
             )
             for key, inner in schema["properties"].items()
@@ -173,6 +165,6 @@ class _Shapes:
 
 
 def _output(shape: Record, value: Any) -> Any:
-    if hasattr(value, "model_dump"):
-        return value.model_dump(mode="json", by_alias=True)
+    if is_pydantic_model(value):
+        return json_safe(value)
     return Record.dump_object(shape, value)

@@ -3,7 +3,7 @@
 It is the model's own core schema, with every field optional and without defaults.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
@@ -26,15 +26,26 @@ class _Sent(set[str]):
     """As its `model_fields_set`, marks a model that has only the fields that were sent."""
 
 
-def core_schema_of(cls: Any) -> Any:
+def _core_schema(cls: Any) -> Any:
     cls.model_rebuild()  # It may have named a class that was not defined yet.
     return cls.__pydantic_core_schema__
+
+
+def parts_of(cls: Any) -> Iterator[dict[Any, Any]]:
+    """Every dict in the model's core schema."""
+    pending, seen = [_core_schema(cls)], set()
+    for each in pending:
+        if isinstance(each, dict | list | tuple) and id(each) not in seen:
+            seen.add(id(each))
+            pending += each.values() if isinstance(each, dict) else each
+            if isinstance(each, dict):
+                yield each
 
 
 def partial_validator(cls: Any, has_whole_items: bool) -> Any:
     from pydantic_core import SchemaValidator
 
-    schema = core_schema_of(cls)
+    schema = _core_schema(cls)
     loosen = _Loosener(has_whole_items).schema
     if schema["type"] != "definitions":
         return SchemaValidator(loosen(schema))
