@@ -163,7 +163,7 @@ def run_statement(connection: Any, statement: Statement, parameters: list[Any]) 
 
 def cloner_of(instance: Any) -> Callable[[], Any]:
     """A maker of instances like this new one, in a fifth of the time of `from_db`."""
-    model, values, state = type(instance), vars(instance), instance._state
+    model, values, state = type(instance), vars(instance).copy(), instance._state
     state_class, own = type(state), {k: v for k, v in vars(state).items() if k != "fields_cache"}
 
     def clone() -> Any:

@@ -161,7 +161,8 @@ def test_a_statement_and_a_clone_give_what_django_gives():
         [False, user.date_joined]
     ]
     clone = django.cloner_of(User.objects.get())()
-    assert (clone.username, vars(clone._state)) == ("ada", vars(User.objects.get()._state))
+    states = [{"fields_cache": {}} | vars(each._state) for each in (clone, User.objects.get())]
+    assert (clone.username, states[0]) == ("ada", states[1])
 
 
 @pytest.mark.django_db

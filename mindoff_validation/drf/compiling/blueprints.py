@@ -56,7 +56,8 @@ class Blueprint:
 
 def _cloner(field: Any) -> Callable[[], Any]:
     """A maker of fields like this unused one, sharing with it only what DRF's would share."""
-    cls, state = type(field), vars(field)
+    # A copy: early releases of CPython 3.13 empty an object's values with it, though we hold them.
+    cls, state = type(field), vars(field).copy()
     args, kwargs = drf.arguments_of(field)
     shared = {*map(id, kwargs.get("validators") or ()), *map(id, cls.default_validators)}
     children = {

@@ -1,6 +1,7 @@
 """Random serializers and payloads: compiled, they give what DRF gives."""
 
 import datetime as dt
+import gc
 import os
 import random
 from decimal import Decimal
@@ -16,6 +17,7 @@ from rest_framework.validators import UniqueValidator
 
 from mindoff_validation import mo_validation_kit as kit
 from mindoff_validation.drf import AggregateValidationMixin, cross_check
+from mindoff_validation.drf.compiling.blueprints import _cloner
 
 from ...models import Colour, Crate, Shelf, Slot, tenant
 from ...properties.conftest import Level
@@ -314,3 +316,14 @@ def test_compiled_serializers_give_what_drf_gives(seed, mixins, stored, settings
         tenant.set("a")
         passed += found[1] in ([], ("list", []))
     assert passed  # Or the payloads prove little.
+
+
+def test_a_copied_field_outlives_its_original():
+    class Tags(s.ListField):  # A new class, whose instances keep their values inline.
+        def __init__(self):
+            self.error_messages, self.child = {"wrong": []}, s.IntegerField()
+            self.child.parent = self
+
+    clone = _cloner(Tags())
+    gc.collect()
+    assert clone().error_messages == {"wrong": []}
