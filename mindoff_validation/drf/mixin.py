@@ -63,7 +63,7 @@ class GatheringSerializer(_Serializer):
         return serializer
 
     def run_validation(self, data: Any = empty) -> Any:
-        values = short_way(self, data)
+        values = None if self._has_own_loop else short_way(self, data)
         if values is not None:
             return values
         step = super().run_validation

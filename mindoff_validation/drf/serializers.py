@@ -148,8 +148,10 @@ class SchemaSerializer(GatheringSerializer, _Serializer):
 
     def _read_only_defaults(self) -> dict[str, Any]:
         # DRF's own builds every field, so it is asked only if it has something to give.
-        has_any = any(field.default is not empty for field in declared_fields(self).values())
-        return super()._read_only_defaults() if has_any else {}
+        for field in declared_fields(self).values():
+            if field.default is not empty:
+                return super()._read_only_defaults()
+        return {}
 
     def to_representation(self, instance: Any) -> dict[str, Any]:
         shown = super().to_representation(instance) if declared_fields(self) else {}
