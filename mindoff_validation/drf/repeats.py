@@ -1,7 +1,7 @@
 """A unique value that repeats within one payload. DRF compares each item with stored rows alone."""
 
 from collections.abc import Hashable, Iterator, Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
 from django.db import models
 from rest_framework.serializers import ListSerializer
@@ -18,10 +18,16 @@ _REPEATED = Message(gettext_noop("must not be the same as in an earlier item"))
 _REPEATED_TOGETHER = gettext_noop("%(fields)s must not all be the same as in an earlier item")
 
 
-class UniqueRule(NamedTuple):
-    uniqueness: Uniqueness
-    fields: dict[str, Any]  # The serializer's writable ones, by the model's names.
-    parent_key: str | None = None  # A foreign key that the enclosing item will fill in.
+class UniqueRule:
+    def __init__(
+        self, uniqueness: Uniqueness, fields: dict[str, Any], parent_key: str | None = None
+    ) -> None:
+        self.uniqueness = uniqueness
+        self.fields = fields  # The serializer's writable ones, by the model's names.
+        self.parent_key = parent_key  # A foreign key that the enclosing item will fill in.
+        self.compared = [name for name in uniqueness.names if name != parent_key]
+        self.folds = dict(zip(uniqueness.names, uniqueness.folds, strict=False))
+        self.condition_names = uniqueness.condition_names
 
 
 def unique_rules(serializer: Any, fields: Mapping[str, Any]) -> list[UniqueRule]:
@@ -128,10 +134,9 @@ def _memory(serializer: Any, rule: UniqueRule) -> dict[Any, Any]:
 
 def repeats(serializer: Any, rules: list[UniqueRule], attrs: Any, failed: Any) -> Iterator[Failure]:
     for rule in rules:
-        names = [name for name in rule.uniqueness.names if name != rule.parent_key]
-        key = _key(rule, names, serializer, attrs, failed)
+        key = _key(rule, serializer, attrs, failed)
         if key is not None and _is_repeat(rule, key, serializer, attrs, failed):
-            shown = [rule.fields[name].field_name for name in names]
+            shown = [rule.fields[name].field_name for name in rule.compared]
             if len(shown) == 1:
                 yield Failure((shown[0],), "unique", _REPEATED)
             else:
@@ -152,15 +157,14 @@ def _value(rule: UniqueRule, name: str, serializer: Any, attrs: Any, failed: Any
     return getattr(value, rule.uniqueness.model._meta.get_field(name).target_field.attname)
 
 
-def _key(rule: UniqueRule, names: list[str], serializer: Any, attrs: Any, failed: Any) -> Hashable:
+def _key(rule: UniqueRule, serializer: Any, attrs: Any, failed: Any) -> Hashable:
     """None if the item cannot collide, or has no value yet: `save()` may fill that in."""
-    folds = dict(zip(rule.uniqueness.names, rule.uniqueness.folds, strict=False))
     key = []
-    for name in names:
+    for name in rule.compared:
         value = _value(rule, name, serializer, attrs, failed)
         if value is MISSING or (value is None and rule.uniqueness.nulls_are_distinct):
             return None
-        fold = folds.get(name)
+        fold = rule.folds.get(name)
         key.append(identity(fold(value) if fold and isinstance(value, str) else value))
     return tuple(key)
 
@@ -169,24 +173,24 @@ def _is_repeat(rule: UniqueRule, key: Hashable, serializer: Any, attrs: Any, fai
     uniqueness, row = rule.uniqueness, getattr(serializer.instance, "pk", None)
     seen, covered = _memory(serializer, rule).setdefault(uniqueness, ({}, {}))
     values = {}
-    for name in uniqueness.condition_names:
+    for name in rule.condition_names:
         field = rule.fields.get(name)
         if (value := _value(rule, name, serializer, attrs, failed)) is MISSING:
             if name == "pk" or (field is not None and field.field_name in failed):
                 return False
             value = uniqueness.model._meta.get_field(name).get_default()
         values[name] = value
-
-    def is_covered(values: dict[str, Any]) -> bool:
-        if values and identity(values) not in covered:
-            covered[identity(values)] = uniqueness.covers(values)
-        return not values or covered[identity(values)]
-
-    earlier = seen.setdefault(key, [])
     # The condition costs a query, so it is asked only of items whose values are the same.
-    if earlier and not is_covered(values):
-        return False
-    if earlier and is_covered(earlier[0][0]):
-        return row is None or row != earlier[0][1]
-    earlier[:] = [(values, row)]
+    if earlier := seen.get(key):
+        if not _is_covered(uniqueness, values, covered):
+            return False
+        if _is_covered(uniqueness, earlier[0], covered):
+            return row is None or row != earlier[1]
+    seen[key] = (values, row)
     return False
+
+
+def _is_covered(uniqueness: Uniqueness, values: dict[str, Any], known: dict[Any, bool]) -> bool:
+    if values and identity(values) not in known:
+        known[identity(values)] = uniqueness.covers(values)
+    return not values or known[identity(values)]
