@@ -10,6 +10,7 @@ import time
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
+from statistics import median
 
 import django
 from django.core.management import call_command
@@ -53,6 +54,10 @@ def gather_100_000() -> None:
     assert "99000 more" in kit.finalize(return_mode="list")[-1]["message"]
 
 
+def tall_lists(count: int, depth: int) -> str:
+    return "[" + ",".join(["[" * depth + "]" * depth] * count) + "]"
+
+
 def hostile() -> Iterator[tuple[str, Call]]:
     million = json.dumps({"lines": [0] * 1_000_000}, separators=(",", ":"))
     yield "a million wrong items, to @validate_request", posting("/price/", million)
@@ -63,8 +68,7 @@ def hostile() -> Iterator[tuple[str, Call]]:
         posting("/products/bulk/", "[" + "{}," * 600_000 + "{}]"),
     )
     yield "2 MB of [", posting("/price/", "[" * 2_000_000)
-    tall = ",".join(["[" * 99 + "]" * 99] * 10_000)
-    yield "2 MB of lists, each 100 levels deep", posting("/price/", f"[{tall}]")
+    yield "2 MB of lists, each 600 levels deep", posting("/price/", tall_lists(1600, 600))
     yield "2 MB of brackets in text", posting("/price/", "[" + '"[",' * 500_000 + "0]")
     yield "2 MB that look like exponents", posting("/price/", '["' + "1e000000" * 250_000 + '"]')
     yield (
@@ -97,6 +101,9 @@ def growing(folder: Path) -> Iterator[tuple[str, Call, Call]]:
     schema = {"lines": [{"sku": "str", "qty": "int|between:1,99", "price": "decimal"}]}
     yield "order lines", *(checking(order(count), schema) for count in (5000, 50_000))
 
+    # These are within the limits, and Python's own cost of a million lists is most of a second.
+    yield "deep lists", *(posting("/price/", tall_lists(count, 99)) for count in (1000, 10_000))
+
     def serializing(count: int) -> Call:
         rows = products(count)
         return lambda: ProductSerializer(data=rows, many=True).is_valid(raise_exception=True)
@@ -119,6 +126,24 @@ def blocks_after_inline_schemas(start: int, stop: int) -> int:
     return sys.getallocatedblocks()
 
 
+def seconds_without_collecting(call: Call) -> float:
+    """A full collection may miss a small input altogether, and never misses a large one."""
+    gc.collect()
+    gc.disable()
+    try:
+        start = time.perf_counter()
+        call()
+        return time.perf_counter() - start
+    finally:
+        gc.enable()
+
+
+def time_growth(small: Call, large: Call) -> float:
+    return median(
+        seconds_without_collecting(large) / seconds_without_collecting(small) for _ in range(7)
+    )
+
+
 def results(folder: Path) -> Iterator[tuple[bool, str]]:
     posting("/price/", "{")()  # So that no case pays for loading Django.
     for title, call in hostile():
@@ -127,14 +152,9 @@ def results(folder: Path) -> Iterator[tuple[bool, str]]:
         seconds = time.perf_counter() - start
         yield seconds < 1, f"{title}: {seconds:.2f} s"
     for title, small, large in growing(folder):
-        for measure in ("time", "memory"):
-            workload = Workload(title, {"small": small, "large": large}, rounds=5)
-            workload.measures_memory = measure == "memory"
-            # A full collection may miss the small input altogether, and never misses the large.
-            gc.disable()
-            costs = workload.measure()
-            gc.enable()
-            growth = costs["large"] / costs["small"]
+        peaks = Workload(title, {"small": small, "large": large}, measures_memory=True).measure()
+        growths = {"time": time_growth(small, large), "memory": peaks["large"] / peaks["small"]}
+        for measure, growth in growths.items():
             yield growth < MOST_GROWTH, f"ten times the {title}: {growth:.1f} times the {measure}"
     early = blocks_after_inline_schemas(0, 10_000)
     growth = blocks_after_inline_schemas(10_000, 100_000) / early
