@@ -9,6 +9,7 @@ from django.http import HttpRequest, HttpResponse
 
 from .conf.options import mistakes
 from .errors import MindoffValidationError
+from .failures.interop import error_of_group
 from .kit.buffer import RequestBuffer, current_buffer, scoped
 from .reading.current import serving
 from .responses.catalogue import active_catalogue
@@ -20,6 +21,7 @@ __all__ = ["ValidationMiddleware"]
 class ValidationMiddleware:
     sync_capable = True
     async_capable = True
+    _opens_scopes = True  # By this the kit knows us, or a subclass, in MIDDLEWARE.
 
     def __init__(self, get_response: Callable[[HttpRequest], Any]) -> None:
         _refuse_broken_configuration()
@@ -56,6 +58,7 @@ class ValidationMiddleware:
                 buffer.report_unfinalized(may_raise=response is not None)
 
     def process_exception(self, request: HttpRequest, exception: Exception) -> HttpResponse | None:
+        exception = error_of_group(exception) or exception
         if isinstance(exception, MindoffValidationError):
             return error_answer(exception).as_response()
         # Logged now, so that raising them later cannot hide this exception.

@@ -18,6 +18,7 @@ _BUFFER = "_mindoff_validation_buffer"
 @pytest.hookimpl(hookwrapper=True)
 def pytest_runtest_protocol(item: "pytest.Item") -> Generator[None, Any, None]:
     token = scoped.set(buffer := Buffer())
+    buffer.is_block = True
     setattr(item, _BUFFER, buffer)
     yield
     buffer.closed = True

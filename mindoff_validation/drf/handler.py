@@ -15,7 +15,7 @@ from rest_framework.utils.serializer_helpers import ReturnDict
 from ..db.errors import as_clients_error
 from ..errors import MindoffValidationError
 from ..failures import INVALID_PAYLOAD, VALIDATION_ERR
-from ..failures.interop import detail_failures, failures_of
+from ..failures.interop import detail_failures, error_of_group, failures_of
 from ..failures.wording import Message, gettext_noop
 from ..internals.drf import declared_fields
 from ..reading.transactions import roll_back_request
@@ -53,7 +53,7 @@ def exception_handler(exc: Exception, context: Mapping[str, Any]) -> Response | 
     """Answer a client's mistake. Any other exception is left to Django."""
     if (refused := as_clients_error(exc)) is not None:
         _rename_fields(refused, context.get("view"))
-    exc = refused or _as_api_exception(exc)
+    exc = refused or error_of_group(exc) or _as_api_exception(exc)
     if isinstance(exc, MindoffValidationError):
         answer = error_answer(exc)
     elif isinstance(exc, exceptions.APIException):

@@ -32,7 +32,10 @@ class FailureCode(str):
 
 
 def failures_of(error: BaseException) -> list[Failure] | None:
-    """What a validation error of ours, Django's or DRF's reports. None for any other exception."""
+    """What a validation error of ours, Django's or DRF's reports. None for any other exception.
+
+    A group that holds only validation errors reports what they all do.
+    """
     if isinstance(error, MindoffValidationError):
         return _our_failures(error)
     if isinstance(error, ValidationError):
@@ -43,7 +46,44 @@ def failures_of(error: BaseException) -> list[Failure] | None:
     drf = sys.modules.get("rest_framework.exceptions")
     if drf is not None and isinstance(error, drf.ValidationError):
         return list(detail_failures(error.detail))
+    if isinstance(error, BaseExceptionGroup):
+        return _group_failures(error)
     return None
+
+
+def error_of_group(error: BaseException) -> MindoffValidationError | None:
+    """One error for a group that holds only validation errors, at any depth. Otherwise None."""
+    if not isinstance(error, BaseExceptionGroup) or (failures := failures_of(error)) is None:
+        return None
+    members = list(_members(error))
+    ours = [member for member in members if isinstance(member, MindoffValidationError)]
+    if len(members) == len(ours) == 1:
+        return ours[0]
+    # A code that was chosen, such as PERMISSION_DENIED, says more than the two general ones.
+    chosen = [each for each in ours if each.code not in (VALIDATION_ERR, INVALID_PAYLOAD)]
+    leader = next(iter(chosen or ours), None)
+    code = leader.code if leader else INVALID_PAYLOAD
+    merged = MindoffValidationError._of(failures, code, _FAILED.template)
+    merged.category = leader.category if leader else merged.category
+    merged.__cause__ = error
+    return merged
+
+
+def _members(error: BaseException) -> Iterator[BaseException]:
+    if isinstance(error, BaseExceptionGroup):
+        for inner in error.exceptions:
+            yield from _members(inner)
+    else:
+        yield error
+
+
+def _group_failures(group: BaseException) -> list[Failure] | None:
+    failures: list[Failure] = []
+    for member in _members(group):
+        if (found := failures_of(member)) is None:
+            return None
+        failures += found
+    return failures
 
 
 def _our_failures(error: MindoffValidationError) -> list[Failure]:

@@ -1,13 +1,17 @@
 """Checks of membership and of contents."""
 
-from collections import Counter
-from collections.abc import Mapping
+from collections import Counter, deque
+from collections.abc import Iterator, Mapping, Set, ValuesView
 from typing import Any
 
 from ..failures import VALIDATION_ERR
 from ..failures.paths import FieldName
 from ..failures.wording import UserText, gettext_noop
 from .core import Check, Checker, Passed, check
+from .operands import NETWORKS, as_moments, is_file, items_of
+
+# For these, `in` asks whether an item equals the value.
+_COLLECTIONS = (list, tuple, deque, Set, Mapping, ValuesView, Iterator)
 
 _IN = check("in", "value container", gettext_noop("must be one of the allowed values"), LookupError)
 _NOT_IN = check(
@@ -88,16 +92,28 @@ def _for(container: object, check: Check) -> Check:
 
 
 def _within(value: Any, container: Any) -> bool:
-    return value in container
+    if is_file(container) and not hasattr(container, "__contains__"):
+        container = items_of(container)
+    moments = as_moments(value)
+    if moments is value:
+        return value in container
+    if isinstance(container, _COLLECTIONS) or not hasattr(container, "__contains__"):
+        return moments in map(as_moments, items_of(container))
+    return moments in container
 
 
 def _without(value: Any, container: Any) -> bool:
-    return value not in container
+    return not _within(value, container)
 
 
 def _same_counts(left: Any, right: Any) -> bool:
-    # iter(), because Counter reads None as empty and a mapping's values as counts.
-    return Counter(iter(left)) == Counter(iter(right))
+    if isinstance(left, NETWORKS) and isinstance(right, NETWORKS):
+        return left == right
+    return _counts(left) == _counts(right)
+
+
+def _counts(items: object) -> Counter[object]:
+    return Counter(map(as_moments, items_of(items)))
 
 
 def _other_counts(left: Any, right: Any) -> bool:

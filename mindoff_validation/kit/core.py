@@ -2,16 +2,20 @@
 
 import sys
 from collections.abc import Callable
+from types import CoroutineType
 from typing import Any, Literal, NamedTuple, TypeAlias
 
+from django.conf import settings
 from django.core.exceptions import SynchronousOnlyOperation
 from django.db import Error as DatabaseError
 
+from ..conf.options import has_settings
 from ..errors import MindoffValidationError
 from ..failures import _ErrorItem
 from ..failures.paths import FieldName, as_path
 from ..failures.wording import Message, UserText, gettext_noop
-from .buffer import current_buffer, scoped
+from .buffer import current_buffer, current_scope, logger
+from .operands import as_moments, refuse_unevaluated
 
 Passed: TypeAlias = Literal[True] | None
 # msg, code, field, is_exception, is_aggregate
@@ -21,6 +25,8 @@ Keywords: TypeAlias = tuple[UserText | None, str, FieldName, bool, bool]
 NOT_THE_INPUT = (DatabaseError, SynchronousOnlyOperation, MemoryError)
 
 _UNCHECKABLE = Message(gettext_noop("is not of a type that can be checked here"))
+# A coroutine can pass these only where one is asked for.
+_TAKES_COROUTINES = ("type", "same")
 
 
 class Check(NamedTuple):
@@ -43,10 +49,22 @@ def truth(outcome: Any) -> bool:
     raise TypeError(f"the comparison gave a {type(outcome).__name__}, not true or false")
 
 
+def log_under_debug(name: str, error: Exception) -> None:
+    """Show the developer an exception that the client sees only as a failure."""
+    if has_settings() and settings.DEBUG:
+        path, line, _ = _call_site()
+        logger.warning(
+            "%s() at %s:%s failed because of an exception.", name, path, line, exc_info=error
+        )
+
+
 class Checker:
     def _test(
         self, check: Check, test: Callable[..., Any], operands: tuple[Any, ...], keywords: Keywords
     ) -> Passed:
+        for operand in operands:
+            if type(operand) is CoroutineType and check.rule not in _TAKES_COROUTINES:
+                refuse_unevaluated(check.name, operand)
         try:
             if test(*operands):
                 return True
@@ -54,21 +72,26 @@ class Checker:
             return self._uncheckable(check, operands, keywords, error)
         return self._record_or_raise(check, operands, keywords)
 
-    def _judge(
-        self, check: Check, outcome: Any, operands: tuple[Any, ...], keywords: Keywords
+    def _compare(
+        self,
+        check: Check,
+        compare: Callable[[Any, Any], object],
+        operands: tuple[Any, Any],
+        keywords: Keywords,
     ) -> Passed:
-        """Conclude a comparison that ran inline, and raised or gave something other than True."""
-        if outcome is False:
-            return self._record_or_raise(check, operands, keywords)
-        if isinstance(outcome, Exception):
-            return self._uncheckable(check, operands, keywords, outcome)
-        return self._test(check, lambda *_: truth(outcome), operands, keywords)
+        """Conclude a comparison that did not pass inline."""
+
+        def in_order(left: object, right: object) -> bool:
+            return truth(compare(as_moments(left), as_moments(right)))
+
+        return self._test(check, in_order, operands, keywords)
 
     def _uncheckable(
         self, check: Check, operands: tuple[Any, ...], keywords: Keywords, cause: Exception
     ) -> Passed:
         if isinstance(cause, NOT_THE_INPUT):
             raise cause
+        log_under_debug(check.name, cause)
         check = check._replace(message=_UNCHECKABLE, native=TypeError)
         # The cause is not chained: its text often quotes an operand.
         return self._record_or_raise(check, operands, keywords)
@@ -81,7 +104,7 @@ class Checker:
         cause: Exception | None = None,
     ) -> Passed:
         msg, code, field, is_exception, is_aggregate = keywords
-        scope, buffer = scoped.get(), None
+        scope, buffer = current_scope(), None
         if is_aggregate or (scope is not None and scope.gathers_all and not scope.closed):
             buffer = current_buffer()
             if not buffer.admits_one():
@@ -102,7 +125,7 @@ class Checker:
 
 
 def _call_site() -> tuple[str, int, str]:
-    frame = sys._getframe(3)
+    frame = sys._getframe(1)
     while frame.f_globals.get("__package__") == __package__ and frame.f_back:
         frame = frame.f_back
     return frame.f_code.co_filename, frame.f_lineno, frame.f_code.co_name

@@ -9,6 +9,7 @@ from ..failures import VALIDATION_ERR
 from ..failures.paths import FieldName
 from ..failures.wording import UserText, gettext_noop
 from .core import Checker, Passed, check, truth
+from .operands import NETWORKS, SIMPLE, as_moments, is_stored_file, items_of, refuse_unevaluated
 
 _EQUAL = check("equal", "left right", gettext_noop("must equal the expected value"))
 _NOT_EQUAL = check("not_equal", "left right", gettext_noop("must differ from the excluded value"))
@@ -90,6 +91,7 @@ class EqualityChecks(Checker):
         is_aggregate: bool = False,
     ) -> Passed:
         """`bool(value)` is true."""
+        refuse_unevaluated(_TRUTHY.name, value)
         keywords = (msg, code, field, is_exception, is_aggregate)
         return self._test(_TRUTHY, operator.truth, (value,), keywords)
 
@@ -104,19 +106,23 @@ class EqualityChecks(Checker):
         is_aggregate: bool = False,
     ) -> Passed:
         """`bool(value)` is false."""
+        refuse_unevaluated(_FALSEY.name, value)
         keywords = (msg, code, field, is_exception, is_aggregate)
         return self._test(_FALSEY, operator.not_, (value,), keywords)
 
 
 def _equal(left: Any, right: Any) -> bool:
-    if not (_has_items(left) and _has_items(right)):
+    if type(left) in SIMPLE or type(right) in SIMPLE:
         return truth(left == right)
+    if not (_has_items(left) and _has_items(right)):
+        return truth(as_moments(left) == as_moments(right))
     if left is right:
         return True
+    left, right = items_of(left), items_of(right)
     if isinstance(left, Set) or isinstance(right, Set):
         # A set has no order to compare, so the other side's order does not count either.
         members, other = (left, list(right)) if isinstance(left, Set) else (right, list(left))
-        return len(members) == len(other) and members == set(other)
+        return len(members) == len(other) and as_moments(members) == set(as_moments(other))
     if type(left) is type(right) is range:
         return left == right
     end = object()
@@ -133,10 +139,12 @@ def _items_equal(left: Any, right: Any) -> bool:
         return True
     if hasattr(left, "shape") or hasattr(right, "shape"):  # The rows of a matrix.
         return _equal(left, right)
-    return truth(left == right)
+    return truth(as_moments(left) == as_moments(right))
 
 
 def _has_items(value: object) -> bool:
+    if isinstance(value, NETWORKS) or is_stored_file(value):
+        return False
     # Iterating anything with keys, a DataFrame too, would compare the keys alone.
     is_whole = isinstance(value, str | bytes | bytearray | type) or hasattr(value, "keys")
     return isinstance(value, Iterable) and not is_whole

@@ -9,6 +9,7 @@ from ..failures import VALIDATION_ERR
 from ..failures.paths import FieldName
 from ..failures.wording import UserText, gettext_noop
 from .core import Checker, Passed, check, truth
+from .operands import as_moments
 
 _ALMOST_EQUAL = check(
     "almost_equal", "left right tol", gettext_noop("must be close to the expected value")
@@ -84,7 +85,7 @@ def _near(left: Any, right: Any, tol: Any) -> bool:
     if has_nan(left, right, tol):
         return False
     if not all(isinstance(number, Real | Decimal) for number in (left, right, tol)):
-        return truth(abs(left - right) <= tol)
+        return truth(abs(as_moments(left) - as_moments(right)) <= tol)
     # In decimal, as the numbers were written: in binary, 1.1 - 1.0 is more than 0.1.
     context = Context(prec=100, Emax=MAX_EMAX, Emin=MIN_EMIN)
     left, right, tol = (_as_decimal(number, context) for number in (left, right, tol))

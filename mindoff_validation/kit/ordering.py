@@ -1,5 +1,8 @@
 """Checks of order. The four comparisons run inline: they are the most used."""
 
+import operator
+from datetime import date, timedelta
+from decimal import Decimal
 from typing import Any
 
 from ..failures import VALIDATION_ERR
@@ -7,6 +10,10 @@ from ..failures.paths import FieldName
 from ..failures.wording import UserText, gettext_noop
 from .core import Checker, Passed, check, truth
 from .numeric import has_nan
+from .operands import as_moments
+
+# These hold no aware datetime, so Python's own comparison is right.
+_INLINE = frozenset({int, float, Decimal, str, date, timedelta})
 
 _GREATER = check("greater", "left right", gettext_noop("must be greater than the lower limit"))
 _GREATER_EQUAL = check("greater_equal", "left right", gettext_noop("must be at least the minimum"))
@@ -34,12 +41,12 @@ class OrderingChecks(Checker):
     ) -> Passed:
         """`left > right`."""
         try:
-            if (outcome := left > right) is True:
+            if type(left) in _INLINE and (left > right) is True:
                 return True
-        except Exception as error:
-            outcome = error
+        except Exception:
+            pass  # It is raised again below, where it is dealt with.
         keywords = (msg, code, field, is_exception, is_aggregate)
-        return self._judge(_GREATER, outcome, (left, right), keywords)
+        return self._compare(_GREATER, operator.gt, (left, right), keywords)
 
     def ensure_greater_equal(
         self,
@@ -54,12 +61,12 @@ class OrderingChecks(Checker):
     ) -> Passed:
         """`left >= right`."""
         try:
-            if (outcome := left >= right) is True:
+            if type(left) in _INLINE and (left >= right) is True:
                 return True
-        except Exception as error:
-            outcome = error
+        except Exception:
+            pass  # It is raised again below, where it is dealt with.
         keywords = (msg, code, field, is_exception, is_aggregate)
-        return self._judge(_GREATER_EQUAL, outcome, (left, right), keywords)
+        return self._compare(_GREATER_EQUAL, operator.ge, (left, right), keywords)
 
     def ensure_lesser(
         self,
@@ -74,12 +81,12 @@ class OrderingChecks(Checker):
     ) -> Passed:
         """`left < right`."""
         try:
-            if (outcome := left < right) is True:
+            if type(left) in _INLINE and (left < right) is True:
                 return True
-        except Exception as error:
-            outcome = error
+        except Exception:
+            pass  # It is raised again below, where it is dealt with.
         keywords = (msg, code, field, is_exception, is_aggregate)
-        return self._judge(_LESSER, outcome, (left, right), keywords)
+        return self._compare(_LESSER, operator.lt, (left, right), keywords)
 
     def ensure_lesser_equal(
         self,
@@ -94,12 +101,12 @@ class OrderingChecks(Checker):
     ) -> Passed:
         """`left <= right`."""
         try:
-            if (outcome := left <= right) is True:
+            if type(left) in _INLINE and (left <= right) is True:
                 return True
-        except Exception as error:
-            outcome = error
+        except Exception:
+            pass  # It is raised again below, where it is dealt with.
         keywords = (msg, code, field, is_exception, is_aggregate)
-        return self._judge(_LESSER_EQUAL, outcome, (left, right), keywords)
+        return self._compare(_LESSER_EQUAL, operator.le, (left, right), keywords)
 
     def ensure_in_range(
         self,
@@ -136,8 +143,10 @@ class OrderingChecks(Checker):
 
 # `&` and `|` run both comparisons, so a bound of the wrong type fails a check and its negation.
 def _inside(value: Any, low: Any, high: Any) -> bool:
+    value, low, high = as_moments(value), as_moments(low), as_moments(high)
     return not has_nan(value, low, high) and truth(low <= value) & truth(value <= high)
 
 
 def _outside(value: Any, low: Any, high: Any) -> bool:
+    value, low, high = as_moments(value), as_moments(low), as_moments(high)
     return not has_nan(value, low, high) and truth(value < low) | truth(value > high)

@@ -1,56 +1,83 @@
-"""`kit.scope()` and `kit.aggregate()`, as context managers and as decorators."""
+"""`kit.scope()` and `kit.aggregate()`, as context managers and as decorators, and `kit.carry()`."""
 
 import functools
 import inspect
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
-from types import TracebackType
+from contextvars import copy_context
+from types import FrameType, TracebackType
 from typing import Any, TypeVar, cast
 
 from asgiref.sync import iscoroutinefunction
 
 from ..errors import MindoffValidationError
 from ..failures import Failure, _ErrorItem
-from ..failures.interop import failures_of
+from ..failures.interop import error_of_group, failures_of
 from ..failures.wording import UserText
-from .buffer import Buffer, GatheringBuffer, capped, scoped
+from .buffer import (
+    Buffer,
+    GatheringBuffer,
+    capped,
+    current_buffer,
+    current_scope,
+    drain_with_offered,
+    held_by,
+    running_hold,
+    scoped,
+)
+from .generators import holding_generator
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 
 @contextmanager
-def _installed(buffer: Buffer) -> Iterator[Buffer]:
+def _in_context(buffer: Buffer) -> Iterator[None]:
     outer = scoped.get()
     scoped.set(buffer)
     try:
-        yield buffer
-    except BaseException:
-        buffer.report_unfinalized()
-        raise
+        yield
     finally:
-        buffer.closed = True
-        # Not reset(token): an async fixture or generator may end in another context.
+        # Not reset(token): an async fixture may end in another context.
         scoped.set(outer)
 
 
 @contextmanager
-def fresh_scope() -> Iterator[None]:
-    with _installed(Buffer()) as buffer:
-        yield
+def _installed(buffer: Buffer, generator: FrameType | None = None) -> Iterator[Buffer]:
+    buffer.is_block, buffer.opened_in = True, running_hold()
+    with _in_context(buffer) if generator is None else held_by(generator, buffer):
+        try:
+            yield buffer
+        except BaseException:
+            buffer.report_unfinalized()
+            raise
+        finally:
+            buffer.closed = True
+
+
+@contextmanager
+def fresh_scope(generator: FrameType | None) -> Iterator[Buffer]:
+    with _installed(Buffer(), generator) as buffer:
+        yield buffer
     buffer.report_unfinalized(may_raise=True)
 
 
 @contextmanager
-def aggregating(code: str, message: UserText) -> Iterator[None]:
-    with _installed(GatheringBuffer()) as buffer:
+def aggregating(code: str, message: UserText, generator: FrameType | None) -> Iterator[Buffer]:
+    with _installed(GatheringBuffer(), generator) as buffer:
         try:
-            yield
-        except MindoffValidationError as error:
-            if not buffer or not error.failures:
+            yield buffer
+        except (MindoffValidationError, ExceptionGroup) as raised:
+            error = error_of_group(raised) if isinstance(raised, ExceptionGroup) else raised
+            if error is None:
                 raise
-            failures = capped(buffer.drain() + (failures_of(error) or []))
+            if not buffer or not error.failures:
+                if error is raised:
+                    raise
+                raise error  # noqa: B904 (it may have a cause of its own)
+            failures = capped(drain_with_offered(buffer) + (failures_of(error) or []))
         else:
-            failures = buffer.drain()
+            failures = drain_with_offered(buffer)
     if failures:
         raise aggregated_error(failures, code, message)
 
@@ -84,15 +111,16 @@ def aggregated_error(
 class Block:
     """Opens a new scope for a `with` block, or for each call of a decorated function."""
 
-    def __init__(self, open_scope: Callable[[], AbstractContextManager[None]]) -> None:
+    def __init__(
+        self, open_scope: Callable[[FrameType | None], AbstractContextManager[Buffer]]
+    ) -> None:
         self._open_scope = open_scope
-        self._entered: dict[int, AbstractContextManager[None]] = {}
+        # By buffer, so that threads, tasks and generators can share one Block.
+        self._entered: dict[int, AbstractContextManager[Buffer]] = {}
 
     def __enter__(self) -> None:
-        scope = self._open_scope()
-        scope.__enter__()
-        # By buffer, so that threads and tasks can share one Block.
-        self._entered[id(scoped.get())] = scope
+        scope = self._open_scope(holding_generator(sys._getframe(1)))
+        self._entered[id(scope.__enter__())] = scope
 
     def __exit__(
         self,
@@ -100,24 +128,51 @@ class Block:
         error: BaseException | None,
         traceback: TracebackType | None,
     ) -> None:
-        scope = self._entered.pop(id(scoped.get()), None) or self._entered.popitem()[1]
+        scope = self._entered.pop(id(current_scope()), None)
+        if scope is None and (hold := running_hold()):
+            scope = self._entered.pop(id(hold.buffer), None)
+        if scope is None:
+            _, scope = self._entered.popitem()
         scope.__exit__(kind, error, traceback)
 
     def __call__(self, function: F) -> F:
-        if inspect.isgeneratorfunction(function) or inspect.isasyncgenfunction(function):
-            raise TypeError(
-                "A generator runs after its call returns, outside the scope. "
-                "Put the `with` block around the code that consumes it."
-            )
+        _refuse_generator(function)
         open_scope = self._open_scope
 
         async def awaiting(*args: Any, **kwargs: Any) -> Any:
-            with open_scope():
+            with open_scope(None):
                 return await function(*args, **kwargs)
 
         def calling(*args: Any, **kwargs: Any) -> Any:
-            with open_scope():
+            with open_scope(None):
                 return function(*args, **kwargs)
 
         wrapper = awaiting if iscoroutinefunction(function) else calling
         return cast(F, functools.wraps(function)(wrapper))
+
+
+def carried(function: F) -> F:
+    """`function`, bound to the scope of the code that is running now."""
+    _refuse_generator(function)
+    buffer = current_buffer()
+    context = copy_context()
+    context.run(scoped.set, buffer)
+
+    async def awaiting(*args: Any, **kwargs: Any) -> Any:
+        with _in_context(buffer):
+            return await function(*args, **kwargs)
+
+    def calling(*args: Any, **kwargs: Any) -> Any:
+        # A copy for each call: two threads cannot be in one context.
+        return context.copy().run(function, *args, **kwargs)
+
+    wrapper = awaiting if iscoroutinefunction(function) else calling
+    return cast(F, functools.wraps(function)(wrapper))
+
+
+def _refuse_generator(function: Callable[..., object]) -> None:
+    if inspect.isgeneratorfunction(function) or inspect.isasyncgenfunction(function):
+        raise TypeError(
+            "A generator runs after its call returns, outside the scope. "
+            "Put a `with` block inside it, or around the code that consumes it."
+        )

@@ -1,24 +1,25 @@
 """The kit itself: every family of checks, `ensure`, and the life cycle of gathered failures."""
 
-import inspect
+from functools import partial
 from typing import Any, Literal, overload
 
-from asgiref.sync import iscoroutinefunction
+from django.utils.functional import Promise
 
 from ..errors import ValidationError
 from ..failures import VALIDATION_ERR, as_items, with_call_sites
 from ..failures.paths import FieldName
 from ..failures.wording import Message, UserText, gettext_noop
-from .buffer import current_buffer
+from .buffer import current_buffer, drain_with_offered
 from .containers import ContainerChecks
-from .core import NOT_THE_INPUT, Check, Passed
+from .core import NOT_THE_INPUT, Check, Passed, log_under_debug
 from .equality import EqualityChecks
 from .filesystem import PathChecks
 from .instances import TypeChecks
 from .numeric import NumericChecks
+from .operands import is_async, is_unevaluated, refuse_unevaluated
 from .ordering import OrderingChecks
 from .patterns import PatternChecks
-from .scopes import Block, aggregated_error, aggregating, fresh_scope
+from .scopes import Block, F, aggregated_error, aggregating, carried, fresh_scope
 
 AGGREGATED = "Aggregated Validation Failed"
 _UNMET = Message(gettext_noop("must meet the required condition"))
@@ -46,7 +47,7 @@ class MindoffValidator(
     def ensure(
         self,
         check: Any,
-        exc_type: type[Exception] = ValidationError,
+        exc_type: type[Exception] | UserText = ValidationError,
         *,
         msg: UserText | None = None,
         code: str = VALIDATION_ERR,
@@ -54,21 +55,35 @@ class MindoffValidator(
         is_exception: bool = False,
         is_aggregate: bool = False,
     ) -> Passed:
-        """`check` is true, or is a callable that returns something true without raising."""
-        if check is True:
+        """`check` is true, or is a callable that returns something true without raising.
+
+        The second argument is the message, or the class of the native exception.
+        """
+        if check is True and exc_type is ValidationError:
             return True
+        native: type[Exception] = ValidationError
+        if isinstance(exc_type, str | Promise):
+            msg = exc_type if msg is None else msg
+        elif callable(exc_type):
+            native = exc_type
+        elif exc_type is not None:
+            raise TypeError(
+                "ensure() takes one condition, and then a message or an exception class, "
+                f"not a {type(exc_type).__name__}: ensure(condition, 'message')."
+            )
         outcome, cause = check, None
         try:
-            if callable(check) and not _is_async(check):
+            if callable(check) and not is_async(check):
                 outcome = check()
-            if not (_is_async(outcome) or inspect.isgenerator(outcome)) and outcome:
+            if not is_unevaluated(outcome) and outcome:
                 return True
         except NOT_THE_INPUT:
             raise
         except Exception as error:
             cause = error
-        _refuse_unevaluated(outcome)
-        unmet = Check("ensure", "ensure", ("check",), _UNMET, exc_type)
+            log_under_debug("ensure", error)
+        refuse_unevaluated("ensure", outcome)
+        unmet = Check("ensure", "ensure", ("check",), _UNMET, native)
         keywords = (msg, code, field, is_exception, is_aggregate)
         return self._record_or_raise(unmet, (check,), keywords, cause)
 
@@ -94,7 +109,7 @@ class MindoffValidator(
         return_mode: str = "error",
     ) -> list[dict[str, Any]] | None:
         """Report the gathered failures, and forget them."""
-        failures = current_buffer().drain()
+        failures = drain_with_offered(current_buffer())
         if return_mode == "list":
             return as_items(failures)
         if return_mode not in ("error", "exception"):
@@ -119,24 +134,11 @@ class MindoffValidator(
 
     def aggregate(self, *, code: str = VALIDATION_ERR, message: UserText = AGGREGATED) -> Block:
         """Gather every check in a block or a function, and finalize at its end."""
-        return Block(lambda: aggregating(code, message))
+        return Block(partial(aggregating, code, message))
 
-
-def _is_async(value: Any) -> bool:
-    return inspect.isawaitable(value) or (inspect.isroutine(value) and iscoroutinefunction(value))
-
-
-def _refuse_unevaluated(outcome: Any) -> None:
-    """These are always true, so they would pass without having been run."""
-    if inspect.isgenerator(outcome):
-        raise TypeError("ensure() was given a generator. Wrap it in all() or any().")
-    if _is_async(outcome):
-        if inspect.iscoroutine(outcome):
-            outcome.close()
-        raise TypeError(
-            "ensure() cannot run an async function or an awaitable. "
-            "Await it first: ensure(await check())."
-        )
+    def carry(self, function: F) -> F:
+        """A function that runs `function` in the caller's scope, on whichever thread calls it."""
+        return carried(function)
 
 
 mo_validation_kit = MindoffValidator()

@@ -160,6 +160,7 @@ def test_outside_a_scope_each_task_gathers_alone(caplog):
     assert "forgotten" in caplog.text
 
 
+@pytest.mark.filterwarnings("ignore:.*kit.carry")
 def test_outside_a_scope_each_thread_gathers_alone():
     barrier = Barrier(4)
 
