@@ -3,12 +3,15 @@
 from .errors import MindoffValidationError, SchemaError, UnfinalizedError, ValidationError
 from .failures import Failure
 from .kit import MindoffValidator, mo_validation_kit
+from .kit.cross_checks import cross_check
 from .payload import CompiledSchema, compile_schema, validate_schema
 from .responses import mo_response_kit
 from .rules import Rule
+from .schema import Check
 from .validators import SchemaValidator
 
 __all__ = [
+    "Check",
     "CompiledSchema",
     "Failure",
     "MindoffValidationError",
@@ -19,6 +22,7 @@ __all__ = [
     "UnfinalizedError",
     "ValidationError",
     "compile_schema",
+    "cross_check",
     "mo_response_kit",
     "mo_validation_kit",
     "validate_schema",

@@ -5,20 +5,27 @@ import typing
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial, wraps
+from types import NoneType, UnionType
 from typing import Any
 
 from ..engine.converters.kinds import Kind
+from ..engine.functions import Declared
 from ..engine.nodes import Call, Chain, Constraint, Node, Nullable, Scalar, Sequence, chain
 from ..engine.nodes.constraints import COLLECTIONS
+from ..engine.nodes.declared import type_after, under_type
 from ..engine.reasons import INVALID, Reason
 from ..engine.runtime import Run
 from ..failures.paths import Path
 from ..notation import Embedded, Translator
-from ..notation.hints import signature_of
+from ..notation.generics import is_alias
+from ..notation.hints import alias_value, signature_of
 from ..notation.metadata import call_of
+from ..notation.translator import MAX_NESTING
 from .context import ValidationContext, context_at
 from .dialect import Classes
 from .expression import Expression, expression_node
+
+_UNIONS = (typing.Union, UnionType)
 
 
 def converter_node(spec: Any, annotation: Any, tr: Translator) -> Node:
@@ -28,12 +35,47 @@ def converter_node(spec: Any, annotation: Any, tr: Translator) -> Node:
         return _renamed(converter_node(spec[1], annotation, tr), spec[0])
     if isinstance(spec, list) and len(spec) == 1:
         assert isinstance(tr.dialect, Classes)
-        item = next(iter(typing.get_args(annotation)), Any)
+        item = _item_of(annotation)
         return tr.dialect.sequence(list, lambda inner: converter_node(spec[0], item, inner), tr)
     if isinstance(spec, Expression):
         raise tr.error("The first argument of v is the converter. Write v(..., x > 0).")
     is_schema = isinstance(spec, type | Embedded) or typing.get_origin(spec) or not callable(spec)
-    return tr.node(spec) if is_schema else call_node(tr.synchronous(spec), verifies=False)
+    node = tr.node(spec) if is_schema else call_node(tr.synchronous(spec), verifies=False)
+    if isinstance(node, Call) and node.role == "check":  # It converts nothing, so the type does.
+        return verified(tr.node(annotation), spec, tr)
+    classes = _classes_of(annotation, tr)
+    return under_type(node, Declared(classes) if classes else None)
+
+
+def _item_of(annotation: Any) -> Any:
+    """The annotation of a list's items, also through `| None`."""
+    args = [arg for arg in typing.get_args(annotation) if arg is not NoneType]
+    if typing.get_origin(annotation) in _UNIONS:
+        return _item_of(args[0]) if len(args) == 1 else Any
+    return next(iter(typing.get_args(annotation)), Any)
+
+
+def _classes_of(annotation: Any, tr: Translator, depth: int = 0) -> tuple[type, ...]:
+    """The classes that an annotation allows, or none if it allows anything."""
+    origin, args = typing.get_origin(annotation), typing.get_args(annotation)
+    if annotation in (Any, object) or depth > MAX_NESTING:
+        return ()
+    if origin is typing.Literal:
+        return tuple(map(type, args))
+    if origin in _UNIONS:
+        branches = [_classes_of(arg, tr, depth + 1) for arg in args]
+        return tuple(cls for branch in branches for cls in branch) if all(branches) else ()
+    if origin is typing.Annotated:
+        return _classes_of(args[0], tr, depth + 1)
+    if isinstance(annotation, typing.NewType):
+        return _classes_of(annotation.__supertype__, tr, depth + 1)
+    if is_alias(annotation):
+        return _classes_of(alias_value(annotation, tr.path), tr, depth + 1)
+    cls = origin or annotation
+    if not isinstance(cls, type):
+        return ()
+    # `isinstance` refuses some classes, such as protocols and TypedDicts.
+    return (cls if type(cls) is type else object,)
 
 
 def verified(node: Node, spec: Any, tr: Translator) -> Node:
@@ -43,7 +85,7 @@ def verified(node: Node, spec: Any, tr: Translator) -> Node:
     if _is_named(spec, tr) and isinstance(spec[1], list):
         spec = [(spec[0], each) for each in spec[1]]
     if not isinstance(spec, list):
-        return chain(node, _verifier_node(spec, tr))
+        return chain(node, under_type(_verifier_node(spec, tr), type_after(node)))
 
     def each(item: Node) -> Node:
         for inner in spec:
@@ -123,7 +165,7 @@ def call_node(
             return function(value, context)
         return function(value, **{parameter.name: context})
 
-    return Call(with_context, reason, verifies, context)
+    return Call(with_context, reason, verifies, context, written_as="bare")
 
 
 def _context_parameter(function: Callable[..., Any]) -> inspect.Parameter | None:

@@ -1,30 +1,146 @@
-"""Whether a user's function gives a new value, or only passes judgement on the old one."""
+"""The one place that decides whether a function's result is a new value or a verdict on the old."""
 
 import dis
 import inspect
+import re
+import sys
 from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date, datetime
+from decimal import Decimal
 from functools import lru_cache, partial
-from types import CodeType, FunctionType, MethodType
-from typing import Any
+from types import CodeType, FunctionType, MethodType, NoneType
+from typing import Any, Literal, TypeAlias
 
-_LIBRARIES = ("django.", "rest_framework.")
-_KIT = "mindoff_validation.kit."
+from django.core.validators import validate_image_file_extension
+
+from ..kit import MindoffValidator
+from .advice import warn_developer
+
+# What a function was written as:
+#   "converter"  `Coerce(f)`, or one of our own: its result is the value.
+#   "check"      `Check(f)`: it fails by returning False.
+#   "verifier"   one of `v()`, or a registered type: it fails by returning anything falsy.
+#   "bare"       the user did not say, so a declared type or the result decides.
+Role: TypeAlias = Literal["converter", "check", "verifier", "bare"]
+
+REFUSED = object()
+# A result of one of these types is never a verdict, so generated code takes it without asking.
+PLAIN_VALUES = frozenset({str, int, float, Decimal, date, datetime, bytes, list, tuple, set, dict})
+
 _LAZY = inspect.CO_GENERATOR | inspect.CO_COROUTINE | inspect.CO_ASYNC_GENERATOR
+_MOST_LAYERS = 50
+_DJANGOS_VALIDATORS = (
+    "django.core.validators",
+    "django.contrib.auth.password_validation",
+    "django.contrib.postgres.validators",
+)
+_SAY_WHICH = (
+    "Write Check(function) to keep the value and fail on False, "
+    "or Coerce(function) to make the result the value."
+)
 
 
-def only_checks(function: Any) -> bool:
-    """True for Django's and DRF's validators, `ensure_*`, and a `def` that returns no value."""
-    for layer in _layers(function):
-        if _is_stock(layer) or (getattr(layer, "__module__", None) or "").startswith(_KIT):
+@dataclass(frozen=True)
+class Declared:
+    """The classes that a schema says a value has. `object` is any class but bool and NoneType."""
+
+    classes: tuple[type, ...]
+    is_stale: bool = False  # A function has had the value since, and may have changed its class.
+
+    def rules_out(self, result: bool | None, value: object) -> bool:
+        """Whether `result` cannot stand in the place of `value`."""
+        if self.is_stale and not isinstance(value, self.classes):
+            return False
+        return type(result) not in self.classes
+
+
+class ResultReader:
+    """Says what the results of one function mean, at one place in a schema."""
+
+    def __init__(self, function: Callable[..., Any], role: Role, declared: Declared | None) -> None:
+        self._function, self._role, self._declared = function, role, declared
+        self._has_warned = False
+        called, wrapped = _layers(function)
+        self.gives_nothing = any(map(_returns_nothing, called))
+        self._is_ensure = any(map(_is_kit_method, called + wrapped))
+        # A wrapper or a subclass may add a result of its own, so this speaks only for None.
+        self.is_built_on_check = self._is_ensure or any(map(_is_check, called + wrapped))
+        self._is_search = isinstance(getattr(called[-1], "__self__", None), re.Pattern)
+
+    def refuses(self, result: object) -> bool:
+        """Whether a check or a verifier has failed."""
+        if self._is_unfinished(result):
             return True
-        if isinstance(layer, FunctionType) and _returns_nothing(layer.__code__):
+        if result is None:
+            return self._is_search or not (self._role == "check" or self.is_built_on_check)
+        if self._role == "verifier":
+            return not result
+        self._mind_match(result)
+        return _is_bool(result) and not result
+
+    def value_after(self, result: object, value: object) -> object:
+        """The value to go on with after a converter or a bare function, or REFUSED."""
+        if result is value:
+            return value
+        if self._is_unfinished(result):
+            return REFUSED
+        if result is None:
+            return self._after_none(value)
+        if _is_bool(result):
+            return self._after_bool(result, value)
+        if self._declared:
+            self._mind_match(result)
+        return result
+
+    def _after_none(self, value: object) -> object:
+        if self.is_built_on_check:
+            return value
+        if self._declared and self._declared.rules_out(None, value):
+            return REFUSED if self._is_search else value
+        if self._role == "bare" and not _is_empty(value):
+            self._warn(f"gave None, which replaces the value. {_SAY_WHICH}")
+        return None
+
+    def _after_bool(self, result: object, value: object) -> object:
+        if self._is_ensure or (self._declared and self._declared.rules_out(bool(result), value)):
+            return value if result else REFUSED
+        if self._role == "bare" and not _is_bool(value):
+            self._warn(f"gave a bool, which replaces the value and refuses nothing. {_SAY_WHICH}")
+        return result
+
+    def _is_unfinished(self, result: object) -> bool:
+        """Whether the result only stands for code that has not run."""
+        if inspect.isgenerator(result):
+            if self._role == "converter":
+                return False
+            fix = "Raise or return instead of yielding, or write Coerce(function) to keep it."
+            self._warn(f"gave a generator, whose code has not run, so the value is refused. {fix}")
             return True
-    return False
+        if not (inspect.isawaitable(result) or inspect.isasyncgen(result)):
+            return False
+        if inspect.iscoroutine(result):
+            result.close()
+        self._warn("is async, and has not run, so the value is refused. Await it in the view.")
+        return True
+
+    def _mind_match(self, result: object) -> None:
+        if isinstance(result, re.Match) and not self._is_search:
+            self._warn(
+                "gave a re.Match, but its None for a mismatch passes. Write Match(pattern), "
+                "Check(function) with a bool result, or Coerce(function) to keep the match."
+            )
+
+    def _warn(self, what_happened: str) -> None:
+        if not self._has_warned:
+            warn_developer(f"{_described(self._function)} {what_happened}")
+            self._has_warned = True  # Not reached if warnings are errors, so no call gets past.
 
 
 def for_any_value(function: Callable[..., Any]) -> Callable[..., Any]:
     """Django's validators trust a field to have checked the type, and crash on another."""
-    if not any(map(_is_stock, _layers(function))):
+    called, wrapped = _layers(function)
+    if not any(map(_is_djangos, called + wrapped)):
         return function
 
     def call(*arguments: Any) -> Any:
@@ -38,31 +154,57 @@ def for_any_value(function: Callable[..., Any]) -> Callable[..., Any]:
     return call
 
 
-def _layers(function: Any) -> list[Any]:
-    """The callable, and whatever it hands its call on to. A class gives its instance."""
-    layers: list[Any] = []
-    while callable(function) and not isinstance(function, type) and len(layers) < 50:
+def _layers(function: object) -> tuple[list[object], list[object]]:
+    """The callables whose result is surely that of `function`, and those that it only wraps."""
+    called: list[object] = []
+    wrapped: list[object] = []
+    layers = called
+    while callable(function) and len(called) + len(wrapped) < _MOST_LAYERS:
         layers.append(function)
+        if isinstance(function, type):
+            break
         if isinstance(function, partial):
             function = function.func
         elif isinstance(function, MethodType):
             function = function.__func__
         elif inspect.isroutine(function) or hasattr(function, "__wrapped__"):
-            function = getattr(function, "__wrapped__", None)
+            function, layers = getattr(function, "__wrapped__", None), wrapped
         else:
             function = type(function).__call__
-    return layers
+    return called, wrapped
 
 
-def _is_stock(layer: Any) -> bool:
+def _is_kit_method(layer: object) -> bool:
+    return isinstance(layer, MethodType) and isinstance(layer.__self__, MindoffValidator)
+
+
+def _is_check(layer: object) -> bool:
+    """Whether it returns nothing, or is of a class that extends one that does, as validators do."""
+    if layer is validate_image_file_extension:  # It returns the None of another validator.
+        return True
+    owner = layer.__self__ if isinstance(layer, MethodType) and _is_call(layer) else layer
+    inherited = (vars(base).get("__call__") for base in type(owner).__mro__)
+    return _returns_nothing(layer) or any(map(_returns_nothing, inherited))
+
+
+def _is_call(method: MethodType) -> bool:
+    return method.__func__ is inspect.getattr_static(type(method.__self__), "__call__", None)
+
+
+def _is_djangos(layer: object) -> bool:
     owners = [layer] if isinstance(layer, FunctionType) else type(layer).__mro__
-    modules = [owner.__module__ or "" for owner in owners]
-    return any(module.startswith(_LIBRARIES) and "validat" in module for module in modules)
+    modules = [sys.modules[name] for name in _DJANGOS_VALIDATORS if name in sys.modules]
+    names = [(owner, getattr(owner, "__name__", "")) for owner in owners]
+    return any(getattr(module, name, None) is owner for module in modules for owner, name in names)
+
+
+def _returns_nothing(layer: object) -> bool:
+    return isinstance(layer, FunctionType) and _has_no_result(layer.__code__)
 
 
 @lru_cache(maxsize=1024)
-def _returns_nothing(code: CodeType) -> bool:
-    """Read from the bytecode, as there may be no source."""
+def _has_no_result(code: CodeType) -> bool:
+    """Whether it is a `def` that returns no value. Read from the bytecode: source may be absent."""
     if code.co_name == "<lambda>" or code.co_flags & _LAZY:
         return False
     has_none = False
@@ -75,3 +217,25 @@ def _returns_nothing(code: CodeType) -> bool:
             return False
         has_none = is_none
     return True
+
+
+def _is_bool(result: object) -> bool:
+    numpy_bool = getattr(sys.modules.get("numpy"), "bool_", bool)
+    return isinstance(result, (bool, numpy_bool))
+
+
+def _is_empty(value: object) -> bool:
+    if isinstance(value, str | bytes):
+        return not value.strip()
+    return isinstance(value, (NoneType, list, tuple, set, frozenset, dict)) and not value
+
+
+def _described(function: object) -> str:
+    """The function's name, and where it is written, as that is all that tells lambdas apart."""
+    called, wrapped = _layers(function)
+    innermost = (called + wrapped)[-1]
+    name = getattr(innermost, "__qualname__", type(innermost).__name__)
+    if not isinstance(innermost, FunctionType):
+        return f"The function {name}"
+    code = innermost.__code__
+    return f"The function {name} ({code.co_filename}:{code.co_firstlineno})"

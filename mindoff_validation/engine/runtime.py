@@ -9,6 +9,7 @@ from ..failures import Failure
 from ..failures.interop import failures_of
 from ..failures.paths import Path
 from ..kit.buffer import Buffer, capped
+from .advice import log_hidden_error
 from .reasons import SKIPPED, TOO_DEEP, Reason
 from .values import MISSING
 
@@ -84,6 +85,7 @@ def explain(error: Exception, reason: Reason, *path: Hashable) -> list[Failure]:
         return _placed(failures, reason, path)
     if failures is None and not isinstance(error, BAD_VALUE):
         raise error
+    log_hidden_error(error, path)
     return [reason.at(*path)]  # Without the exception's text, which often quotes the value.
 
 

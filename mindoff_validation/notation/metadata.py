@@ -1,8 +1,8 @@
 """Other libraries' constraints in `Annotated`. They are known by their looks, and not imported."""
 
-import inspect
 import re
-import warnings
+import sys
+import typing
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from datetime import datetime
@@ -10,17 +10,17 @@ from typing import Any
 
 from django.core import validators
 
+from ..engine.advice import warn_developer
 from ..engine.converters import kinds
-from ..engine.functions import only_checks
 from ..engine.nodes import Call, Constraint, Length, Matches, Node, Predicate, Range, Scalar, digits
 from ..engine.nodes.constraints import NUMBERS
 from ..engine.reasons import INVALID, because
-from ..errors import SchemaWarning
 from ..failures.paths import Path, field_text
 from ..failures.text import shown
 from ..failures.wording import gettext_noop
 
 _LIBRARIES = ("annotated_types", "pydantic", "msgspec")
+_EXPRESSIONS = "mindoff_validation.classes.expression"  # It lies above this module.
 _AWARE = because("date", gettext_noop("must have a time zone"))
 _NAIVE = because("date", gettext_noop("must not have a time zone"))
 
@@ -61,17 +61,25 @@ def constraints_in(item: Any, path: Path) -> Iterator[Node]:
         yield from _declared(item, path)
     elif getattr(item, "requires_context", False) is True:
         warn(item, "It needs a serializer field: give it to one.", path)
-    elif only_checks(item):
-        yield Call(item, like=_like(item))
     elif isinstance(item, type):
         if "validat" in item.__module__ or item.__module__ == "annotated_types":
             warn(item, f"Write {item.__name__}(...), with brackets.", path)
+    elif type(item).__module__ == _EXPRESSIONS:
+        warn(item, "Write it as a verifier, as in v(..., x > 0).", path)
+    elif typing.get_origin(item) is not None or isinstance(item, typing.NewType):
+        warn(item, "Write All(type), or make it the first argument of Annotated.", path)
     elif callable(item):
-        warn(item, "Write All(function), or a def that raises and returns nothing.", path)
+        yield call_of(item)
     elif isinstance(item, re.Pattern):
         warn(item, "Write Match(pattern), or Rule('str|re:PATTERN').", path)
     elif (isinstance(item, Mapping) and "type" in item) or hasattr(item, "run_validators"):
         warn(item, "Write it as a rule, inside Rule(...).", path)
+
+
+def is_pydantic_field(item: object) -> bool:
+    """Whether it is what pydantic's `Field(...)` returns."""
+    fields = sys.modules.get("pydantic.fields")
+    return fields is not None and isinstance(item, fields.FieldInfo)
 
 
 def _is_group(item: Any) -> bool:
@@ -80,6 +88,9 @@ def _is_group(item: Any) -> bool:
 
 def _declared(item: Any, path: Path) -> Iterator[Node]:
     name = type(item).__name__
+    if is_pydantic_field(item) and (item.alias or item.validation_alias):
+        fix = "Name the key in a rule, as in Rule('int|alias:KEY')."
+        warn_developer(f"The alias of a Field in Annotated{place_of(path)} is not read. {fix}")
     if name == "FieldInfo" or (_is_group(item) and name != "StringConstraints"):
         for each in item.metadata if name == "FieldInfo" else item:
             yield from constraints_in(each, path)
@@ -94,7 +105,7 @@ def _declared(item: Any, path: Path) -> Iterator[Node]:
         options = {k for k, value in getattr(item, "__dict__", {}).items() if value is not None}
         unknown = options - _BY_ATTRIBUTE.keys() - _HARMLESS_OPTIONS
         if unknown or name == "Meta" or not (found or options or name == "StringConstraints"):
-            warn(item, "Write it as a rule, or as a def that raises and returns nothing.", path)
+            warn(item, "Write it as a rule, or as Check(function) or Coerce(function).", path)
 
 
 def _by_attributes(item: Any) -> Iterator[Node]:
@@ -137,14 +148,15 @@ def _like(validator: Any) -> Node | None:
     return _formatted(name) if name else None
 
 
-def call_of(function: Any) -> Call:
-    return Call(function, like=_like(function))
+def call_of(function: Callable[..., Any]) -> Call:
+    """The node of a function that the user wrote without `Check` or `Coerce`."""
+    return Call(function, like=_like(function), written_as="bare")
+
+
+def place_of(path: Path) -> str:
+    return f" at {field_text(path)!r}" if path else ""
 
 
 def warn(item: Any, fix: str, path: Path) -> None:
-    frame, level = inspect.currentframe(), 1
-    while frame and frame.f_globals.get("__name__", "").startswith("mindoff_validation."):
-        frame, level = frame.f_back, level + 1
-    place = f" at {field_text(path)!r}" if path else ""
-    message = f"{shown(item)} in Annotated{place} looks like a constraint, but will not run. {fix}"
-    warnings.warn(message, SchemaWarning, stacklevel=level)
+    subject = f"{shown(item)} in Annotated{place_of(path)}"
+    warn_developer(f"{subject} looks like a constraint, but will not run. {fix}")

@@ -11,12 +11,14 @@ from enum import Enum
 from typing import Any
 from uuid import UUID
 
+from ..engine.advice import warn_developer
 from ..engine.converters import kinds
 from ..engine.converters.addresses import ADDRESSES
 from ..engine.nodes import (
     Anything,
     Call,
     Constraint,
+    Field,
     Fixed,
     Node,
     Nullable,
@@ -26,11 +28,13 @@ from ..engine.nodes import (
     chain,
     union,
 )
+from ..engine.nodes.declared import type_after, under_type
 from ..engine.nodes.records import Pattern
 from ..engine.reasons import Reason
 from ..engine.runtime import BAD_VALUE
 from . import generics
 from .hints import alias_value, evaluated, unreadable
+from .metadata import place_of
 from .qualifiers import without_qualifiers
 from .translator import Translator
 
@@ -146,6 +150,7 @@ def _generic(annotation: Any, origin: Any, tr: Translator) -> Node:
     if origin is typing.Literal:
         return Scalar(kinds.choice(args))
     if origin in (typing.Union, types.UnionType):
+        _warn_of_keys_in_branches(args, tr)
         return union(*map(tr.node, args), first_wins=False)
     if origin is tuple and ... not in args and hasattr(annotation, "__args__"):
         return _tuple(args, tr)
@@ -158,6 +163,20 @@ def _generic(annotation: Any, origin: Any, tr: Translator) -> Node:
             raise tr.error("A dict takes a key type and a value type, such as dict[str, int].")
         return Record(patterns=(Pattern(*map(tr.at("*").node, args)),), unknown="reject")  # type: ignore[arg-type]
     raise tr.error(f"{annotation!r} is not supported. Use a list, tuple, set, dict or plain class.")
+
+
+def _warn_of_keys_in_branches(branches: tuple[Any, ...], tr: Translator) -> None:
+    """A rule speaks for its key through `| None`, but not from one branch among several."""
+    if not tr.is_field or (len(branches) == 2 and types.NoneType in branches):
+        return
+    for branch in branches:
+        for rule in tr.embedded_behind(branch):
+            field = rule.adjust(Field("", Anything()), tr)
+            if field.key or field.dependency or field.prepare:
+                warn_developer(
+                    f"An alias, depends_on or pass_data in a branch of a union{place_of(tr.path)} "
+                    "is not read. Put the rule on the whole union, as in Annotated[A | B, rule]."
+                )
 
 
 def _plain_class(cls: type, tr: Translator) -> Node:
@@ -181,11 +200,27 @@ def annotated(base: Node, extras: list[Node]) -> Node:
     is_nullable = isinstance(base, Nullable) or any(isinstance(each, Nullable) for each in extras)
     node, *rest = (each.inner if isinstance(each, Nullable) else each for each in (base, *extras))
     reader = next((each for each in rest if not isinstance(each, Constraint | Call)), None)
-    if reader is rest[0] or (reader and all(e.keeps_value for e in rest[: rest.index(reader)])):
+    if reader is rest[0] or (reader and all(map(_is_check, rest[: rest.index(reader)]))):
         rest.remove(reader)
         node = _read_as(reader, node)
-    node = chain(node, *rest)
+    declared = type_after(Nullable(node) if is_nullable else node)
+    for step in rest:
+        if declared and bool in declared.classes and _is_ambiguous(step):
+            warn_developer(
+                "In Annotated, a function's bool for a bool replaces the value, and refuses "
+                "nothing. Write Check(function) to fail on False, or Coerce(function)."
+            )
+        step = under_type(step, declared)
+        node, declared = chain(node, step), type_after(step, declared)
     return Nullable(node) if is_nullable else node
+
+
+def _is_check(node: Node) -> bool:
+    return node.keeps_value or (isinstance(node, Call) and node.reader.is_built_on_check)
+
+
+def _is_ambiguous(node: Node) -> bool:
+    return isinstance(node, Call) and node.role == "bare" and not _is_check(node)
 
 
 def _read_as(reader: Node, base: Node) -> Node:

@@ -23,9 +23,10 @@ from ..engine.nodes import (
     chain,
 )
 from ..engine.nodes.constraints import COLLECTIONS
+from ..engine.nodes.declared import type_after
 from ..engine.nodes.records import NOT_A_DICT
 from ..engine.nodes.sequences import NOT_A_LIST
-from ..engine.reasons import INVALID, NULL, not_a_valid
+from ..engine.reasons import INVALID, NULL, Reason, not_a_valid
 from ..engine.values import MISSING, Members
 from ..failures.text import shown, suggest
 from ..failures.wording import is_given
@@ -63,11 +64,19 @@ class RuleDict(Embedded):
             raise tr.error("With split, a transform goes on the items, as in 'list[str|lower]'.")
         node = self._typed_node(builder, edits, tr)
         if edits and not isinstance(node, Scalar):
-            transform = _editing(edits)
+            node = chain(Call(_editing(edits), INVALID.worded(builder.message("transform"))), node)
         if transform and not passes_data:
-            call = Call(transform, INVALID.worded(builder.message("transform")))
+            call = self._transform_call(transform, builder, node, tr)
             node = chain(call, Nullable(node) if rule.get("nullable") else node)
         return Nullable(node) if rule.get("nullable") else node
+
+    def _transform_call(
+        self, transform: Any, builder: ConstraintBuilder, typed: Node, tr: Translator
+    ) -> Call:
+        """The user's transform, under the type of the node that takes its result."""
+        call = _call_of(transform, INVALID.worded(builder.message("transform")), tr)
+        declared = type_after(Nullable(typed) if self.rule.get("nullable") else typed)
+        return replace(call, declared=declared) if call.role == "bare" else call
 
     def _checked_type(self, tr: Translator) -> RuleType:
         rule, name = self.rule, self.rule["type"]
@@ -138,7 +147,8 @@ class RuleDict(Embedded):
         name = self.rule["type"]
         if name in registered:
             reason = not_a_valid(name, rule=name)
-            return Call(tr.synchronous(registered[name]), reason.worded(message), verifies=True)
+            call = _call_of(tr.synchronous(registered[name]), reason.worded(message), tr)
+            return call if call.role == "check" else replace(call, verifies=True)
         if "object" not in self.rule:
             not_null: Constraint = Predicate(NULL.worded(message), lambda value: value is not None)
             return not_null
@@ -160,8 +170,10 @@ class RuleDict(Embedded):
             changes["dependency"] = self._dependency(rule["depends_on"], tr)
         _, transform, passes_data = self._transforms(tr)
         if passes_data:
-            function = _skipping_null(transform) if rule.get("nullable") else transform
-            changes["prepare"] = Call(function, INVALID.worded(builder.message("transform")))
+            call = self._transform_call(transform, builder, field.node, tr)
+            if rule.get("nullable"):
+                call = replace(call, function=_skipping_null(call.function))
+            changes["prepare"] = call
         field = replace(field, **changes) if changes else field
         if "default" not in rule:
             return field
@@ -203,6 +215,18 @@ def _check_keys(
     for key in given:
         if key not in known:
             raise tr.error(f"Unknown key {shown(key)} in {name}. {suggest(key, known)}")
+
+
+def _call_of(function: Callable[..., Any], reason: Reason, tr: Translator) -> Call:
+    """A function of a rule. `Check` and `Coerce` say what it is, and may bring a message."""
+    if not isinstance(function, Embedded):
+        return Call(function, reason, written_as="bare")
+    node = function.placed(tr) if hasattr(function, "deconstruct") else None
+    if not isinstance(node, Call):
+        return Call(function, reason)
+    if node.reason.own_message is None and (node.role == "check" or reason.own_message):
+        return replace(node, reason=reason)
+    return node
 
 
 def _editing(edits: tuple[Any, ...]) -> Callable[[Any], Any]:

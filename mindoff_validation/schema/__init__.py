@@ -34,6 +34,7 @@ from .invalid import (
 from .markers import Exclusive, Extra, Inclusive, Optional, Remove, Required
 from .parts import (
     Boolean,
+    Check,
     Clamp,
     Coerce,
     Contains,
@@ -63,6 +64,7 @@ __all__ = [
     "AnyInvalid",
     "Boolean",
     "BooleanInvalid",
+    "Check",
     "Clamp",
     "Coerce",
     "CoerceInvalid",

@@ -7,6 +7,7 @@ from dataclasses import replace
 from ..engine import nodes
 from ..engine.nodes import Node, Nullable, Worded, chain, union
 from ..engine.nodes.combinators import leads_back
+from ..engine.nodes.declared import under_type
 from ..engine.nodes.discriminated import Discriminated
 from ..errors import SchemaError
 from ..failures.wording import UserText, is_given
@@ -111,7 +112,7 @@ class All(_Combinator):
                 "Two steps of All recurse, so the time would double at each level of the data. "
                 "Keep Self in one of them."
             )
-        return chain(*steps)
+        return under_type(chain(*steps))
 
 
 class Maybe(_Combinator):

@@ -1,5 +1,6 @@
 """The everyday parts of a schema, as the engine's own nodes."""
 
+import inspect
 import re
 from collections.abc import Callable, Container
 from dataclasses import replace
@@ -12,10 +13,11 @@ from ..engine import nodes
 from ..engine.converters import kinds
 from ..engine.nodes import Call, Constraint, Node, Scalar
 from ..engine.nodes.constraints import UNCHECKABLE
-from ..engine.reasons import because, not_a_valid
+from ..engine.reasons import INVALID, because, not_a_valid
 from ..errors import SchemaError
-from ..failures.wording import UserText, gettext_noop
+from ..failures.wording import UserText, gettext_noop, is_given
 from ..notation import Translator
+from ..notation.metadata import call_of
 from ..notation.python_types import CONVERTING
 from ..rules.constraints import compiled_pattern
 from . import invalid
@@ -203,11 +205,53 @@ class Boolean(_OfKind):
     _kind, _error_class = kinds.TO_BOOL, invalid.BooleanInvalid
 
 
-class Coerce(Part):
+class _OfFunction(Part):
+    """Says what a function is. It can be compared, pickled and written into a migration."""
+
+    _function: Callable[..., Any]
+    msg: UserText | None
+
+    def deconstruct(self) -> tuple[str, tuple[Any, ...], dict[str, Any]]:
+        cls = type(self)
+        module = "mindoff_validation.schema" if cls.__module__ == __name__ else cls.__module__
+        options = {} if self.msg is None else {"msg": self.msg}
+        return f"{module}.{cls.__name__}", (self._function,), options
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_runner"}
+
+    def __eq__(self, other: object) -> bool:
+        is_ours = type(self).__module__ == __name__  # A subclass may hold more than we compare.
+        if is_ours and isinstance(other, _OfFunction):
+            return self.deconstruct() == other.deconstruct()
+        return self is other
+
+    def __hash__(self) -> int:
+        return hash(type(self))  # Django's validators cannot be hashed.
+
+
+class Check(_OfFunction):
+    """Keep the value, and fail if the function returns False or raises a validation error."""
+
+    def __init__(self, function: Callable[[Any], object], msg: UserText | None = None) -> None:
+        self._function, self.msg = Translator(LITERALS).synchronous(function), msg
+        if inspect.isgeneratorfunction(function) or inspect.isasyncgenfunction(function):
+            raise SchemaError("Check cannot run a function that yields. Raise, or return a bool.")
+
+    def node(self, tr: Translator) -> Node:
+        reason, rewords = INVALID.worded(self.msg), is_given(self.msg)
+        return replace(call_of(self._function), reason=reason, written_as="check", rewords=rewords)
+
+
+class Coerce(_OfFunction):
     """Convert with the engine's converter for the type, or else by calling it."""
 
     def __init__(self, type: Callable[[Any], Any], msg: UserText | None = None) -> None:
         self.type, self.msg = type, msg
+
+    @property
+    def _function(self) -> Callable[..., Any]:  # type: ignore[override]
+        return self.type
 
     def node(self, tr: Translator) -> Node:
         target: Any = tr.synchronous(self.type)

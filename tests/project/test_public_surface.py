@@ -9,7 +9,7 @@ from ..conftest import run_python
 PUBLIC = {
     "": """CompiledSchema Failure MindoffValidationError MindoffValidator Rule SchemaError
         SchemaValidator UnfinalizedError ValidationError compile_schema mo_response_kit
-        mo_validation_kit validate_schema""",
+        mo_validation_kit validate_schema Check cross_check""",
     ".apps": "MindoffValidationConfig",
     ".classes": """ValidationConfiguration ValidationContext ValidationFailure ValidationPath
         ValidationResult default_config v validatable validate validate_dict x""",
@@ -27,7 +27,7 @@ PUBLIC = {
         Length Lower Match Maybe MultipleInvalid NotIn Optional Range Required Schema SchemaError
         Self Strip Unique Upper Url
         Extra Remove Exclusive Inclusive Union ExactSequence Date Datetime Clamp Replace
-        Contains Msg humanize_error RequiredFieldInvalid DictInvalid SequenceTypeInvalid
+        Check Contains Msg humanize_error RequiredFieldInvalid DictInvalid SequenceTypeInvalid
         TypeInvalid ValueInvalid ScalarInvalid CoerceInvalid AnyInvalid AllInvalid MatchInvalid
         RangeInvalid LengthInvalid InInvalid NotInInvalid BooleanInvalid UrlInvalid EmailInvalid
         DateInvalid DatetimeInvalid ContainsInvalid ExclusiveInvalid InclusiveInvalid

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from ...failures.paths import Path
-from ..functions import for_any_value, only_checks
+from ..functions import PLAIN_VALUES, REFUSED, Declared, ResultReader, Role, for_any_value
 from ..reasons import INVALID, Reason
 from ..runtime import Run
 from ..writer import Options, Place, Writer
@@ -15,15 +15,24 @@ from .base import Document, JsonSchema, Node
 
 @dataclass(frozen=True, eq=False)
 class Call(Node):
+    """A converter, unless it says otherwise. `reader` decides what each result means."""
+
     function: Callable[..., Any]
     reason: Reason = INVALID
     verifies: bool = False  # The result says whether the value passes, and does not replace it.
     context: Callable[[Run, Path], Any] | None = None  # Gives the function's second argument.
     like: Node | None = None  # Says in JSON Schema what the function demands.
+    written_as: Role = "converter"
+    declared: Declared | None = None  # The type that a bare function stands under.
+    rewords: bool = False  # `reason` stands for whatever the function raises or gathers, too.
+
+    @property
+    def role(self) -> Role:
+        return "verifier" if self.verifies else self.written_as
 
     @cached_property
-    def only_checks(self) -> bool:
-        return only_checks(self.function)
+    def reader(self) -> ResultReader:
+        return ResultReader(self.function, self.role, self.declared)
 
     def emit(self, w: Writer, var: str, at: Place) -> None:
         w.copy(var)
@@ -32,14 +41,32 @@ class Call(Node):
 
     def emit_call(self, w: Writer, var: str, at: Place, extra: str) -> None:
         call = f"{w.bind('function', for_any_value(self.function))}({var}{extra and ', '}{extra})"
+        mark = w.mark() if self.rewords else ""
         with w.guarding(self.reason, at):
-            if self.verifies:
-                refuses = f"{call} is False" if self.only_checks else f"not {call}"
-                # If it gathered failures of its own, those say more than a falsy result.
-                with w.block(f"if {refuses} and not run:"):
-                    w.fail(self.reason, at)
+            if self.reader.gives_nothing:
+                w.line(call)
+            elif self.keeps_value:
+                self._emit_verdict(w, w.assign("result", call), at)
             else:
-                w.line(call if self.only_checks else f"{var} = {call}")
+                self._emit_value(w, w.assign("result", call), var, at)
+        if self.rewords:
+            with w.block(f"if not {w.passed_since(mark)}:"):
+                w.line(f"del {w.errors}[{mark}:]")
+                w.fail(self.reason, at)
+
+    def _emit_verdict(self, w: Writer, result: str, at: Place) -> None:
+        refuses = w.bind("refuses", self.reader.refuses)
+        # If it gathered failures of its own, those say more than a falsy result.
+        with w.block(f"if {result} is not True and {refuses}({result}) and not run:"):
+            w.fail(self.reason, at)
+
+    def _emit_value(self, w: Writer, result: str, var: str, at: Place) -> None:
+        w.namespace.update(PLAIN_VALUES=PLAIN_VALUES, REFUSED=REFUSED)
+        read = f"{w.bind('value_after', self.reader.value_after)}({result}, {var})"
+        with w.block(f"if type({result}) in PLAIN_VALUES or ({result} := {read}) is not REFUSED:"):
+            w.line(f"{var} = {result}")
+        with w.block("elif not run:"):
+            w.fail(self.reason, at)
 
     def describe(self, document: Document) -> JsonSchema:
         return self.like.describe(document) if self.like else {}
@@ -49,7 +76,7 @@ class Call(Node):
 
     @property
     def keeps_value(self) -> bool:
-        return self.verifies or self.only_checks
+        return self.role in ("check", "verifier") or self.reader.gives_nothing
 
 
 @dataclass(frozen=True, eq=False)
