@@ -13,7 +13,7 @@ from .numeric import has_nan
 from .operands import as_moments
 
 # These hold no aware datetime, so Python's own comparison is right.
-_INLINE = frozenset({int, float, Decimal, str, date, timedelta})
+_INLINE = frozenset({Decimal, str, date, timedelta})
 
 _GREATER = check("greater", "left right", gettext_noop("must be greater than the lower limit"))
 _GREATER_EQUAL = check("greater_equal", "left right", gettext_noop("must be at least the minimum"))
@@ -41,7 +41,9 @@ class OrderingChecks(Checker):
     ) -> Passed:
         """`left > right`."""
         try:
-            if type(left) in _INLINE and (left > right) is True:
+            if (left.__class__ is int or left.__class__ is float or type(left) in _INLINE) and (
+                left > right
+            ) is True:
                 return True
         except Exception:
             pass  # It is raised again below, where it is dealt with.
@@ -61,7 +63,9 @@ class OrderingChecks(Checker):
     ) -> Passed:
         """`left >= right`."""
         try:
-            if type(left) in _INLINE and (left >= right) is True:
+            if (left.__class__ is int or left.__class__ is float or type(left) in _INLINE) and (
+                left >= right
+            ) is True:
                 return True
         except Exception:
             pass  # It is raised again below, where it is dealt with.
@@ -81,7 +85,9 @@ class OrderingChecks(Checker):
     ) -> Passed:
         """`left < right`."""
         try:
-            if type(left) in _INLINE and (left < right) is True:
+            if (left.__class__ is int or left.__class__ is float or type(left) in _INLINE) and (
+                left < right
+            ) is True:
                 return True
         except Exception:
             pass  # It is raised again below, where it is dealt with.
@@ -101,7 +107,9 @@ class OrderingChecks(Checker):
     ) -> Passed:
         """`left <= right`."""
         try:
-            if type(left) in _INLINE and (left <= right) is True:
+            if (left.__class__ is int or left.__class__ is float or type(left) in _INLINE) and (
+                left <= right
+            ) is True:
                 return True
         except Exception:
             pass  # It is raised again below, where it is dealt with.
