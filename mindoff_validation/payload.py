@@ -21,7 +21,7 @@ __all__ = ["CompiledSchema", "compile_schema", "validate_schema"]
 T = TypeVar("T")
 T_co = TypeVar("T_co", covariant=True)
 ValidationMode = Literal["strict", "basic", "merge"]
-PatchMode = Literal["basic", "merge"]
+PatchMode = Literal["basic", "merge", "whole"]
 
 
 class CompiledSchema(Runner[T_co], Embedded):
@@ -81,6 +81,7 @@ def compile_schema(
 
 
 def merges(patch_mode: str) -> bool:
+    """Whether a PATCH replaces lists whole. An unknown mode is a SchemaError."""
     return _chosen("patch_mode", patch_mode, PatchMode) == "merge"
 
 

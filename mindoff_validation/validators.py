@@ -5,6 +5,9 @@ from typing import Any
 
 from django.core.exceptions import ValidationError
 
+from .engine.advice import warn_developer
+from .engine.nodes import Node, Record
+from .engine.nodes.base import walk
 from .engine.runtime import settled
 from .engine.writer import Unknown
 from .failures import Failure
@@ -21,6 +24,14 @@ class SchemaValidator:
     def __init__(self, schema: Any, *, unknown: Unknown = "drop") -> None:
         self.schema, self.unknown = schema, unknown
         self.compiled = compile_schema(schema, unknown=unknown)
+        if self.compiled.options.unknown == "reject":
+            # The input is what gets stored, so nothing in it may go unchecked.
+            self.compiled = self.compiled.variant(checks_skipped=True)
+            if any(map(_drops_keys, walk(self.compiled.tree))):
+                warn_developer(
+                    "SchemaValidator cannot remove keys, so what REMOVE_EXTRA would drop is stored "
+                    'unchecked, in spite of unknown="reject". Leave out extra=REMOVE_EXTRA.'
+                )
 
     def __call__(self, value: Any) -> None:
         errors: list[Failure] = []
@@ -48,3 +59,8 @@ class SchemaValidator:
 
     def __hash__(self) -> int:
         return hash(self.unknown)
+
+
+def _drops_keys(node: Node) -> bool:
+    shape = node.core
+    return isinstance(shape, Record) and shape.unknown == "drop"

@@ -66,6 +66,7 @@ def validate_request(
             raise SchemaError("headers must describe an object, such as {'X-Tenant': 'slug'}.")
     merging = None if patch_mode is None else merges(patch_mode)
     contract = Contract.of(methods, max_bytes, max_depth, merging)
+    contract = replace(contract, takes_whole_patch=patch_mode == "whole")
     body = None if body is None else compile_schema(body)
     decorator = _Decorator(replace(contract, body=body, parts=tuple(parts)))
     return decorator if view is None else decorator(view)

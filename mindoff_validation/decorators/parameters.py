@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from types import NoneType, UnionType
 from typing import Annotated, Any, TypeAlias, TypeVar
 
+from ..engine.advice import warn_developer
 from ..engine.form_data import shape_of
 from ..engine.nodes import Default, Node, Record
 from ..engine.nodes.base import walk
@@ -15,8 +16,10 @@ from ..errors import SchemaError
 from ..notation import Embedded, Translator
 from ..notation.generics import is_alias
 from ..notation.hints import alias_value, parameter_hint, signature_of, unreadable
+from ..notation.metadata import is_pydantic_field
 from ..payload import compile_schema
 from ..reading.contracts import BodyParameter, Contract, Part
+from ..rules import Rule
 
 T = TypeVar("T")
 
@@ -32,6 +35,7 @@ Headers: TypeAlias = Annotated[T, _From("header")]
 
 _MARKED = re.compile(r"\b(?:Body|Query|Headers)\[")
 _KEYWORDS = {"body": "body=", "query": "query=", "header": "headers="}
+_FIX = "Put it in the annotation, as in `size: Query[Annotated[int, Rule('int|max:99')]] = 10`."
 
 
 def with_parameters(contract: Contract, function: Any) -> Contract:
@@ -39,9 +43,13 @@ def with_parameters(contract: Contract, function: Any) -> Contract:
     given = {part.source for part in contract.parts} | ({"body"} if contract.body else set())
     for parameter in _parameters(function):
         source, hint, is_nullable = _unmarked(_hint(function, parameter))
-        if source is None:
-            continue
         place = f"The parameter {parameter.name!r} of {function.__name__}"
+        if source is None:
+            if isinstance(parameter.default, Rule) or is_pydantic_field(parameter.default):
+                warn_developer(f"{place} is not marked, so its default checks nothing. {_FIX}")
+            continue
+        if _is_schema(parameter.default):
+            raise SchemaError(f"{place} has a schema as its default, which checks nothing. {_FIX}")
         if parameter.kind not in (parameter.POSITIONAL_OR_KEYWORD, parameter.KEYWORD_ONLY):
             raise SchemaError(f"{place} is filled in by its name. Make it a plain parameter.")
         if isinstance(hint, TypeVar):
@@ -53,11 +61,16 @@ def with_parameters(contract: Contract, function: Any) -> Contract:
         )
         if source == "body":
             given.add(source)
-            contract = _with_body(contract, parameter.name, hint, default)
+            contract = _with_body(contract, function, parameter.name, hint, default)
         else:
             part = _part(source, parameter.name, hint, default)
             contract = replace(contract, parts=(*contract.parts, part))
     return contract
+
+
+def _is_schema(default: object) -> bool:
+    cls = default if isinstance(default, type) else type(default)
+    return issubclass(cls, Embedded) or is_pydantic_field(default)
 
 
 def is_stand_in(function: Any) -> bool:
@@ -105,10 +118,11 @@ def _unmarked(hint: Any) -> tuple[Any, Any, bool]:
     return marks[0].source, Annotated[args[0], *rest] if rest else args[0], is_nullable
 
 
-def _with_body(contract: Contract, name: str, hint: Any, default: Any) -> Contract:
+def _with_body(contract: Contract, function: Any, name: str, hint: Any, default: Any) -> Contract:
     schema = compile_schema(hint)
     is_optional = default is not inspect.Parameter.empty
-    parameter = BodyParameter(name, is_optional, default, _gives_object(schema.tree))
+    place = f"the parameter {name!r} of {function.__module__}.{function.__qualname__}"
+    parameter = BodyParameter(name, is_optional, default, _gives_object(schema.tree), place)
     return replace(contract, body=schema, body_parameter=parameter)
 
 

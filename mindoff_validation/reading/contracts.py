@@ -9,6 +9,7 @@ from typing import Any, Literal, NamedTuple, Self
 from django.conf import settings
 
 from ..conf import conf
+from ..engine.advice import warn_developer
 from ..errors import SchemaError
 from ..failures.text import suggest
 
@@ -29,6 +30,7 @@ class BodyParameter(NamedTuple):
     is_optional: bool
     default: Any
     is_object: bool
+    place: str  # Names the parameter and its view, for the developer.
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +39,7 @@ class Contract:
     max_bytes: int | None
     max_depth: int | None
     merges: bool | None  # None if the view did not say how it takes a PATCH.
+    takes_whole_patch: bool = False
     body: Any = None  # A compiled schema.
     body_parameter: BodyParameter | None = None
     parts: tuple[Part, ...] = ()
@@ -70,6 +73,16 @@ class Contract:
 
     @cached_property
     def patch_body(self) -> Any:
+        """The schema of a PATCH's body."""
+        if self.takes_whole_patch:
+            return self.body.variant(partial=False, whole_items=False)
+        parameter = self.body_parameter
+        if self.merges is None and parameter and parameter.is_object:
+            warn_developer(
+                f"On a PATCH, {parameter.place} gets a dict in place of an object, as an object "
+                'cannot leave fields out. Give validate_request patch_mode="whole" to keep the '
+                'object, or patch_mode="merge" to take the dict.'
+            )
         merges = self.body.options.whole_items if self.merges is None else self.merges
         return self.body.variant(partial=True, whole_items=merges)
 

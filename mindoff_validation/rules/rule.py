@@ -10,11 +10,12 @@ from ..engine.nodes import Field, Node
 from ..engine.values import copy_tree
 from ..errors import SchemaError
 from ..failures.paths import Path
+from ..failures.text import shown, suggest
 from ..notation import Dialect, Embedded, Translator
 from ..notation.cache import on_forget
 from ..notation.metadata import warn
 from .dicts import RuleDict
-from .syntax import parse
+from .syntax import has_modifier, parse
 from .types import TYPES, registered
 
 
@@ -74,8 +75,10 @@ on_forget(_rule_for.cache_clear)
 
 def _rule_in_text(text: str, warn_at: Path | None) -> Rule | None:
     """In `Annotated`, text is a description unless it is plainly a rule."""
-    name = re.split(r"[|:\[]", text)[0].strip()
-    if name not in TYPES and name not in registered:
+    name = _first_word(text)
+    if not is_type_name(name):
+        if warn_at is not None and (fix := _fix_for_untyped(text)):
+            warn(text, fix, warn_at)
         return None
     try:
         rule = _rule_for(text)
@@ -88,6 +91,40 @@ def _rule_in_text(text: str, warn_at: Path | None) -> Rule | None:
     if fix and warn_at is not None:
         warn(text, fix, warn_at)
     return None
+
+
+def _first_word(text: str) -> str:
+    return re.split(r"[|:\[]", text)[0].strip()
+
+
+def is_type_name(name: str) -> bool:
+    return name in TYPES or name in registered
+
+
+def _fix_for_untyped(text: str) -> str:
+    """What to write, if the text is modifiers without a known type before them."""
+    first, *others = text.split("|")
+    if has_modifier([first]) and text != "title":  # Alone, that word is a description.
+        return f"A rule starts with its type, as in {f'TYPE|{text}'!r}."
+    if has_modifier(others):
+        name = _first_word(text)
+        return f"{shown(name)} is not a type. {suggest(name, [*TYPES, *registered])}"
+    return ""
+
+
+def looks_like_rule(text: str) -> bool:
+    """Whether a constant was surely meant as a rule. A type's name alone is often a constant."""
+    name = _first_word(text)
+    others = text.split("|")[1:]
+    if not is_type_name(name):
+        return bool(others) and has_modifier(token for token in others if ":" in token)
+    if text == name:
+        return False
+    try:
+        _rule_for(text)
+    except SchemaError:
+        return has_modifier(others) or any(":" in token for token in others)
+    return True
 
 
 Translator.rule_in_text = _rule_in_text

@@ -1,7 +1,7 @@
 """From a rule string, in colon or pipe syntax, to a rule dict."""
 
 import re
-from collections.abc import Container
+from collections.abc import Container, Iterable
 from typing import Any
 
 from ..errors import SchemaError
@@ -64,6 +64,15 @@ def parse(text: str) -> dict[str, Any]:
     if items is not None and "transform" in rule:
         raise SchemaError("A transform applies to text. Put it inside, as in 'list[str|strip]'.")
     return rule if items is None else rule | {"items": items}
+
+
+def has_modifier(tokens: Iterable[str]) -> bool:
+    """Whether one of the pieces between bars is written as a modifier, and not as prose."""
+    for token in map(str.strip, tokens):
+        is_prose = re.match(r"\w+: +[^\d\s-]", token) is not None  # As in "format: any will do".
+        if _is_modifier(token, ()) and not is_prose:
+            return True
+    return False
 
 
 def _without_items(text: str) -> tuple[str, str | None]:

@@ -12,7 +12,8 @@ from ..engine.nodes.discriminated import Discriminated
 from ..errors import SchemaError
 from ..failures.wording import UserText, is_given
 from ..notation import Embedded, Translator
-from .core import LITERALS, Part
+from ..rules.rule import is_type_name
+from .core import LITERALS, Part, warn_of_constant
 from .invalid import AllInvalid, AnyInvalid, ExactSequenceInvalid, Invalid
 
 
@@ -106,7 +107,7 @@ class All(_Combinator):
     _error_class = AllInvalid
 
     def _combine(self, tr: Translator) -> Node:
-        steps = [tr.node(schema) for schema in self.schemas]
+        steps = [_step(schema, tr) for schema in self.schemas]
         if sum(map(leads_back, steps)) > 1:
             raise tr.error(
                 "Two steps of All recurse, so the time would double at each level of the data. "
@@ -126,4 +127,11 @@ class Maybe(_Combinator):
             raise tr.error(
                 "Maybe(Self) is not supported. Make the key Optional, or write Any(Self, None)."
             )
-        return Nullable(replace(tr, is_branch=False).node(self.schemas[0]))
+        return Nullable(_step(self.schemas[0], replace(tr, is_branch=False)))
+
+
+def _step(schema: object, tr: Translator) -> Node:
+    """A part of All or Maybe, where even a type's name is more likely a rule than a constant."""
+    if isinstance(schema, str) and is_type_name(schema):
+        warn_of_constant(schema, tr)
+    return tr.node(schema)

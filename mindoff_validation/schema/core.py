@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import cached_property, wraps
 from typing import Any, Self
 
+from ..engine.advice import warn_developer
 from ..engine.converters import kinds
 from ..engine.nodes import (
     Anything,
@@ -27,6 +28,8 @@ from ..errors import SchemaError
 from ..failures import INVALID_PAYLOAD, Failure
 from ..kit.singleton import AGGREGATED
 from ..notation import Dialect, Embedded, Marker, Translator
+from ..notation.metadata import place_of
+from ..rules.rule import looks_like_rule
 from .invalid import MultipleInvalid
 from .markers import Remove, Required
 
@@ -48,7 +51,16 @@ class Literals(Dialect):
         return chain(Sequence(union(*items), gives, (list, gives)), drop)
 
     def literal(self, definition: Any, tr: Translator) -> Node:
+        if isinstance(definition, str) and looks_like_rule(definition):
+            warn_of_constant(definition, tr)
         return Scalar(kinds.choice([definition]))
+
+
+def warn_of_constant(text: str, tr: Translator) -> None:
+    warn_developer(
+        f"{text!r}{place_of(tr.path)} looks like a rule, but in a schema object it is a constant. "
+        f"Write Rule({text!r}), or Literal[{text!r}] for the constant."
+    )
 
 
 LITERALS = Literals()

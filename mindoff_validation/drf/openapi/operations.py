@@ -91,7 +91,11 @@ class _Operations(AutoSchema):
         if not (body := self._body):
             return super().get_request_serializer()
         if isinstance(body.tree, SerializerNode):
-            return body.tree.cls
+            if not (self.method == "PATCH" and self._contract and self._contract.takes_whole_patch):
+                return body.tree.cls
+            # Given the class, the generator would describe it as partial.
+            whole = self.resolve_serializer(body.tree.cls(), "request")
+            return dict.fromkeys(self.map_parsers(), whole.ref)
         if self.method == "PATCH" and self._contract:
             body = self._contract.patch_body
         schema = described(self, body.tree, body.options, self._prefix("Body"))

@@ -184,6 +184,8 @@ class Field:
             condition = w.bind("condition", self.dependency.condition)
             with w.guarding(INVALID, at):
                 w.line(f"{applies} = bool({condition}({sibling}))")
+        if w.options.checks_skipped:
+            w.line(f"{applies} = {applies} or {at[-1]} in {data}")
         with w.block(f"if {applies}:"):
             self.emit(w, data, var, at)
         with w.block("else:"):

@@ -39,8 +39,19 @@ class Pattern(NamedTuple):
     removes: bool = False  # An entry whose key and value both match is left out.
 
     @property
+    def choices(self) -> tuple[Any, ...]:
+        """The keys that match, if they are listed."""
+        return (self.key.kind.choices if isinstance(self.key, Scalar) else None) or ()
+
+    def emit_matched(self, w: Writer, data: str) -> str:
+        """A flag for whether a key matches. A listed key counts, whichever entry checks it."""
+        names = frozenset(key for key in self.choices if isinstance(key, str))
+        is_given = f"not {w.bind('names', names)}.isdisjoint({data})" if names else "False"
+        return w.assign("matched", is_given)
+
+    @property
     def missing(self) -> Reason:
-        keys = self.key.kind.choices if isinstance(self.key, Scalar) else None
+        keys = self.choices
         reason = because("required", _ONE_OF, "missing", values=listed(keys)) if keys else REQUIRED
         return reason.worded(self.message)
 
@@ -184,7 +195,7 @@ class Record(Node):
 
     def _emit_rest(self, w: Writer, given: str, var: str, at: Place) -> None:
         key, item, policy = w.name("other"), w.name("item"), self._policy(w.options.unknown)
-        matched = [w.assign("matched", "False") if p.required else "" for p in self.patterns]
+        matched = [p.emit_matched(w, given) if p.required else "" for p in self.patterns]
         with w.block(f"for {key}, {item} in {given}.items():"):
             w.when_full("break")
             if self.fields:
