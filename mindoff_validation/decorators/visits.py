@@ -3,11 +3,13 @@
 import sys
 from collections.abc import Callable
 from typing import Any
+from weakref import WeakSet
 
 from django.core.exceptions import ValidationError as DjangoValidationError
 from django.http import HttpRequest
 
 from ..db.errors import DATABASE_ERRORS, as_clients_error
+from ..engine.advice import warn_developer
 from ..engine.runtime import settled
 from ..errors import MindoffValidationError
 from ..failures import INVALID_PAYLOAD, Failure
@@ -26,6 +28,8 @@ _WRONG_METHOD = gettext_noop("the method must be one of: %(methods)s")
 _FAILED = "Validation Failed"
 _SENDING = ("POST", "PUT", "PATCH")
 ANSWERED = (RequestError, MindoffValidationError, DjangoValidationError, *DATABASE_ERRORS)
+
+_warned: WeakSet[Contract] = WeakSet()
 
 
 class Validated:
@@ -118,7 +122,10 @@ class Visit:
         if parameter and parameter.is_optional and not streams.has_body(self.http):
             return parameter.default
         if method not in routing.BODILESS or self._takes_body(method):
-            schema = contract.patch_body if method == "PATCH" and self._patches else contract.body
+            schema = contract.body
+            if method == "PATCH" and self._patches:
+                _warn_of_unchosen_dict(contract)
+                schema = contract.patch_body
             return _checked(schema, self._read_body, failures, True)
         if contract.methods or self.view or (parameter and self._declares(method)):
             return parameter.default if parameter and parameter.is_optional else None
@@ -184,6 +191,18 @@ class Visit:
         from ..drf.handler import as_drf_response
 
         return as_drf_response(answer, self.request)
+
+
+def _warn_of_unchosen_dict(contract: Contract) -> None:
+    """Once for each view whose annotation promises an object, and which chose no patch_mode."""
+    parameter = contract.body_parameter
+    if contract.merges is None and parameter and parameter.is_object and contract not in _warned:
+        warn_developer(
+            f"On a PATCH, {parameter.place} gets a dict in place of an object, as an object "
+            'cannot leave fields out. Give validate_request patch_mode="whole" to keep the '
+            'object, or patch_mode="merge" to take the dict.'
+        )
+        _warned.add(contract)
 
 
 def _request_among(arguments: tuple[Any, ...], function: Any) -> Any:

@@ -9,7 +9,6 @@ from typing import Any, Literal, NamedTuple, Self
 from django.conf import settings
 
 from ..conf import conf
-from ..engine.advice import warn_developer
 from ..errors import SchemaError
 from ..failures.text import suggest
 
@@ -76,13 +75,6 @@ class Contract:
         """The schema of a PATCH's body."""
         if self.takes_whole_patch:
             return self.body.variant(partial=False, whole_items=False)
-        parameter = self.body_parameter
-        if self.merges is None and parameter and parameter.is_object:
-            warn_developer(
-                f"On a PATCH, {parameter.place} gets a dict in place of an object, as an object "
-                'cannot leave fields out. Give validate_request patch_mode="whole" to keep the '
-                'object, or patch_mode="merge" to take the dict.'
-            )
         merges = self.body.options.whole_items if self.merges is None else self.merges
         return self.body.variant(partial=True, whole_items=merges)
 

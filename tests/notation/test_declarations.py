@@ -9,8 +9,8 @@ import pytest
 from django.core.exceptions import ValidationError
 from django.http import HttpResponse
 from django.test import RequestFactory
-from drf_spectacular.generators import SchemaGenerator
 from django.urls import path
+from drf_spectacular.generators import SchemaGenerator
 from rest_framework import serializers
 from rest_framework.views import APIView
 
