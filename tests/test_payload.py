@@ -199,7 +199,7 @@ def test_what_a_callable_raises_is_a_failure(function, expected):
 def test_a_bug_in_a_callable_propagates_and_shows_the_generated_source():
     with pytest.raises(AttributeError) as raised:
         validate_schema(1, lambda value: value.typo)
-    assert "value = function1(value)" in "".join(traceback.format_exception(raised.value))
+    assert "result1 = function1(value)" in "".join(traceback.format_exception(raised.value))
 
 
 def test_a_changed_schema_is_compiled_again():
