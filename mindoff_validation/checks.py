@@ -4,6 +4,7 @@ import sys
 import threading
 from typing import Any
 
+from django.apps import apps
 from django.conf import settings
 from django.core.checks import CheckMessage, Error, Tags, Warning, register
 from django.core.exceptions import ImproperlyConfigured
@@ -12,8 +13,11 @@ from django.utils.module_loading import import_string
 
 from .conf import conf
 from .conf.options import SETTING, mistakes
+from .db.model_checks import checkable_fields
+from .errors import SchemaError
 from .failures.text import one_line
 from .internals import drf
+from .kit.cross_checks import cross_checks_run_by
 from .middleware import ValidationMiddleware
 from .responses.rows import read_sheet
 
@@ -84,6 +88,35 @@ def check_drf_release(**kwargs: Any) -> list[CheckMessage]:
     message = "This release of Django REST framework is not known, so no serializer is compiled."
     hint = f"Upgrade mindoff-validation, or set COMPILE_SERIALIZERS to 'none' in {SETTING}."
     return [Warning(message, hint, id=f"{_TAG}.W004")]
+
+
+@register(_TAG)
+def check_serializers(**kwargs: Any) -> list[CheckMessage]:
+    from .drf import discovery
+
+    messages: list[CheckMessage] = []
+    for cls in discovery.project_serializers():
+        name = discovery.dotted_path(cls)
+        for option, fix in discovery.unread_options(cls):
+            message = f"{name} sets Meta.{option}, which has no effect on it."
+            messages.append(Warning(message, fix, id=f"{_TAG}.W005"))
+        if discovery.skips_model_checks(cls):
+            message = f"{name} does not run the @cross_check methods of its model."
+            hint = "Set Meta.full_clean to True, or to False if that is what you want."
+            messages.append(Warning(message, hint, id=f"{_TAG}.W006"))
+    return messages
+
+
+@register(_TAG)
+def check_model_cross_checks(**kwargs: Any) -> list[CheckMessage]:
+    messages: list[CheckMessage] = []
+    for model in apps.get_models():
+        for check in cross_checks_run_by(model):
+            try:
+                check.require_known(model, checkable_fields(model))
+            except SchemaError as error:
+                messages.append(Error(str(error), obj=model, id=f"{_TAG}.E004"))
+    return messages
 
 
 @register(_TAG, Tags.security, deploy=True)

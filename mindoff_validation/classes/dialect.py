@@ -59,6 +59,7 @@ class Classes(FieldMaps):
             return None
         if foreign_node(annotation) or is_standard(annotation) or tr.embedded_in_class(annotation):
             return None
+        self._refuse_cross_checks(annotation, tr)
         return self._plain_class(annotation)
 
     def sequence(self, gives: type, item: Callable[[Translator], Node], tr: Translator) -> Node:

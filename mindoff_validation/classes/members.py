@@ -7,13 +7,15 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, Literal, Self
 
-from ..engine.nodes import Blank, Default, Field, Instance, Node, Nullable, Verifier
+from ..engine.nodes import Blank, Default, Field, Instance, Node, Nullable
 from ..engine.reasons import NULL, Reason, because
 from ..engine.values import MISSING
 from ..errors import SchemaError
 from ..failures.text import suggest
 from ..failures.wording import gettext_noop
 from ..notation import Embedded, Translator
+from ..notation.class_checks import Verifier, with_checks
+from ..notation.defaults import moved_into_annotation
 from ..notation.generics import is_alias, key_of, unsubscripted
 from ..notation.hints import alias_value, hints_of, signature_of
 from ..notation.python_types import annotated
@@ -109,15 +111,14 @@ class Method(_Member):
         return self if instance is None else self.function.__get__(instance, owner)
 
     def verifier(self, name: str, fields: list[Field], tr: Translator) -> Verifier:
-        keys = {field.name: field.key for field in fields}
+        keys = [field.name for field in fields]
         for needed in self.dependencies:
             if needed not in keys:
                 message = f"@validate names {needed!r}, which is not a validated attribute."
                 raise tr.error(f"{message} {suggest(needed, keys)}")
-        needs = frozenset(keys[needed] for needed in self.dependencies) or None
         function = tr.synchronous(self.function)
         call = call_node(function, verifies=True, name=name, context=object_context_at)
-        return Verifier(name, call, needs)
+        return Verifier(name, call, self.dependencies)
 
 
 def class_node(annotation: Any, tr: Translator) -> Node:
@@ -150,7 +151,7 @@ def _instance(annotation: Any, dialect: Classes, tr: Translator) -> Node:
     record = tr.record_of(fields, cls=cls, name=cls.__name__)
     if (own := vars(cls).get(SETTINGS)) and own.values.get("ignore_remainders"):
         record = replace(record, has_remainders=not dialect.settings.ignore_remainders)
-    return _builder(cls, Instance(record, cls, cls, verifiers=verifiers))
+    return with_checks(_builder(cls, Instance(record, cls, cls)), verifiers)
 
 
 def _field(cls: type, name: str, hint: Any, settings: FrozenConfig, tr: Translator) -> Field | None:
@@ -159,12 +160,15 @@ def _field(cls: type, name: str, hint: Any, settings: FrozenConfig, tr: Translat
         hint = typing.Annotated[Any, hint]
     elif is_alias(hint) and any(isinstance(each, Specifier) for each in tr.embedded_behind(hint)):
         return _field(cls, name, alias_value(hint, tr.path), settings, tr)
-    extras = tr.embedded_behind(hint)
     declared = getattr(cls, "__dataclass_fields__", {}).get(name)
     assigned, factory = _assigned(cls, name, declared)
+    moved = None if isinstance(assigned, Specifier) else moved_into_annotation(hint, assigned)
+    if moved:
+        hint, assigned, factory = moved
+    extras = tr.embedded_behind(hint)
     specifiers = [each for each in (assigned, *extras) if isinstance(each, Specifier)]
     extras = [each for each in extras if not isinstance(each, Specifier)]
-    if not (specifiers or extras or (declared and declared.init)):
+    if not (specifiers or extras or moved or (declared and declared.init)):
         return None  # An attribute that the class did not open to input.
     if len(specifiers) > 1:
         raise tr.error("The attribute has two v(). Remove one.")

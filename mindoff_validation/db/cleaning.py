@@ -11,6 +11,7 @@ from django.db.models.fields.files import FieldFile
 from ..engine.values import copy_tree
 from ..failures import Failure
 from ..kit.scopes import gathering
+from .model_checks import cross_check_steps
 
 
 class _Unknown(BaseException):
@@ -46,6 +47,18 @@ def failures_in(
                 rule = "unique" if isinstance(constraint, models.UniqueConstraint) else "constraint"
                 name = getattr(constraint, "violation_error_code", None) or rule
                 failures += [Failure((), name, message) for message in error.messages]
+    return failures
+
+
+def cross_check_failures(
+    trial: models.Model, failed: Collection[str], unsent: Collection[str]
+) -> list[Failure]:
+    """What the cross-checks of a model with the mixin find."""
+    failures: list[Failure] = []
+    for step in cross_check_steps(trial, failed, unsent):
+        with gathering() as found:
+            step()
+        failures += found
     return failures
 
 

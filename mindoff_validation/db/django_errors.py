@@ -5,11 +5,12 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any, TypeAlias
 
-from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
+from django.core.exceptions import NON_FIELD_ERRORS, ObjectDoesNotExist, ValidationError
 
 from ..failures import VALIDATION_ERR, Failure, _ErrorItem
 from ..failures.interop import FailureCode
 from ..failures.text import encodable
+from ..kit.readiness import met_none
 from ..kit.scopes import gathering
 
 Errors: TypeAlias = dict[str, list[ValidationError]]
@@ -25,7 +26,7 @@ def attempt(
     """The step's result, and its errors by field.
 
     In a hook, a check's `field=` names a field; in a validator, a part of `field`. A late step
-    runs after a field has failed, and so may meet None in place of its value.
+    runs after a field has failed, and so may meet None or an unset relation in place of its value.
     """
     value, errors = None, Errors()
     with gathering() as failures:
@@ -34,19 +35,23 @@ def attempt(
         except ValidationError as error:
             for name, found in error.update_error_dict({}).items():
                 errors.setdefault((name == NON_FIELD_ERRORS and field) or name, []).extend(found)
-    gathered = Errors()
+        except ObjectDoesNotExist as error:
+            is_unset_relation = isinstance(error, AttributeError)
+            if not (is_late and is_unset_relation):
+                raise
+    failures = [failure for failure in failures if not (is_late and met_none(failure))]
+    return value, merged(as_errors(failures, field, is_hook), errors)
+
+
+def as_errors(failures: list[Failure], field: str | None = None, is_hook: bool = False) -> Errors:
+    """Django's errors for these failures, which were found in `field` or else in the whole."""
+    errors = Errors()
     for failure in failures:
-        if is_late and _met_none(failure):
-            continue
         names_field = field is None or (is_hook and isinstance(failure, _ErrorItem))
         path = failure.path if names_field and failure.path else (field, *failure.path)
         key = NON_FIELD_ERRORS if path[0] is None else str(path[0])
-        gathered.setdefault(key, []).append(_as_error(failure.moved(path[1:])))
-    return value, merged(gathered, errors)
-
-
-def _met_none(failure: Failure) -> bool:
-    return failure.type == "TypeError" and any(each is None for each in failure.context.values())
+        errors.setdefault(key, []).append(_as_error(failure.moved(path[1:])))
+    return errors
 
 
 def _as_error(failure: Failure) -> ValidationError:

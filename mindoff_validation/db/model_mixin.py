@@ -11,7 +11,9 @@ from django.utils.text import capfirst
 
 from ..errors import SchemaError
 from ..internals.django import form_cleaning
+from ..kit.cross_checks import RunsCrossChecks
 from .django_errors import Errors, as_general, attempt, intercepting, merged
+from .model_checks import cross_check_steps
 
 if TYPE_CHECKING:
     _Model = Model
@@ -19,7 +21,7 @@ else:
     _Model = object
 
 
-class AggregateModelMixin(_Model):
+class AggregateModelMixin(RunsCrossChecks, _Model):
     """`full_clean()` gathers every check, and raises Django's ValidationError."""
 
     __module__ = "mindoff_validation.db"  # Migrations name it.
@@ -55,21 +57,28 @@ def _clean_each_field(
 
 def gathering_in(instance: Model, form: Any) -> AbstractContextManager[None]:
     """Around `instance.full_clean()`. `form` is the ModelForm that will show the errors, if any."""
-    has_failed = False
+    failed: set[str] = set()
+    untouched: set[str] = set()
 
-    def run(step: Callable[[], Any]) -> None:
-        nonlocal has_failed
-        _, errors = attempt(step, is_late=has_failed or bool(form and form.errors))
-        has_failed = bool(errors)
+    def run(*steps: Callable[[], Any]) -> None:
+        errors = Errors()
+        for step in steps:
+            merged(errors, attempt(step, is_late=bool(failed))[1])
+        failed.update(errors)
         if errors := (errors if form is None else for_form(form, errors)):
             raise ValidationError(errors)
 
     def clean_fields(method: Any, exclude: Any = None) -> None:
+        failed.update(() if form is None else form.errors)
+        untouched.update(name for name in exclude or () if form is None or name not in form.fields)
         is_plain = type(instance).clean_fields is Model.clean_fields
         step = partial(_clean_each_field, instance, method) if is_plain else method
         run(partial(step, exclude=exclude))
 
-    return intercepting([(instance, "clean_fields", clean_fields), (instance, "clean", run)])
+    def clean(method: Callable[[], Any]) -> None:
+        run(*cross_check_steps(instance, failed, untouched), method)
+
+    return intercepting([(instance, "clean_fields", clean_fields), (instance, "clean", clean)])
 
 
 def for_form(form: Any, errors: Errors, *, is_models: bool = True) -> Errors:

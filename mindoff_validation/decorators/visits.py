@@ -13,7 +13,7 @@ from ..engine.advice import warn_developer
 from ..engine.runtime import settled
 from ..errors import MindoffValidationError
 from ..failures import INVALID_PAYLOAD, Failure
-from ..failures.interop import failures_of
+from ..failures.interop import error_of_group, failures_of
 from ..failures.wording import Message, gettext_noop, joined
 from ..internals.drf import http_request
 from ..kit.buffer import RequestBuffer, scoped
@@ -27,7 +27,13 @@ from .headers import header_name, read_headers
 _WRONG_METHOD = gettext_noop("the method must be one of: %(methods)s")
 _FAILED = "Validation Failed"
 _SENDING = ("POST", "PUT", "PATCH")
-ANSWERED = (RequestError, MindoffValidationError, DjangoValidationError, *DATABASE_ERRORS)
+ANSWERED = (
+    ExceptionGroup,
+    RequestError,
+    MindoffValidationError,
+    DjangoValidationError,
+    *DATABASE_ERRORS,
+)
 
 _warned: WeakSet[Contract] = WeakSet()
 
@@ -164,6 +170,10 @@ class Visit:
         return body
 
     def answer(self, error: Any) -> Any:
+        if isinstance(error, ExceptionGroup):
+            if (merged := error_of_group(error)) is None:
+                raise error
+            error = merged
         if isinstance(error, DATABASE_ERRORS):
             if (refused := as_clients_error(error)) is None:
                 raise error

@@ -7,8 +7,9 @@ from django.db import models
 from rest_framework.serializers import BaseSerializer
 from rest_framework.validators import UniqueTogetherValidator, UniqueValidator
 
-from ..db.cleaning import failures_in, trial_of
+from ..db.cleaning import cross_check_failures, failures_in, trial_of
 from ..failures import Failure
+from .checked_fields import instance_of
 from .compiling.lazy_fields import peek
 
 
@@ -16,7 +17,8 @@ def model_failures(
     serializer: Any, attrs: Mapping[str, Any], failed: frozenset[Hashable]
 ) -> list[Failure]:
     model = serializer.Meta.model
-    instance = serializer.instance if isinstance(serializer.instance, model) else None
+    instance = instance_of(serializer)
+    instance = instance if isinstance(instance, model) else None
     columns = {key: f.name for f in model._meta.concrete_fields for key in (f.name, f.attname)}
     fields = [peek(serializer.fields, name) for name in serializer.fields]
     by_column = {columns[f.source]: f for f in fields if f.source in columns and not f.read_only}
@@ -44,7 +46,9 @@ def model_failures(
     def is_checked(constraint: Any) -> bool:
         return isinstance(constraint, models.UniqueConstraint) and {*constraint.fields} in covered
 
-    failures = failures_in(trial_of(model, instance, values), unknown, later, is_checked)
+    trial = trial_of(model, instance, values)
+    failures = cross_check_failures(trial, unknown, unsent)
+    failures += failures_in(trial, unknown, later, is_checked)
     names = {name: field.field_name for name, field in by_column.items()}
     return [_renamed(failure, names, serializer) for failure in failures]
 

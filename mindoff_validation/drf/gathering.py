@@ -1,6 +1,6 @@
 """One validation by a serializer: its scope, and the failures that have found their place."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterable
 from typing import Any
 
 from django.core.exceptions import ValidationError as DjangoValidationError
@@ -9,9 +9,10 @@ from rest_framework.fields import SkipField
 
 from ..errors import MindoffValidationError, ValidationError
 from ..failures import Failure, _ErrorItem
-from ..failures.interop import failures_of
+from ..failures.interop import error_of_group, failures_of
 from ..kit.buffer import GatheringBuffer, capped
 from ..kit.cross_checks import CrossCheck
+from ..kit.readiness import Host, due_steps
 from .details import with_failures
 from .overflows import as_field_error
 
@@ -19,20 +20,28 @@ OURS = (MindoffValidationError, ValidationError)
 ANYONES = (*OURS, exceptions.ValidationError, DjangoValidationError)
 
 
+class FieldFailed(exceptions.ValidationError, SkipField):
+    """Ends a field whose failures the scope holds. A loop of the user's may catch either base."""
+
+    def __init__(self) -> None:
+        super().__init__([])
+
+
 class SerializerScope(GatheringBuffer):
     placed: tuple[Failure, ...] = ()
     failed_fields: frozenset[Hashable] = frozenset()
-    attrs: dict[str, Any] | None = None
+    attrs: dict[str, Any] | None = None  # What DRF's loop has given so far.
+    data: Any = None
     passed: tuple[Any, frozenset[Hashable]] | None = None  # The values, and the fields that failed.
     is_between_fields = False  # In DRF's loop over the fields, and not in a user's method.
 
     def failing(self, error: BaseException | None) -> BaseException:
         """What to raise for `error`, if any, together with everything that was gathered."""
         errors: Any = {}
-        if isinstance(error, OURS):
+        if error is not None and _is_unknown_to_drf(error):
             self.extend(failures_of(error) or [])
         elif isinstance(error, exceptions.ValidationError) and (self or self.placed):
-            errors = error.detail
+            errors = without_empty_fields(error.detail)
         elif error is not None:
             self.extend(self.placed)
             self.report_unfinalized()
@@ -45,22 +54,22 @@ class SerializerScope(GatheringBuffer):
     def call_for_field(
         self, name: Hashable, validate: Callable[[Any], Any], value: Any, is_hook: bool
     ) -> Any:
-        """`validate(value)`, or SkipField if a failure was gathered or an error of ours raised."""
+        """`validate(value)`. It raises FieldFailed for what was gathered, or an error of ours."""
         was_between, self.is_between_fields = self.is_between_fields, False
         try:
             value = validate(value)
-        except OURS as error:
-            self.extend(failures_of(error) or [])
         except BaseException as error:
-            self.place(name, self.drain(), is_hook=is_hook)
-            if isinstance(error, ArithmeticError) and not is_hook:
-                raise as_field_error(error)  # noqa: B904 (it may be the same error)
-            raise
+            if not _is_unknown_to_drf(error):
+                self.place(name, self.drain(), is_hook=is_hook)
+                if isinstance(error, ArithmeticError) and not is_hook:
+                    raise as_field_error(error)  # noqa: B904 (it may be the same error)
+                raise
+            self.extend(failures_of(error) or [])
         finally:
             self.is_between_fields = was_between
         if self:
             self.place(name, self.drain(), is_hook=is_hook)
-            raise SkipField
+            raise FieldFailed
         return value
 
     def place(self, name: Hashable, failures: list[Failure], *, is_hook: bool) -> None:
@@ -76,10 +85,25 @@ class SerializerScope(GatheringBuffer):
         self.placed += tuple(moved)
         self.failed_fields |= {name, *(failure.path[0] for failure in moved)}
 
-    def cross_check(self, check: CrossCheck, serializer: object, attrs: dict[Any, Any]) -> None:
-        try:
-            check.method(serializer, attrs)
-        except ANYONES as error:
-            self.extend(failures_of(error) or [])
-        if self:
-            self.placed += tuple(self.drain())
+    def cross_check(self, checks: Iterable[CrossCheck], fields: Host, serializer: object) -> None:
+        for step in due_steps(checks, fields, serializer):
+            try:
+                step()
+            except Exception as error:
+                if (failures := failures_of(error)) is None:
+                    raise
+                self.extend(failures)
+            if self:
+                self.placed += tuple(self.drain())
+
+
+def _is_unknown_to_drf(error: BaseException) -> bool:
+    """Whether it is an error of ours, or a group of validation errors."""
+    return isinstance(error, OURS) or error_of_group(error) is not None
+
+
+def without_empty_fields(detail: Any) -> Any:
+    """DRF's errors, without the empty lists that FieldFailed leaves in them."""
+    if isinstance(detail, dict):
+        return {name: errors for name, errors in detail.items() if errors != []}
+    return detail or {}

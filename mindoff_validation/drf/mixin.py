@@ -11,16 +11,19 @@ from rest_framework.relations import RelatedField
 from rest_framework.serializers import BaseSerializer, ListSerializer, Serializer
 
 from ..errors import SchemaError
+from ..failures.interop import detail_failures
 from ..internals.drf import WALKING
 from ..kit.buffer import capped, scoped
-from ..kit.cross_checks import CrossCheck, cross_checks_of
+from ..kit.cross_checks import RunsCrossChecks
+from .checked_fields import SerializerFields, values_in
 from .compiling.lazy_fields import may_have_unique_validators, peek
 from .compiling.patches import install, short_way
 from .details import with_failures
 from .full_clean import model_failures
-from .gathering import OURS, SerializerScope
+from .gathering import OURS, SerializerScope, without_empty_fields
 from .lists import BoundedListSerializer, bound_failures
 from .repeats import UniqueRule, forget_items, repeats, unique_rules
+from .unknown_keys import rejects_unknown_keys, unknown_key_failures
 
 if TYPE_CHECKING:
     _Serializer = Serializer[Any]
@@ -31,10 +34,9 @@ _MAY_OVERFLOW = (fields.DateTimeField, fields.DecimalField, fields.ModelField, R
 _LIBRARIES = ("django.", "rest_framework.")
 
 
-class GatheringSerializer(_Serializer):
+class GatheringSerializer(RunsCrossChecks, _Serializer):
     """Runs a serializer's validation in a scope that gathers every check."""
 
-    _cross_checks: tuple[CrossCheck, ...] = ()
     _scope: SerializerScope | None = None
     _cleans = False
     _has_own_loop = False  # It places its own failures, so the mixin has nothing to add.
@@ -46,8 +48,8 @@ class GatheringSerializer(_Serializer):
             raise SchemaError(
                 f"In {cls.__name__}, put AggregateValidationMixin before the serializer base class."
             )
-        cls._has_own_loop = cls._has_own_loop or ListSerializer in bases
-        cls._cross_checks = cross_checks_of(cls)
+        inherits_loop = any(vars(base).get("_has_own_loop") for base in bases)
+        cls._has_own_loop = inherits_loop or ListSerializer in bases
         meta = getattr(cls, "Meta", None)
         cls._cleans = bool(getattr(meta, "full_clean", False))
         if cls._cleans and cls._has_own_loop:
@@ -71,6 +73,13 @@ class GatheringSerializer(_Serializer):
             partial(self._fully_cleaned, step) if self._cleans else step, data
         )
 
+    def __getitem__(self, key: str) -> Any:
+        bound = super().__getitem__(key)
+        if isinstance(self.fields[key], fields.JSONField) and isinstance(bound.errors, dict):
+            # The browsable API would show only the keys of nested errors.
+            bound.errors = [str(failure) for failure in detail_failures(bound.errors)]
+        return bound
+
     def _fully_cleaned(self, step: Callable[[Any], Any], data: Any) -> Any:
         """The model judges the values that passed, whatever else has failed."""
         scope: Any = self._scope
@@ -80,14 +89,16 @@ class GatheringSerializer(_Serializer):
             if scope.passed:
                 scope.placed += tuple(model_failures(self, *scope.passed))
             raise
-        if scope.passed and isinstance(values, Mapping):
-            scope.placed += tuple(model_failures(self, values, frozenset()))
+        if scope.passed:
+            judged = values if isinstance(values, Mapping) else scope.passed[0]
+            scope.placed += tuple(model_failures(self, judged, frozenset()))
         return values
 
     def _in_new_scope(self, step: Callable[[Any], Any], data: Any) -> Any:
         # With many=True this runs for every item, so it is written out in one function.
         outer = self._scope
         scope = self._scope = SerializerScope()
+        scope.data = data
         token = scoped.set(scope)
         try:
             value = step(data)
@@ -111,19 +122,23 @@ class AggregateValidationMixin(GatheringSerializer):
     _knows_its_cross_checks = False
     _unique_rules: list[UniqueRule] | None = None
     _walks_fields_itself = False
+    _rejects_unknown = False
 
     def __init_subclass__(cls, **kwargs: Any) -> None:
         super().__init_subclass__(**kwargs)
-        others = [vars(base) for base in cls.__mro__ if base not in _ours_and_drfs()]
-        loops = [getattr(each.get("to_internal_value"), "__code__", None) for each in others]
+        later_bases = cls.__mro__[cls.__mro__.index(AggregateValidationMixin) :]
+        others = [base for base in cls.__mro__ if base not in _ours_and_drfs()]
         cls._walks_fields_itself = any(
-            not each.keys().isdisjoint(WALKING) for each in others
-        ) or any("to_internal_value" not in loop.co_names for loop in loops if loop)
+            not vars(base).keys().isdisjoint(WALKING)
+            or (base in later_bases and "to_internal_value" in vars(base))
+            for base in others
+        )
+        cls._rejects_unknown = not cls._has_own_loop and rejects_unknown_keys(cls)
 
     @classmethod
     def _has_more_to_check(cls) -> bool:
         """Whether anything is to be done after the fields, even if they all pass."""
-        return bool(cls._cross_checks) or cls._cleans
+        return bool(cls._cross_checks) or cls._cleans or cls._rejects_unknown
 
     def _may_repeat(self) -> bool:
         """Whether it is one of several items, with something that must be unique among them."""
@@ -151,17 +166,18 @@ class AggregateValidationMixin(GatheringSerializer):
             return self._in_new_scope(lambda data: _internal_value(self, data), data)
         if self._walks_fields_itself and not self._is_watching:
             self._watch_fields()
-        scope.is_between_fields = True
+        scope.is_between_fields, scope.attrs = True, None
         try:
             attrs = super().to_internal_value(data)
         except ValidationError as error:
-            is_of_fields = isinstance(error.detail, dict) and isinstance(data, Mapping)
+            errors = without_empty_fields(error.detail)
+            is_of_fields = isinstance(errors, dict) and isinstance(data, Mapping)
             if not (
                 is_of_fields
                 and (scope.failed_fields or self._has_more_to_check() or self._may_repeat())
             ):
                 raise
-            attrs, errors = scope.attrs or {}, error.detail
+            attrs = scope.attrs or {}
         else:
             if not (scope.failed_fields or self._has_more_to_check() or self._may_repeat()):
                 return attrs
@@ -170,40 +186,36 @@ class AggregateValidationMixin(GatheringSerializer):
             scope.is_between_fields = False
         return self._concluded(scope, attrs, errors, data)
 
+    def run_validators(self, value: Any) -> None:
+        scope = self._scope
+        is_concluded = scope is None or scope.passed is not None or self._has_own_loop
+        if scope is not None and not is_concluded and self._has_more_to_check():
+            # The class has a `to_internal_value` that never called ours.
+            self._concluded(scope, value, {}, scope.data)
+        super().run_validators(value)
+
     def _concluded(self, scope: SerializerScope, attrs: Any, errors: Any, data: Any) -> Any:
         """Run the checks of several fields, and raise if any one field has failed."""
         if not self._knows_its_cross_checks:
             self._require_known_fields()
+        errors = without_empty_fields(errors)
         failed = scope.failed_fields | errors.keys()
+        values = values_in(self, attrs, scope.attrs or {})
         if self._may_repeat():
-            repeated = [*repeats(self, self._unique_rules or [], attrs, failed)]
+            repeated = [*repeats(self, self._unique_rules or [], values, failed)]
             scope.placed += tuple(repeated)
             failed |= {failure.path[0] for failure in repeated if failure.path}
-        scope.passed = (attrs, frozenset(failed))
-        for check in self._cross_checks:
-            if failed.isdisjoint(check.fields) and all(
-                self._has(attrs, f, data) for f in check.fields
-            ):
-                scope.cross_check(check, self, attrs)
+        if self._rejects_unknown:
+            scope.placed += tuple(unknown_key_failures(self, data))
+        scope.passed = (values, frozenset(failed))
+        if self._cross_checks:
+            checked = SerializerFields(self, values, failed, data)
+            scope.cross_check(self._cross_checks, checked, self)
         if not failed:
             return attrs  # validate() still runs, and the scope reports the cross-checks with it.
         errors, scope.placed = with_failures(errors, capped(list(scope.placed))), ()
         in_order = {name: errors[name] for name in self.fields if name in errors}
         raise ValidationError(in_order | errors)
-
-    def _has(self, attrs: Any, name: str, data: Any) -> bool:
-        if name not in self.fields:
-            return False
-        if not (
-            field := peek(self.fields, name)
-        ).source_attrs:  # Its values are merged into `attrs`.
-            has_default = field.default is not empty and not getattr(self.root, "partial", False)
-            return has_default or field.get_value(data) is not empty
-        for key in field.source_attrs:
-            if not isinstance(attrs, Mapping) or key not in attrs:
-                return False
-            attrs = attrs[key]
-        return True
 
     def _watch_fields(self) -> None:
         """Wrap the places where users' code runs, and leave DRF's own loop to call them."""
@@ -241,9 +253,10 @@ class AggregateValidationMixin(GatheringSerializer):
         set_value = self.set_value
 
         def remember(attrs: dict[str, Any], keys: list[str], value: Any) -> None:
-            if self._scope is not None:
-                self._scope.attrs = attrs
             set_value(attrs, keys, value)
+            if (scope := self._scope) is not None:
+                scope.attrs = scope.attrs or {}
+                set_value(scope.attrs, keys, value)
 
         vars(self)["set_value"] = remember
 

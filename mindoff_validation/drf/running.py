@@ -9,7 +9,13 @@ from ..reading.current import for_request
 from .compiling.payloads import payload_around
 
 
-def run_in(field: Any, schema: CompiledSchema[Any], data: Any, errors: list[Failure]) -> Any:
+def run_in(
+    field: Any,
+    schema: CompiledSchema[Any],
+    data: Any,
+    errors: list[Failure],
+    instance: object = None,
+) -> Any:
     if "user code" not in schema.program.features:
         return schema.run(data, errors)
     shared = None
@@ -19,6 +25,6 @@ def run_in(field: Any, schema: CompiledSchema[Any], data: Any, errors: list[Fail
     token = siblings.set(shared)
     try:
         with for_request(field.context.get("request"), field.context.get("view")):
-            return schema.run(data, errors)
+            return schema.run(data, errors, instance=instance)
     finally:
         siblings.reset(token)

@@ -17,7 +17,9 @@ from ..failures.interop import failures_of
 from ..failures.text import suggest
 from ..internals.drf import declared_fields
 from ..kit.buffer import capped
+from ..notation.record_fields import RecordFields
 from ..payload import CompiledSchema, PatchMode, compile_schema, merges
+from .checked_fields import instance_of
 from .details import with_failures, with_item_lists
 from .fields import JsonText, display_fields
 from .gathering import ANYONES, SerializerScope
@@ -37,6 +39,7 @@ class SchemaSerializer(GatheringSerializer, _Serializer):
     _hooked: ClassVar[tuple[tuple[Hashable, Hashable], ...]]
     _has_own_loop = True
     merges_patches = False
+    _keeps_whole = False
 
     def __init_subclass__(cls, **kwargs: Any) -> None:
         super().__init_subclass__(**kwargs)
@@ -50,7 +53,9 @@ class SchemaSerializer(GatheringSerializer, _Serializer):
                 f"{cls.__name__}.Meta.schema must describe an object. For a list, use many=True."
             )
         keys = {field.name: str(field.key) for field in record.fields}
-        cls._record, cls.merges_patches = record, merges(getattr(meta, "patch_mode", "basic"))
+        patch_mode = getattr(meta, "patch_mode", "basic")
+        cls._record, cls.merges_patches = record, merges(patch_mode)
+        cls._keeps_whole = patch_mode == "whole"
         cls._write_only = frozenset(
             name if name in record.by_key else keys.get(name, name)
             for name in getattr(meta, "write_only_fields", ())
@@ -73,6 +78,7 @@ class SchemaSerializer(GatheringSerializer, _Serializer):
             raise SchemaError(f"{type(self).__name__} needs `class Meta: schema = ...`.")
         if patch_mode is not None:
             self.merges_patches = merges(patch_mode)
+            self._keeps_whole = patch_mode == "whole"
         super().__init__(*args, **kwargs)
 
     @property
@@ -83,7 +89,7 @@ class SchemaSerializer(GatheringSerializer, _Serializer):
             owner = owner.parent
             if isinstance(owner, _LISTS) and owner.parent is not None:
                 return False
-        return bool(getattr(self.root, "partial", False))
+        return not self._keeps_whole and bool(getattr(self.root, "partial", False))
 
     def to_internal_value(self, data: Any) -> Any:
         scope = self._scope
@@ -98,7 +104,8 @@ class SchemaSerializer(GatheringSerializer, _Serializer):
             data = read_form(data, schema.tree, schema.options, True)
             schema = schema.variant(text=True)
         errors: list[Failure] = []
-        attrs = self._as_attrs(run_in(self, schema, data, errors))
+        instance = instance_of(self) if schema.options.partial else None
+        attrs = self._as_attrs(run_in(self, schema, data, errors, instance))
         if errors or self._hooked or self._cross_checks:
             self._finish(scope, attrs, settled(errors), data)
         return attrs
@@ -121,9 +128,16 @@ class SchemaSerializer(GatheringSerializer, _Serializer):
                 if name in attrs:
                     self._call_hook(scope, attrs, key, name)
             self._drop(attrs, scope.failed_fields)
-            for check in self._cross_checks:
-                if all(name in attrs for name in check.fields):
-                    scope.cross_check(check, self, attrs)
+            if self._cross_checks and (sent := self._record.as_dict(data)) is not None:
+                fields = RecordFields(
+                    self._record,
+                    attrs,
+                    sent,
+                    failed | scope.failed_fields,
+                    is_partial=self._is_partial,
+                    instance=instance_of(self),
+                )
+                scope.cross_check(self._cross_checks, fields, self)
         if failures or scope.failed_fields:
             failures, scope.placed = capped([*failures, *scope.placed]), ()
             errors = with_item_lists(with_failures({}, failures), data)
@@ -141,10 +155,10 @@ class SchemaSerializer(GatheringSerializer, _Serializer):
         try:
             hook = getattr(self, f"validate_{name}")
             attrs[name] = scope.call_for_field(key, hook, attrs[name], is_hook=True)
-        except ANYONES as error:
-            scope.place(key, failures_of(error) or [], is_hook=False)
         except SkipField:
             del attrs[name]
+        except ANYONES as error:
+            scope.place(key, failures_of(error) or [], is_hook=False)
 
     def _read_only_defaults(self) -> dict[str, Any]:
         # DRF's own builds every field, so it is asked only if it has something to give.

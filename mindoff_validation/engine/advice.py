@@ -16,7 +16,7 @@ logger = logging.getLogger("mindoff_validation")
 def warn_developer(message: str) -> None:
     """Give a SchemaWarning that points at the nearest line outside this package."""
     frame, level = inspect.currentframe(), 1
-    while frame and (_is_in_package(frame) or _is_generated(frame)):
+    while frame and (_is_in_package(frame) or _is_generated(frame) or _is_plumbing(frame)):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, SchemaWarning, stacklevel=level)
 
@@ -40,6 +40,10 @@ def log_hidden_error(error: Exception, path: Path) -> None:
 
 def _is_in_package(frame: FrameType) -> bool:
     return str(frame.f_globals.get("__name__")).startswith("mindoff_validation.")
+
+
+def _is_plumbing(frame: FrameType) -> bool:
+    return frame.f_globals.get("__name__") in ("contextlib", "functools")
 
 
 def _is_generated(frame: FrameType) -> bool:

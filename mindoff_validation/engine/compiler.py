@@ -60,8 +60,11 @@ class Program:
         self._validate = loaded(self.source, writer.namespace)
         self.check: Callable[..., Any] = self.run if self.features else self._validate
 
-    def run(self, data: Any, errors: list[Failure], context: Any = None) -> Any:
+    def run(
+        self, data: Any, errors: list[Failure], context: Any = None, instance: Any = None
+    ) -> Any:
         run = Run()
+        run.instance = instance
         run.limit, run.context = sys.getrecursionlimit() // _FRAMES_PER_LEVEL, context
         if self._tree:
             run.subject = (self._tree, data)

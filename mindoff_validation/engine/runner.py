@@ -52,13 +52,23 @@ class Runner(Generic[T_co]):
         return variant
 
     def run(
-        self, data: Any, errors: list[Failure], context: Any = None, is_body: bool | None = None
+        self,
+        data: Any,
+        errors: list[Failure],
+        context: Any = None,
+        is_body: bool | None = None,
+        instance: object = None,
     ) -> Any:
-        """The cleaned data. If `errors` grows, it is incomplete, and they need `settled`."""
+        """The cleaned data. If `errors` grows, it is incomplete, and they need `settled`.
+
+        `instance` is what the data updates. Cross-checks read unsent fields from it.
+        """
         if type(data) is not dict and isinstance(data, MultiValueDict):
             data = read_form(data, self.tree, self.options, is_body)
             self = self.variant(text=True)
         if self.max_depth is not None and (path := too_deep_at(data, self.max_depth)) is not None:
             errors.append(because("depth", _TOO_DEEP, limit=self.max_depth).at(*path))
             return None
+        if instance is not None:
+            return self.program.run(data, errors, context, instance)
         return self._check(data, errors, context)

@@ -23,6 +23,7 @@ class Run(Buffer):
     limit = 0  # Of recursion. -1 once it was passed, so that the run unwinds at once.
     path: Path = ()
     context: Any = None
+    instance: object = None  # What the data updates.
     subject: tuple[Any, Any] | None = None  # The tree and the data, for nodes that look ahead.
     has_remainders = False
     batches: dict[Any, Any] | None = None

@@ -1,60 +1,211 @@
 """`@cross_check`: a check of several fields that does not wait for all the others to pass."""
 
-from collections.abc import Callable, Collection
-from typing import Any, TypeVar, cast
+import inspect
+import warnings
+from collections.abc import Callable, Collection, Mapping
+from types import MethodType
+from typing import Any, NoReturn, TypeVar, cast
 
-from ..errors import SchemaError
+from ..errors import SchemaError, SchemaWarning
 from ..failures.text import suggest
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-
+_HOSTS = (
+    "Put it on a serializer, form, formset or model with our mixin, "
+    "or on a dataclass or annotated class."
+)
 # By name, so that a form does not import DRF.
 _FIXES = {
-    ("rest_framework.serializers", "BaseSerializer"): (
+    "rest_framework.serializers.ListSerializer": "Put it on the serializer of the items.",
+    "rest_framework.serializers.Serializer": (
         "Add AggregateValidationMixin before the serializer's other bases."
     ),
-    ("django.forms.forms", "BaseForm"): "Add AggregateFormMixin before the form's other bases.",
-    ("django.db.models.base", "Model"): "On a model, write the check in clean().",
+    "django.forms.forms.BaseForm": "Add AggregateFormMixin before the form's other bases.",
+    "django.forms.formsets.BaseFormSet": "Add AggregateFormMixin before the formset's other bases.",
+    "django.db.models.base.Model": "Add AggregateModelMixin before the model's other bases.",
+    "pydantic.main.BaseModel": "Use pydantic's @model_validator, or a dataclass.",
 }
+_LIBRARIES = ("builtins", "django", "enum", "pydantic", "rest_framework")
+
+
+class RunsCrossChecks:
+    """The base of each mixin that runs the cross-checks of its class."""
+
+    _cross_checks: tuple["CrossCheck", ...] = ()
+
+    def __init_subclass__(cls, **kwargs: Any) -> None:
+        super().__init_subclass__(**kwargs)
+        cls._cross_checks = cross_checks_of(cls)
 
 
 class CrossCheck:
-    def __init__(self, method: Callable[..., Any], fields: tuple[str, ...]) -> None:
-        self.method, self.fields = method, fields
+    """What `@cross_check` leaves on a class. On an instance, it is the plain method."""
+
+    def __init__(
+        self, method: Callable[..., Any], fields: tuple[str, ...], allow_absent: bool = False
+    ) -> None:
+        self.method = method
+        self.fields = fields
+        self.allow_absent = allow_absent
+        self.name: str = getattr(method, "__name__", "invalid")
+        self._has_warned = False
 
     def __set_name__(self, owner: type, name: str) -> None:
-        for base in () if hasattr(owner, "_cross_checks") else owner.__mro__:
-            if fix := _FIXES.get((base.__module__, base.__name__)):
-                raise SchemaError(
-                    f"{owner.__name__}.{name} is a @cross_check, which would never run. {fix}"
-                )
+        self.name = name
+        require_host(owner, name)
+        if not issubclass(owner, RunsCrossChecks):
+            _SubclassGuard.put_on(owner)
 
     def __get__(self, instance: object, owner: type | None = None) -> Any:
-        return self if instance is None else self.method.__get__(instance, owner)
+        if instance is None:
+            return self
+        if isinstance(self.method, staticmethod | classmethod):
+            return self.method.__get__(instance, owner)
+        return MethodType(self.method, instance)
+
+    def __call__(self, *args: object, **kwargs: object) -> NoReturn:
+        raise SchemaError(self.misplaced)
+
+    @property
+    def misplaced(self) -> str:
+        """What to say when it stands anywhere but on a class that runs it."""
+        return f"{self.name} is a @cross_check, which would never run here. {_HOSTS}"
 
     def require_known(self, owner: type, known: Collection[Any]) -> None:
+        """Raise SchemaError if it names something that is not among the `known` fields."""
         for name in self.fields:
             if name not in known:
                 raise SchemaError(
-                    f"@cross_check on {owner.__name__}.{self.method.__name__} names {name!r}, "
+                    f"@cross_check on {owner.__name__}.{self.name} names {name!r}, "
                     f"which is not a field. {suggest(name, known)}"
                 )
 
+    def passes(self, owner: object, values: object) -> bool:
+        """Call the method, and read its result."""
+        result = self.__get__(owner, type(owner))(values)
+        if isinstance(result, bool):
+            return result
+        if result is None or result is values or isinstance(result, Mapping):
+            return True
+        if inspect.isawaitable(result) or inspect.isgenerator(result):
+            getattr(result, "close", bool)()
+            raise SchemaError(f"{self.name} gave a {type(result).__name__}, which has not run.")
+        if not self._has_warned:
+            # Such as `return attrs.get("email") or attrs.get("phone")`, whose None would pass.
+            message = (
+                f"The @cross_check {self.name} returned a {type(result).__name__}. "
+                "Return True or False, as with bool(...): None counts as a pass."
+            )
+            warnings.warn(message, SchemaWarning, stacklevel=2)
+            self._has_warned = True
+        return bool(result)
 
-def cross_check(*fields: str) -> Callable[[F], F]:
-    """Run a method `(self, attrs)` whenever the named fields are present and have passed."""
+
+def cross_check(*fields: str, allow_absent: bool = False) -> Callable[[F], F]:
+    """Run a method `(self, attrs)` once the named fields have passed, whatever the others do.
+
+    The method fails by an `ensure_*`, by raising a validation error, or by returning False.
+    In an update it runs if any named field was sent, and the others come from the instance.
+
+    Args:
+        *fields: The names of the fields that it reads.
+        allow_absent: Run it although a named field has no value.
+
+    Raises:
+        SchemaError: The method is on a class that would never run it, or names no field.
+    """
     if not fields or not all(isinstance(field, str) for field in fields):
         raise SchemaError('cross_check takes field names: @cross_check("starts", "ends").')
 
     def mark(method: F) -> F:
-        return cast(F, CrossCheck(method, fields))
+        _require_plain_method(method)
+        return cast(F, CrossCheck(method, fields, allow_absent))
 
     return mark
 
 
+def _require_plain_method(method: object) -> None:
+    if isinstance(method, CrossCheck):
+        raise SchemaError(f"{method.name} has @cross_check twice. Name all its fields in one.")
+    if isinstance(method, type) or not (callable(method) or isinstance(method, classmethod)):
+        raise SchemaError("@cross_check goes on a method, as in `def in_order(self, attrs)`.")
+    function = getattr(method, "__func__", method)
+    lazy_kinds = (
+        inspect.iscoroutinefunction,
+        inspect.isgeneratorfunction,
+        inspect.isasyncgenfunction,
+    )
+    if any(is_lazy(function) for is_lazy in lazy_kinds):
+        raise SchemaError("A @cross_check cannot be async or yield, as its body would never run.")
+
+
+def require_host(cls: type, name: str) -> None:
+    """Raise SchemaError if `cls` is of a kind whose cross-check `name` nothing would run."""
+    bases = [f"{base.__module__}.{base.__name__}" for base in cls.__mro__[1:-1]]
+    is_list = "rest_framework.serializers.ListSerializer" in bases
+    if issubclass(cls, RunsCrossChecks) and not is_list:
+        return
+    if any(base.partition(".")[0] in _LIBRARIES for base in bases):
+        fix = next((_FIXES[base] for base in bases if base in _FIXES), _HOSTS)
+        raise SchemaError(f"{cls.__name__}.{name} is a @cross_check, which would never run. {fix}")
+
+
+class _SubclassGuard:
+    """The `__init_subclass__` of a plain class that lends its cross-checks to others."""
+
+    def __init__(self, owner: type, replaced: Any) -> None:
+        self._owner: Any = owner
+        self._replaced = replaced
+
+    @classmethod
+    def put_on(cls, owner: type) -> None:
+        replaced = vars(owner).get("__init_subclass__")
+        if isinstance(replaced, cls):
+            replaced = replaced._replaced
+        setattr(owner, "__init_subclass__", cls(owner, replaced))  # noqa: B010
+
+    def __get__(self, instance: object, subclass: Any) -> Callable[..., None]:
+        def init_subclass(**kwargs: Any) -> None:
+            if self._replaced is None:
+                super(self._owner, subclass).__init_subclass__(**kwargs)
+            else:
+                self._replaced.__get__(None, subclass)(**kwargs)
+            for name, member in _members(subclass).items():
+                if isinstance(member, CrossCheck):
+                    require_host(subclass, name)
+
+        return init_subclass
+
+
+def _members(cls: type) -> dict[str, Any]:
+    return {name: member for base in reversed(cls.__mro__) for name, member in vars(base).items()}
+
+
+def cross_checks_run_by(cls: type) -> tuple[CrossCheck, ...]:
+    """Those of a class with one of our mixins. Any other class runs none by itself."""
+    return cls._cross_checks if issubclass(cls, RunsCrossChecks) else ()
+
+
 def cross_checks_of(cls: type) -> tuple[CrossCheck, ...]:
-    members = {
-        name: member for base in reversed(cls.__mro__) for name, member in vars(base).items()
-    }
-    return tuple(member for member in members.values() if isinstance(member, CrossCheck))
+    """The cross-checks of a class, those of its bases first. One that is hidden is reported."""
+    checks = []
+    for name, member in _members(cls).items():
+        if isinstance(member, CrossCheck):
+            checks.append(member)
+        elif isinstance(member, staticmethod | classmethod) or inspect.isfunction(member):
+            _report_hidden(cls, name, member)
+    return tuple(checks)
+
+
+def _report_hidden(cls: type, name: str, method: Any) -> None:
+    place = f"{cls.__name__}.{name}"
+    if isinstance(inspect.unwrap(method), CrossCheck):
+        raise SchemaError(f"{place} would never run. Put @cross_check above its other decorators.")
+    inherited = (vars(base).get(name) for base in cls.__mro__[1:])
+    if name in vars(cls) and any(isinstance(each, CrossCheck) for each in inherited):
+        message = (
+            f"{place} overrides a @cross_check, so neither runs. "
+            f"Repeat the decorator, or write `{name} = None` to drop the check."
+        )
+        warnings.warn(message, SchemaWarning, stacklevel=2)

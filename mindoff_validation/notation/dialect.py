@@ -1,10 +1,12 @@
 """What plain values and Python's types mean, unless a notation says otherwise."""
 
+import dataclasses
 import typing
 from dataclasses import replace
 from typing import Any
 
 from ..engine.nodes import Node, Sequence
+from ..kit.cross_checks import RunsCrossChecks, cross_checks_of
 from . import generics, python_types, standard_classes
 from .foreign import foreign_node
 from .translator import Translator
@@ -31,9 +33,17 @@ class Dialect:
             for member in tr.embedded_in_class(cls):
                 if node := member.owner_node(annotation, tr):
                     return node
+            self._refuse_cross_checks(cls, tr)
         if standard_classes.is_standard(annotation):
             return standard_classes.translate(annotation, replace(tr, dialect=PLAIN))
         return python_types.translate(annotation, tr)
+
+    def _refuse_cross_checks(self, cls: type, tr: Translator) -> None:
+        """Of the classes that are left, only a dataclass has its fields read and its checks run."""
+        if dataclasses.is_dataclass(cls) or issubclass(cls, RunsCrossChecks):
+            return
+        for check in cross_checks_of(cls):
+            raise tr.error(f"{cls.__name__}.{check.misplaced}")
 
     def collection(self, definition: Any, tr: Translator) -> Node:
         if not isinstance(definition, list) or len(definition) != 1:

@@ -6,6 +6,9 @@ from typing import Any
 
 from ..engine.nodes import Default, Field, Instance, Node
 from ..engine.nodes.named_tuples import NamedItems, TupleRecord
+from ..engine.values import MISSING
+from .class_checks import with_checks
+from .defaults import moved_into_annotation
 from .generics import key_of, unsubscripted
 from .hints import hints_of, is_typed_dict, signature_of
 from .qualifiers import is_required
@@ -45,7 +48,7 @@ def _named_tuple(cls: Any, hints: dict[str, Any], tr: Translator) -> Node:
     fields = []
     for name in cls._fields:
         declared = dataclasses.field(default=cls._field_defaults.get(name, dataclasses.MISSING))
-        fields.append(_with_default(tr.field(name, hints.get(name, Any)), declared))
+        fields.append(_field(name, hints.get(name, Any), declared, tr))
     record = tr.record_of(fields)
     return NamedItems(
         TupleRecord(record.fields, (), record.unknown, cls=cls, name=cls.__name__), cls
@@ -54,7 +57,7 @@ def _named_tuple(cls: Any, hints: dict[str, Any], tr: Translator) -> Node:
 
 def _dataclass(cls: Any, hints: dict[str, Any], tr: Translator) -> Node:
     declared = [f for f in cls.__dataclass_fields__.values() if f.init and f.name in hints]
-    fields = [_with_default(tr.field(f.name, hints[f.name]), f) for f in declared]
+    fields = [_field(f.name, hints[f.name], f, tr) for f in declared]
     parameters = signature_of(cls).parameters.values()
     positional = [p.name for p in parameters if p.kind is p.POSITIONAL_OR_KEYWORD]
     generated = getattr(cls.__init__, "__code__", None)
@@ -67,7 +70,20 @@ def _dataclass(cls: Any, hints: dict[str, Any], tr: Translator) -> Node:
     is_direct = positional == [f.name for f in declared] and not any(f.dependency for f in fields)
     shortcut: Any = "positional" if is_direct and not runs_user_code else None
     record = tr.record_of(fields, cls=cls, name=cls.__name__)
-    return Instance(record, cls, lambda values: cls(**values), shortcut, runs_user_code)
+    node = Instance(record, cls, lambda values: cls(**values), shortcut, runs_user_code)
+    return with_checks(node)
+
+
+def _field(name: str, hint: Any, declared: "dataclasses.Field[Any]", tr: Translator) -> Field:
+    if moved := moved_into_annotation(hint, declared.default):
+        hint = moved.annotation
+        if moved.factory:
+            declared = dataclasses.field(default_factory=moved.factory)
+        elif moved.default is MISSING:
+            declared = dataclasses.field()
+        else:
+            declared = dataclasses.field(default=moved.default)
+    return _with_default(tr.field(name, hint), declared)
 
 
 def _with_default(field: Field, declared: "dataclasses.Field[Any]") -> Field:

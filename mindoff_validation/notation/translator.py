@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 from types import NoneType, UnionType
 from typing import Any, ClassVar, Protocol, Self
 
+from ..engine.advice import warn_developer
 from ..engine.converters import kinds
 from ..engine.nodes import (
     Anything,
@@ -26,6 +27,7 @@ from ..engine.writer import Unknown
 from ..errors import SchemaError
 from ..failures.paths import Path, field_text
 from ..failures.wording import UserText
+from ..kit.cross_checks import CrossCheck
 from . import generics, metadata
 from .constants import as_input, is_self_contained
 from .dependencies import by_sibling_key, linked
@@ -49,6 +51,14 @@ class Embedded:
 
     def __deepcopy__(self, memo: object) -> Self:
         return self  # Immutable, and Django and DRF copy their fields' arguments freely.
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: Callable[[Any], Any]) -> Any:
+        """pydantic calls this for what it finds in `Annotated`, and would otherwise skip it."""
+        warn_developer(
+            f"pydantic does not run {type(self).__name__}(...). "
+            "Use pydantic's own constraints in its model, or make the class a dataclass."
+        )
+        return handler(source)
 
     def adjust(self, field: Field, tr: "Translator") -> Field:
         """Add what this says about the key that it stands under."""
@@ -130,6 +140,8 @@ class Translator:
         return SchemaError(message, self.path)
 
     def node(self, definition: Any) -> Node:
+        if isinstance(definition, CrossCheck):
+            raise self.error(definition.misplaced)
         definition = self.dialect.read(definition, self)
         if isinstance(definition, type) and issubclass(definition, Embedded):
             definition = self._instantiated(definition)
@@ -282,6 +294,8 @@ class Translator:
         return replace(field, required=False, default=Default(default, None, default is not None))
 
     def synchronous(self, function: Any) -> Any:
+        if isinstance(function, CrossCheck):
+            raise self.error(function.misplaced)
         if not callable(function):
             raise self.error(f"Expected a function, not a value of type {type(function).__name__}.")
         if inspect.iscoroutinefunction(function):

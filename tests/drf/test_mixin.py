@@ -7,6 +7,8 @@ from rest_framework.test import APIRequestFactory
 from mindoff_validation import mo_validation_kit as kit
 from mindoff_validation.drf import AggregateValidationMixin, cross_check, exception_handler
 
+from ..conftest import faults_of
+
 
 def is_even(value):
     kit.ensure(value % 2 == 0, msg="odd")
@@ -112,8 +114,9 @@ def test_data_of_the_wrong_shape(data):
     assert [field for field, *_ in on_the_wire(Booking(data=data))] == [None]
 
 
-def test_a_partial_update_skips_a_cross_check_on_an_absent_field():
-    assert Booking(data={"ends": 0}, partial=True).is_valid()
+def test_a_partial_update_without_an_instance_must_send_what_a_cross_check_reads():
+    assert faults_of(Booking(data={"ends": 0}, partial=True)) == [("starts", "required")]
+    assert Booking(data={"name": "Ada"}, partial=True).is_valid()
 
 
 def test_the_callers_buffer_is_untouched():
@@ -194,7 +197,7 @@ def test_a_cross_check_waits_for_a_field_whose_source_is_the_whole_object():
         def fits(self, attrs):
             kit.ensure_lesser(attrs["x"], attrs["width"])
 
-    assert Shape(data={"width": 3}, partial=True).is_valid()
+    assert faults_of(Shape(data={"width": 3}, partial=True)) == [("point", "required")]
     assert not Shape(data={"width": 3, "point": {"x": 4}}, partial=True).is_valid()
 
 

@@ -132,7 +132,7 @@ def _record(self: Any, data: Any) -> Any:
         if opened:
             opened.close()
     if scope is not None:
-        scope.attrs = values
+        scope.attrs = dict(values)
     if errors:
         raise ValidationError(errors) if visit.plan.runs_user_code else as_error(errors)
     return values

@@ -6,7 +6,7 @@ from .calls import Call, Delegate
 from .combinators import Chain, Nullable, Ref, Worded, chain
 from .constraints import Constraint, Matches, OneOf, Predicate, Unique
 from .fields import Blank, Default, Dependency, Field
-from .instances import Instance, Verifier
+from .instances import Instance
 from .records import Record
 from .scalars import Scalar
 from .sequences import Fixed, Sequence
@@ -37,7 +37,6 @@ __all__ = [
     "Sequence",
     "Union",
     "Unique",
-    "Verifier",
     "Worded",
     "chain",
     "features_of",

@@ -2,25 +2,28 @@
 
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, Protocol
 
 from ...failures import Failure
+from ..advice import warn_developer
 from ..reasons import INVALID
 from ..writer import Place, Writer
 from .base import Document, JsonSchema, Node
-from .calls import Call
 from .records import Record
 
 
-class Verifier(NamedTuple):
-    """A check of the whole object. It runs unless one of `needs` failed; None means any key."""
+class ObjectChecks(Protocol):
+    """The methods of a class that check several of its fields."""
 
-    name: str
-    call: Call
-    needs: frozenset[Hashable] | None
+    def emit_fields(
+        self, w: Writer, data: str, values: list[tuple[str, str]], failed: str, at: Place
+    ) -> str:
+        """Put what the checks need to know of the fields in a variable, and return its name."""
 
-    def applies(self, failed: set[Hashable]) -> bool:
-        return not failed if self.needs is None else self.needs.isdisjoint(failed)
+    def emit(self, w: Writer, fields: str, built: str, at: Place) -> None:
+        """Run the checks. `built` holds the object, or a dict if there is none."""
+
+    def children(self) -> Iterable[Node]: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +37,7 @@ class Instance(Node):
     shortcut: Literal["positional", "attributes"] | None = None
     runs_user_code: bool = False
     salvage: Callable[[dict[Any, Any]], Any] | None = None  # Builds from the fields that passed.
-    verifiers: tuple[Verifier, ...] = ()
+    checks: ObjectChecks | None = None
 
     is_compound = drops_keys = gives_object = True
 
@@ -42,20 +45,27 @@ class Instance(Node):
         mark = w.mark()
         with self.record.checking(w, var, at) as values:
             failed = f"{w.use(failed_keys)}({w.errors}, {mark}, {len(at)})"
-            if self.verifiers:
-                failed = w.assign("failed", failed)
+            fields = self.checks.emit_fields(w, var, values, failed, at) if self.checks else ""
             if w.options.partial:
-                self._emit_partial(w, values, failed, var, at)
-                return
-            with w.block(f"if {w.passed_since(mark)}:"):
-                self._emit_build(w, values, var, at)
-            with w.block("else:"):
+                self._warn_of_post_init()
                 self.record.emit_dict(w, values, var, at)
-                if self.salvage:
-                    w.line(f"{var} = {w.bind('salvage', self.salvaged)}({var}, {failed})")
-            if self.verifiers:
-                with w.block(f"if isinstance({var}, {w.bind('cls', self.cls)}):"):
-                    self._emit_verifiers(w, failed, var, at)
+            else:
+                with w.block(f"if {w.passed_since(mark)}:"):
+                    self._emit_build(w, values, var, at)
+                with w.block("else:"):
+                    self.record.emit_dict(w, values, var, at)
+                    if self.salvage:
+                        w.line(f"{var} = {w.bind('salvage', self.salvaged)}({var}, {failed})")
+            if self.checks:
+                self.checks.emit(w, fields, var, at)
+
+    def _warn_of_post_init(self) -> None:
+        if hasattr(self.cls, "__post_init__"):
+            message = (
+                f"{self.cls.__name__}.__post_init__ does not run in a partial update, which gives "
+                "a dict. Move its checks to a @cross_check, or validate the object whole."
+            )
+            warn_developer(message)
 
     def _emit_build(self, w: Writer, values: list[tuple[str, str]], var: str, at: Place) -> None:
         if self.shortcut == "attributes":
@@ -70,28 +80,11 @@ class Instance(Node):
             with w.guarding(INVALID, at):
                 w.line(f"{var} = {w.bind('build', self.built)}({var})")
 
-    def _emit_partial(
-        self, w: Writer, values: list[tuple[str, str]], failed: str, var: str, at: Place
-    ) -> None:
-        self.record.emit_dict(w, values, var, at)
-        if self.verifiers:
-            w.line(f"{failed} |= {w.bind('absent', self.absent_keys)}({var})")
-            subject = w.assign("subject", f"{w.bind('salvage', self.salvaged)}({var}, {failed})")
-            self._emit_verifiers(w, failed, subject, at)
-
-    def _emit_verifiers(self, w: Writer, failed: str, var: str, at: Place) -> None:
-        for verifier in self.verifiers:
-            with w.block(f"if {w.bind('applies', verifier.applies)}({failed}):"):
-                w.node(verifier.call, var, (*at, w.bind("method", verifier.name)))
-
     def built(self, values: dict[Any, Any]) -> Any:
         for field in self.record.fields:
             if field.dependency and field.name not in values:  # Ruled out by its sibling.
                 values[field.name] = field.stand_in()
         return self.build(values)
-
-    def absent_keys(self, values: dict[Any, Any]) -> set[Hashable]:
-        return {field.key for field in self.record.fields if field.name not in values}
 
     def salvaged(self, values: dict[Any, Any], failed: set[Hashable]) -> Any:
         assert self.salvage is not None
@@ -107,9 +100,11 @@ class Instance(Node):
         return self.record.describe(document)
 
     def children(self) -> Iterable[Node]:
-        return (*self.record.children(), *(verifier.call for verifier in self.verifiers))
+        return (*self.record.children(), *(self.checks.children() if self.checks else ()))
 
     def features(self) -> Iterable[str]:
+        if self.checks:
+            return "user code", "paths"
         return ("user code",) if self.runs_user_code else ()
 
     def wrapped(self) -> Node:

@@ -1,16 +1,12 @@
-from collections.abc import Iterator
 from typing import Any
 
-from django.conf import settings
 from django.core.management.base import BaseCommand, CommandError, CommandParser
-from django.urls import get_resolver
-from django.utils.module_loading import autodiscover_modules, import_string
+from django.utils.module_loading import import_string
 from rest_framework.serializers import Serializer
 
 from ...drf.compiling.report import report_on
+from ...drf.discovery import SerializerClass, dotted_path, project_serializers
 from ...failures.text import one_line, suggest
-
-_LIBRARIES = ("rest_framework.", "mindoff_validation.", "drf_spectacular.")
 
 
 class Command(BaseCommand):
@@ -23,12 +19,12 @@ class Command(BaseCommand):
         )
 
     def handle(self, *args: Any, **options: Any) -> None:
-        known = _project_serializers()
+        known = project_serializers()
         chosen = [cls for name in options["classes"] for cls in _named(name, known)]
         mistakes = 0
         for cls in chosen or known:
             report = report_on(cls)
-            self.stdout.write(f"{_path(cls)}: {report.verdict}")
+            self.stdout.write(f"{dotted_path(cls)}: {report.verdict}")
             width = max((len(field.name) for field in report.fields), default=0)
             for name, verdict, why in report.fields:
                 self.stdout.write(one_line(f"  {name:{width}}  {verdict}{why and ': '}{why}"))
@@ -39,26 +35,8 @@ class Command(BaseCommand):
             raise CommandError(f"{mistakes} @cross_check(s) name something that is not a field.")
 
 
-def _path(cls: type) -> str:
-    return f"{cls.__module__}.{cls.__qualname__}"
-
-
-def _subclasses(cls: Any) -> Iterator[type]:
-    for subclass in cls.__subclasses__():
-        yield subclass
-        yield from _subclasses(subclass)
-
-
-def _project_serializers() -> list[type]:
-    autodiscover_modules("serializers")
-    if getattr(settings, "ROOT_URLCONF", None):
-        get_resolver().url_patterns  # noqa: B018 (the views import the rest)
-    found = {cls for cls in _subclasses(Serializer) if not cls.__module__.startswith(_LIBRARIES)}
-    return sorted(found, key=_path)
-
-
-def _named(name: str, known: list[type]) -> list[type]:
-    if matches := [cls for cls in known if name in (cls.__name__, _path(cls))]:
+def _named(name: str, known: list[SerializerClass]) -> list[SerializerClass]:
+    if matches := [cls for cls in known if name in (cls.__name__, dotted_path(cls))]:
         return matches
     try:
         cls = import_string(name)

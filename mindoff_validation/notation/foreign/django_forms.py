@@ -48,6 +48,7 @@ class FormNode(Foreign):
             form.prefix = None
             entries.fill(data, form.fields)  # Its __init__ may have added some.
         if options.partial:
+            form._is_partial = True  # For the cross-checks of our mixin.
             form.fields = {n: f for n, f in form.fields.items() if _was_sent(form, n, data)}
         if not form.is_valid():
             found = failures_of(ValidationError(form.errors.as_data())) or []

@@ -1,0 +1,1 @@
+"""What `AggregateFormMixin` does while a form or a formset is cleaned."""

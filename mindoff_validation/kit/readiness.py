@@ -1,0 +1,166 @@
+"""The one place that decides whether a check of several fields runs, and with which values.
+
+A serializer, form, model or schema class only says where each of its values comes from.
+"""
+
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from enum import Enum, auto
+from functools import partial
+from typing import Any, NamedTuple
+
+from ..errors import MindoffValidationError
+from ..failures import INVALID_PAYLOAD, Failure
+from ..failures.paths import Path, field_text
+from ..failures.wording import Message, gettext_noop, joined
+from .cross_checks import CrossCheck
+from .scopes import gathering
+
+_INVALID = Message(gettext_noop("is not valid"))
+_INVALID_TOGETHER = gettext_noop("these are not valid together: %(fields)s")
+_REQUIRED_TOGETHER = gettext_noop("is required together with %(values)s")
+
+
+class Origin(Enum):
+    """Where a field's value comes from, or why it has none."""
+
+    SENT = auto()  # It was sent, and has passed.
+    DEFAULT = auto()
+    INSTANCE = auto()  # An update leaves it as it is.
+    ABSENT = auto()  # It has no value, and will have none.
+    UNKNOWN = auto()  # A partial update left it out, and there is no instance to ask.
+    FAILED = auto()
+
+
+class FieldState(NamedTuple):
+    origin: Origin
+    value: Any = None
+    unknown_parts: tuple[Path, ...] = ()  # What a partial update left out inside the value.
+
+    @property
+    def has_value(self) -> bool:
+        return self.origin in (Origin.SENT, Origin.DEFAULT, Origin.INSTANCE)
+
+    @property
+    def is_unsent_none(self) -> bool:
+        return self.origin is Origin.INSTANCE and self.value is None
+
+
+class Host:
+    """The fields of one object, once each has been validated by itself."""
+
+    is_partial = False
+    values: Mapping[Any, Any]  # Those that have passed, as a check gets them.
+
+    def state_of(self, name: str) -> FieldState:
+        raise NotImplementedError
+
+    def key_of(self, name: str) -> Hashable:
+        """The client's name for a field."""
+        return name
+
+    def values_with(self, states: Mapping[str, FieldState]) -> Mapping[Any, Any]:
+        """`values`, or a copy of it that also has those from elsewhere."""
+        more = {
+            name: state.value
+            for name, state in states.items()
+            if name not in self.values or self.values[name] is not state.value
+        }
+        return {**self.values, **more} if more else self.values
+
+
+class Readiness(NamedTuple):
+    """Whether a check runs. If it cannot, `demands` ask the client for what it lacks."""
+
+    runs: bool
+    states: Mapping[str, FieldState]
+    demands: tuple[Failure, ...] = ()
+
+
+def readiness(host: Host, names: Iterable[str], allow_absent: bool) -> Readiness:
+    """Decide for a check that reads the fields of these names."""
+    states = {name: host.state_of(name) for name in names}
+    origins = {state.origin for state in states.values()}
+    is_untouched = host.is_partial and Origin.SENT not in origins
+    if Origin.FAILED in origins or is_untouched:
+        return Readiness(False, states)
+    if not allow_absent and (Origin.ABSENT in origins or origins == {Origin.INSTANCE}):
+        return Readiness(False, states)
+    demands = tuple(_demands(host, states, allow_absent))
+    return Readiness(not demands, states, demands)
+
+
+def _demands(host: Host, states: Mapping[str, FieldState], allow_absent: bool) -> Iterator[Failure]:
+    lacking: list[Path] = []
+    for name, state in states.items():
+        if state.origin is Origin.UNKNOWN and not allow_absent:
+            lacking.append((host.key_of(name),))
+        lacking += [(host.key_of(name), *part) for part in state.unknown_parts]
+    if lacking:
+        sent = [name for name, state in states.items() if state.origin is Origin.SENT]
+        message = Message(_REQUIRED_TOGETHER, values=_listed(host, sent))
+        yield from (Failure(path, "required", message) for path in lacking)
+
+
+def _listed(host: Host, names: Iterable[str]) -> str:
+    return joined(field_text((host.key_of(name),)) or "" for name in names)
+
+
+def due_steps(
+    checks: Iterable[CrossCheck], host: Host, owner: object
+) -> Iterator[Callable[[], None]]:
+    """A function for each check that is due. It gathers its failures, or raises them."""
+    demanded: set[Path] = set()
+    for check in checks:
+        ready = readiness(host, check.fields, check.allow_absent)
+        if ready.runs:
+            yield partial(_run, check, host, owner, ready.states)
+        elif demands := [each for each in ready.demands if each.path not in demanded]:
+            demanded.update(each.path for each in demands)
+            yield partial(_raise, demands)
+
+
+def _run(check: CrossCheck, host: Host, owner: object, states: Mapping[str, FieldState]) -> None:
+    given = {
+        name: state
+        for name, state in states.items()
+        if state.has_value and not (check.allow_absent and state.is_unsent_none)
+    }
+    step = partial(judge, check, host, owner, host.values_with(given))
+    if any(state.is_unsent_none for state in given.values()):
+        _run_with_stored_none(step)
+    else:
+        step()
+
+
+def judge(check: CrossCheck, host: Host, owner: object, values: object) -> None:
+    """Call the check, and raise a failure if it returns False."""
+    if check.passes(owner, values):
+        return
+    if len(check.fields) == 1:
+        _raise([Failure((host.key_of(check.fields[0]),), check.name, _INVALID)])
+    message = Message(_INVALID_TOGETHER, fields=_listed(host, check.fields))
+    _raise([Failure((), check.name, message)])
+
+
+def _run_with_stored_none(step: Callable[[], None]) -> None:
+    """The row was made without that field, and so a check that needs it has nothing to judge."""
+    with gathering() as failures:
+        try:
+            step()
+        except TypeError:
+            pass
+        except AttributeError as error:
+            if error.obj is not None:
+                raise
+    if remaining := [failure for failure in failures if not met_none(failure)]:
+        _raise(remaining)
+
+
+def met_none(failure: Failure) -> bool:
+    """Whether an `ensure_*` failed only because it cannot compare a None."""
+    is_uncheckable = failure.type == "TypeError" and failure.rule not in ("type", "not_type")
+    return is_uncheckable and any(each is None for each in failure.context.values())
+
+
+def _raise(failures: list[Failure]) -> None:
+    raise MindoffValidationError._of(failures, INVALID_PAYLOAD, failures[0].message)
