@@ -8,7 +8,9 @@ from django.db import models
 from django.db.models.functions import Lower
 from django.utils.translation import gettext_lazy
 
+from mindoff_validation import cross_check
 from mindoff_validation import mo_validation_kit as kit
+from mindoff_validation.db import AggregateModelMixin
 
 tenant = ContextVar("tenant", default="a")
 
@@ -105,3 +107,22 @@ class Stay(Base):
         kit.ensure_not_equal(self.name, "bad", field="name", msg="must be <b>kind</b>")
         if self.beds > self.nights:
             raise ValidationError({"beds": "Too many."})
+
+
+class Trip(AggregateModelMixin, Base):
+    name = models.CharField(max_length=5, default="")
+    starts = models.IntegerField(default=3)
+    ends = models.IntegerField(null=True, blank=True)
+    colour = models.ForeignKey(Colour, models.CASCADE, null=True)
+
+    @cross_check("starts", "ends")
+    def in_order(self, attrs):
+        kit.ensure_greater(attrs["ends"], attrs["starts"], field="ends")
+
+
+class Box(AggregateModelMixin, Base):
+    shelf = models.ForeignKey(Shelf, models.CASCADE)
+    weight = models.IntegerField()
+
+    def clean(self):
+        kit.ensure_lesser(self.weight, len(self.shelf.name), field="weight")
