@@ -15,7 +15,7 @@ from ..failures.text import suggest
 from ..failures.wording import gettext_noop
 from ..notation import Embedded, Translator
 from ..notation.class_checks import Verifier, with_checks
-from ..notation.defaults import moved_into_annotation
+from ..notation.defaults import moved_into_annotation, warn_if_check
 from ..notation.generics import is_alias, key_of, unsubscripted
 from ..notation.hints import alias_value, hints_of, signature_of
 from ..notation.python_types import annotated
@@ -165,6 +165,8 @@ def _field(cls: type, name: str, hint: Any, settings: FrozenConfig, tr: Translat
     moved = None if isinstance(assigned, Specifier) else moved_into_annotation(hint, assigned)
     if moved:
         hint, assigned, factory = moved
+    elif not isinstance(assigned, Specifier):
+        warn_if_check(hint, assigned, name)
     extras = tr.embedded_behind(hint)
     specifiers = [each for each in (assigned, *extras) if isinstance(each, Specifier)]
     extras = [each for each in extras if not isinstance(each, Specifier)]

@@ -14,6 +14,7 @@ from ..engine.nodes import Default, Node, Record
 from ..engine.nodes.base import walk
 from ..errors import SchemaError
 from ..notation import Embedded, Translator
+from ..notation.defaults import warn_if_check
 from ..notation.generics import is_alias
 from ..notation.hints import alias_value, parameter_hint, signature_of, unreadable
 from ..notation.metadata import is_pydantic_field
@@ -50,6 +51,7 @@ def with_parameters(contract: Contract, function: Any) -> Contract:
             continue
         if _is_schema(parameter.default):
             raise SchemaError(f"{place} has a schema as its default, which checks nothing. {_FIX}")
+        warn_if_check(hint, parameter.default, parameter.name)
         if parameter.kind not in (parameter.POSITIONAL_OR_KEYWORD, parameter.KEYWORD_ONLY):
             raise SchemaError(f"{place} is filled in by its name. Make it a plain parameter.")
         if isinstance(hint, TypeVar):

@@ -9,6 +9,7 @@ from ..engine.nodes import Node, Sequence
 from ..kit.cross_checks import RunsCrossChecks, cross_checks_of
 from . import generics, python_types, standard_classes
 from .foreign import foreign_node
+from .foreign.pydantic_metadata import warn_of_skipped_checks
 from .translator import Translator
 
 
@@ -23,6 +24,7 @@ class Dialect:
         if annotation is typing.Self:
             return tr.self_node()
         if foreign := foreign_node(annotation, tr.unknown_in_classes):
+            warn_of_skipped_checks(annotation)
             return foreign
         if foreign_node(type(annotation)):
             raise tr.error(

@@ -8,7 +8,7 @@ from ..engine.nodes import Default, Field, Instance, Node
 from ..engine.nodes.named_tuples import NamedItems, TupleRecord
 from ..engine.values import MISSING
 from .class_checks import with_checks
-from .defaults import moved_into_annotation
+from .defaults import moved_into_annotation, warn_if_check
 from .generics import key_of, unsubscripted
 from .hints import hints_of, is_typed_dict, signature_of
 from .qualifiers import is_required
@@ -83,6 +83,8 @@ def _field(name: str, hint: Any, declared: "dataclasses.Field[Any]", tr: Transla
             declared = dataclasses.field()
         else:
             declared = dataclasses.field(default=moved.default)
+    else:
+        warn_if_check(hint, declared.default, name)
     return _with_default(tr.field(name, hint), declared)
 
 

@@ -302,6 +302,11 @@ class Translator:
             raise self.error("An async function cannot be part of a schema. Await it in the view.")
         if getattr(function, "requires_context", False) is True:
             raise self.error(f"{type(function).__name__} needs a serializer field. Give it to one.")
+        if _metadata(function):  # It can be called, but that calls only the type.
+            warn_developer(
+                f"Annotated{metadata.place_of(self.path)} stands where a function should, so its "
+                "constraints will not run. Make it the field's type, or write All(Annotated[...])."
+            )
         return function
 
 
