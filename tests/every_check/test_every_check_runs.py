@@ -1,0 +1,116 @@
+"""Every way to write a check, in every place: it runs, or the developer is told."""
+
+import json
+import warnings
+
+import pytest
+from django.core.serializers.json import DjangoJSONEncoder
+
+from mindoff_validation.errors import SchemaError, SchemaWarning
+
+from .places import PLACES, REFUSED, forget_model
+from .ways import FIELD, WAYS
+
+RUNS, ERROR, WARNING = "runs", "SchemaError", "SchemaWarning"
+
+UNHASHABLE = "ValueError"  # Python's own dataclass refuses such a default.
+
+NO_CLASS_TO_RUN_IT = dict.fromkeys(
+    [
+        "field map",
+        "rule dict",
+        "transform",
+        "Schema",
+        "All",
+        "Maybe",
+        "TypedDict",
+        "converter",
+        "verifier",
+        "pydantic model",
+    ],
+    ERROR,
+)
+NOT_PYDANTICS = {"pydantic model": WARNING}
+
+# The cells in which the developer is told: by way, and then by place, or by place and host.
+# In every other cell, the check runs.
+TOLD = {
+    "rule string": {
+        **dict.fromkeys(["transform", "verifier"], ERROR),
+        **dict.fromkeys(["Schema", "All", "Maybe", "dataclass default", "pydantic model"], WARNING),
+        ("field map", "nested in Schema"): WARNING,
+        ("field map", "nested in list in Any"): WARNING,
+    },
+    "Rule": NOT_PYDANTICS | {"transform": ERROR},
+    "rule dict": NOT_PYDANTICS | {"transform": ERROR},
+    "schema object": NOT_PYDANTICS,
+    "Annotated": dict.fromkeys(["transform", "dataclass default", "verifier"], WARNING),
+    "function": dict.fromkeys(
+        [
+            "field map",
+            "rule dict",
+            "Schema",
+            "Maybe",
+            "dataclass default",
+            "pydantic model",
+            "SchemaSerializer",
+        ],
+        WARNING,
+    ),
+    "Check": NOT_PYDANTICS,
+    "Django validator": NOT_PYDANTICS | {"dataclass default": UNHASHABLE},
+    "ensure": NOT_PYDANTICS | {"dataclass default": WARNING},
+    "cross-check that ensures": NO_CLASS_TO_RUN_IT,
+    "cross-check that answers": NO_CLASS_TO_RUN_IT,
+}
+
+
+def as_json(result):
+    """Objects as dicts, and in text, where 1 is not True."""
+    fields = result if isinstance(result, dict) else vars(result)
+    return json.dumps(fields, cls=DjangoJSONEncoder, sort_keys=True)
+
+
+def verdict(way, submit, is_patch):
+    good, bad = way.payload(way.good), way.payload(way.bad)
+    stored = good if is_patch else None
+    cleaned = submit(good, stored)
+    if submit(bad, stored) is not REFUSED:
+        return "bad data passes"
+    if is_patch and way.sibling and submit({FIELD: way.bad}, stored) is not REFUSED:
+        return "bad data passes without its sibling"
+    if cleaned is REFUSED:
+        return "good data is refused"
+    if as_json(cleaned) != as_json(good):
+        return f"good data becomes {cleaned!r}"
+    return RUNS
+
+
+def outcomes(way, place, host):
+    """What happens on create, and on PATCH."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", SchemaWarning)
+        try:
+            submit = host(place.define(way))
+        except ValueError as error:  # SchemaError is one.
+            return [type(error).__name__] * 2
+        except RuntimeError as error:  # Python 3.11 wraps what a class's body raises.
+            if not isinstance(error.__cause__, SchemaError):
+                raise
+            return [ERROR, ERROR]
+        else:
+            verdicts = [verdict(way, submit, is_patch) for is_patch in (False, True)]
+        finally:
+            forget_model()
+    is_warned = any(each.category is SchemaWarning for each in caught)
+    return [WARNING, WARNING] if is_warned else verdicts
+
+
+@pytest.mark.parametrize("place", PLACES, ids=lambda place: place.name)
+@pytest.mark.parametrize("way", WAYS, ids=lambda way: way.name)
+def test_a_check_runs_or_the_developer_is_told(way, place):
+    told = TOLD.get(way.name, {})
+    usual = told.get(place.name, RUNS)
+    expected = {name: [told.get((place.name, name), usual)] * 2 for name in place.hosts}
+    found = {name: outcomes(way, place, host) for name, host in place.hosts.items()}
+    assert found == expected
