@@ -23,6 +23,7 @@ class AggregateFormMixin(RunsCrossChecks, _Form):
     Put it before `Form`, `ModelForm` or a formset's base class.
     """
 
+    _serves = ("django.forms.forms.BaseForm", "django.forms.formsets.BaseFormSet")
     _cleaning: FormCleaning | None = None
     _is_partial = False  # As a schema in a partial update, it has only the fields that were sent.
 

@@ -18,9 +18,17 @@ from rest_framework import serializers as s
 from rest_framework.fields import SkipField
 from rest_framework.renderers import HTMLFormRenderer
 
-from mindoff_validation import Rule, SchemaError, compile_schema, cross_check, validate_schema
+from mindoff_validation import (
+    Check,
+    Rule,
+    SchemaError,
+    compile_schema,
+    cross_check,
+    validate_schema,
+)
 from mindoff_validation import mo_validation_kit as kit
 from mindoff_validation.classes import v, validate
+from mindoff_validation.db import AggregateModelMixin
 from mindoff_validation.drf import AggregateValidationMixin, SchemaSerializer
 from mindoff_validation.errors import SchemaWarning
 from mindoff_validation.forms import AggregateFormMixin
@@ -463,3 +471,50 @@ def test_the_browsable_api_shows_a_nested_message():
     serializer = Waitlist(data={"address": {"zip": "1"}})
     assert not serializer.is_valid()
     assert "zip: must be exactly 5" in HTMLFormRenderer().render(serializer.data)
+
+
+@pytest.mark.parametrize(
+    ("mixin", "base", "fix"),
+    [
+        (AggregateValidationMixin, forms.Form, "AggregateFormMixin"),
+        (AggregateFormMixin, s.Serializer, "AggregateValidationMixin"),
+        (AggregateModelMixin, forms.BaseFormSet, "AggregateFormMixin"),
+    ],
+)
+def test_the_wrong_mixin_is_refused(mixin, base, fix):
+    assert fix in refused_as_defined(lambda: type(base)("Mixed", (mixin, base), {}))
+
+
+def test_a_check_that_is_misplaced_on_a_serializer_is_reported():
+    def logged(method):
+        return lambda *args: method(*args)
+
+    check = cross_check("starts")(lambda self, attrs: False)
+    wrapped = {"check": logged(check)}
+    assert "above its other" in refused_as_defined(lambda: type("A", (SpanSerializer,), wrapped))
+    assert "never run" in refused_as_defined(lambda: type("Meta", (), {"check": check}))
+    with pytest.warns(SchemaWarning, match="@cross_check"):
+        type("B", (SpanSerializer,), {"check": validate(starts=True)(lambda self: False)})
+
+
+def test_a_none_that_a_check_cannot_compare():
+    class Spans(SpanSerializer):
+        @cross_check("starts", "ends")
+        def in_order(self, attrs):
+            return attrs["starts"] < attrs["ends"]
+
+    assert faults_of(Spans(data={"starts": 1, "ends": None})) == [("ends", "type")]
+    with pytest.warns(SchemaWarning, match="Test for None"):
+        assert Spans({"starts": 1, "ends": None}, data={"starts": 2}, partial=True).is_valid()
+
+
+def test_a_false_result_is_named_after_the_method_in_a_form():
+    class Form(AggregateFormMixin, Reachable, forms.Form):
+        email = phone = forms.CharField(required=False)
+
+    assert Form({}).has_error("__all__", "reachable")
+
+
+def test_check_warns_of_a_false_result_that_is_no_bool():
+    with pytest.warns(SchemaWarning, match="not False"):
+        validate_schema(0, Check(lambda age: age and age > 17))

@@ -7,12 +7,14 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, Literal, Self
 
+from ..engine.advice import warn_developer
 from ..engine.nodes import Blank, Default, Field, Instance, Node, Nullable
 from ..engine.reasons import NULL, Reason, because
 from ..engine.values import MISSING
 from ..errors import SchemaError
 from ..failures.text import suggest
 from ..failures.wording import gettext_noop
+from ..kit.cross_checks import library_kind
 from ..notation import Embedded, Translator
 from ..notation.class_checks import Verifier, with_checks
 from ..notation.defaults import moved_into_annotation, warn_if_check
@@ -32,6 +34,13 @@ _EMPTY = because("empty", gettext_noop("must not be empty"))
 class _Member(Embedded):
     def node(self, tr: Translator) -> Node:
         raise tr.error("v() belongs on an attribute of a class, or at the top of its Annotated.")
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        if (library_kind(owner) or "").startswith(("rest_framework.", "django.forms.")):
+            warn_developer(
+                f"{owner.__name__}.{name} does not run: v() and @validate are for annotated "
+                "classes. Declare a field, or use @cross_check."
+            )
 
     def owner_node(self, cls: Any, tr: Translator) -> Node:
         return class_node(cls, tr)

@@ -56,7 +56,8 @@ def as_errors(failures: list[Failure], field: str | None = None, is_hook: bool =
 
 def _as_error(failure: Failure) -> ValidationError:
     # For a schema's rule, such as "required", a form would swap in its own text.
-    rule = failure.rule if isinstance(failure, _ErrorItem) else "schema"
+    is_of_schema = failure.origin is not None or failure.rule == "invalid"
+    rule = failure.rule if isinstance(failure, _ErrorItem) or not is_of_schema else "schema"
     code = FailureCode.of(rule if failure.code == VALIDATION_ERR else str(failure.code), failure)
     return ValidationError(encodable(str(failure) if failure.path else failure.message), code)
 

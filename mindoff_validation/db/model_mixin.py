@@ -9,6 +9,7 @@ from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.db.models import Model
 from django.utils.text import capfirst
 
+from ..engine.validator_results import observe_results
 from ..errors import SchemaError
 from ..internals.django import form_cleaning
 from ..kit.cross_checks import RunsCrossChecks
@@ -25,6 +26,7 @@ class AggregateModelMixin(RunsCrossChecks, _Model):
     """`full_clean()` gathers every check, and raises Django's ValidationError."""
 
     __module__ = "mindoff_validation.db"  # Migrations name it.
+    _serves = ("django.db.models.base.Model",)
 
     def __init_subclass__(cls, **kwargs: Any) -> None:
         super().__init_subclass__(**kwargs)
@@ -50,6 +52,7 @@ def _clean_each_field(
     excluded = {*names, *(exclude or ())}
     for name in names:
         if name not in (exclude or ()):
+            observe_results(instance._meta.get_field(name).validators)  # type: ignore[union-attr]
             merged(errors, attempt(partial(clean_fields, exclude=excluded - {name}), name)[1])
     if errors:
         raise ValidationError(errors)

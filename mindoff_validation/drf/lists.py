@@ -7,9 +7,10 @@ from typing import Any
 
 from rest_framework.exceptions import ValidationError
 from rest_framework.fields import DictField, ListField
-from rest_framework.serializers import ListSerializer
+from rest_framework.serializers import BaseSerializer, ListSerializer
 
 from ..conf import conf
+from ..engine.validator_results import observe_results
 from ..failures import Failure
 from ..failures.interop import detail_failures
 from ..internals.drf import is_recognised, warn_of_list_errors
@@ -107,6 +108,14 @@ def bound_failures(field: Any) -> None:
         if getattr(type(field), _STEP) is getattr(stock, _STEP):
             vars(field)[_STEP] = _bounded_children(field)
         bound_failures(field.child)
+
+
+def observe_validators(field: Any) -> None:
+    """Warn of a validator of this field, or of its items, that answers with a bool."""
+    while field is not None and not isinstance(field, BaseSerializer):
+        if isinstance(field.validators, list):
+            observe_results(field.validators)
+        field = getattr(field, "child", None)
 
 
 def _bounded_children(field: Any) -> Validate:

@@ -10,6 +10,7 @@ from rest_framework.fields import empty
 from rest_framework.relations import RelatedField
 from rest_framework.serializers import BaseSerializer, ListSerializer, Serializer
 
+from ..engine.validator_results import observe_results
 from ..errors import SchemaError
 from ..failures.interop import detail_failures
 from ..internals.drf import WALKING
@@ -21,7 +22,7 @@ from .compiling.patches import install, short_way
 from .details import with_failures
 from .full_clean import model_failures
 from .gathering import OURS, SerializerScope, without_empty_fields
-from .lists import BoundedListSerializer, bound_failures
+from .lists import BoundedListSerializer, bound_failures, observe_validators
 from .repeats import UniqueRule, forget_items, repeats, unique_rules
 from .unknown_keys import rejects_unknown_keys, unknown_key_failures
 
@@ -37,6 +38,7 @@ _LIBRARIES = ("django.", "rest_framework.")
 class GatheringSerializer(RunsCrossChecks, _Serializer):
     """Runs a serializer's validation in a scope that gathers every check."""
 
+    _serves = ("rest_framework.serializers.Serializer", "rest_framework.serializers.ListSerializer")
     _scope: SerializerScope | None = None
     _cleans = False
     _has_own_loop = False  # It places its own failures, so the mixin has nothing to add.
@@ -192,6 +194,7 @@ class AggregateValidationMixin(GatheringSerializer):
         if scope is not None and not is_concluded and self._has_more_to_check():
             # The class has a `to_internal_value` that never called ours.
             self._concluded(scope, value, {}, scope.data)
+        observe_results(self.validators)
         super().run_validators(value)
 
     def _concluded(self, scope: SerializerScope, attrs: Any, errors: Any, data: Any) -> Any:
@@ -222,6 +225,7 @@ class AggregateValidationMixin(GatheringSerializer):
         self._is_watching = True
         for name, field in self.fields.items():
             bound_failures(field)
+            observe_validators(field)
             if hook := getattr(self, f"validate_{name}", None):
                 setattr(self, f"validate_{name}", self._watched(name, hook, is_hook=True))
             if not field.read_only and (isinstance(field, _MAY_OVERFLOW) or _runs_user_code(field)):

@@ -13,6 +13,7 @@ from types import CodeType, FunctionType, MethodType, NoneType
 from typing import Any, Literal, TypeAlias
 
 from django.core.validators import validate_image_file_extension
+from django.db.models import QuerySet
 
 from ..kit import MindoffValidator
 from .advice import warn_developer
@@ -76,8 +77,12 @@ class ResultReader:
             return self._is_search or not (self._role == "check" or self.is_built_on_check)
         if self._role == "verifier":
             return not result
+        if _is_bool(result):
+            return not result
         self._mind_match(result)
-        return _is_bool(result) and not result
+        if isinstance(result, int | str | QuerySet) and not result:
+            self._warn("gave a false value that is not False, which passes. Return bool(...).")
+        return False
 
     def value_after(self, result: object, value: object) -> object:
         """The value to go on with after a converter or a bare function, or REFUSED."""
@@ -133,7 +138,7 @@ class ResultReader:
 
     def _warn(self, what_happened: str) -> None:
         if not self._has_warned:
-            warn_developer(f"{_described(self._function)} {what_happened}")
+            warn_developer(f"{described(self._function)} {what_happened}")
             self._has_warned = True  # Not reached if warnings are errors, so no call gets past.
 
 
@@ -230,7 +235,7 @@ def _is_empty(value: object) -> bool:
     return isinstance(value, (NoneType, list, tuple, set, frozenset, dict)) and not value
 
 
-def _described(function: object) -> str:
+def described(function: object) -> str:
     """The function's name, and where it is written, as that is all that tells lambdas apart."""
     called, wrapped = _layers(function)
     innermost = (called + wrapped)[-1]

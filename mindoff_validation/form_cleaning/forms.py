@@ -12,6 +12,7 @@ from django.forms import BaseForm, BaseModelForm, BoundField
 from ..db.django_errors import Errors, attempt, intercepting, merged
 from ..db.model_checks import stored_value
 from ..db.model_mixin import AggregateModelMixin, for_form, gathering_in
+from ..engine.validator_results import observe_results
 from ..engine.values import MISSING
 from ..kit.cross_checks import CrossCheck
 from ..kit.readiness import FieldState, Host, Origin, due_steps
@@ -75,6 +76,7 @@ class FormCleaning(ExitStack):
         if id(bound.field) in self._waiting:  # One object under two names.
             bound.field = copy.copy(bound.field)
             del vars(bound.field)["clean"]
+        observe_results(bound.field.validators)
         self._waiting.add(id(bound.field))
         clean = partial(self._clean_field, name, id(bound.field))
         calls: list[Any] = [(bound.field, "clean", clean)]

@@ -3,6 +3,7 @@
 import inspect
 import warnings
 from collections.abc import Callable, Collection, Mapping
+from contextlib import suppress
 from types import MethodType
 from typing import Any, NoReturn, TypeVar, cast
 
@@ -26,6 +27,7 @@ _FIXES = {
     "django.db.models.base.Model": "Add AggregateModelMixin before the model's other bases.",
     "pydantic.main.BaseModel": "Use pydantic's @model_validator, or a dataclass.",
 }
+_MIXED_WITH = [name for name, fix in _FIXES.items() if fix.startswith("Add ")]
 _LIBRARIES = ("builtins", "django", "enum", "pydantic", "rest_framework")
 
 
@@ -33,9 +35,15 @@ class RunsCrossChecks:
     """The base of each mixin that runs the cross-checks of its class."""
 
     _cross_checks: tuple["CrossCheck", ...] = ()
+    _serves: tuple[str, ...] = ()  # The base classes that a mixin is for.
 
     def __init_subclass__(cls, **kwargs: Any) -> None:
         super().__init_subclass__(**kwargs)
+        kind = library_kind(cls)
+        if kind in _MIXED_WITH and any(kind not in each for each in _served_by_mixins(cls)):
+            raise SchemaError(
+                f"{cls.__name__} has the mixin of another kind of class. {_FIXES[kind]}"
+            )
         cls._cross_checks = cross_checks_of(cls)
 
 
@@ -49,10 +57,12 @@ class CrossCheck:
         self.fields = fields
         self.allow_absent = allow_absent
         self.name: str = getattr(method, "__name__", "invalid")
+        self.is_placed = False
         self._has_warned = False
 
     def __set_name__(self, owner: type, name: str) -> None:
         self.name = name
+        self.is_placed = True
         require_host(owner, name)
         if not issubclass(owner, RunsCrossChecks):
             _SubclassGuard.put_on(owner)
@@ -140,14 +150,28 @@ def _require_plain_method(method: object) -> None:
         raise SchemaError("A @cross_check cannot be async or yield, as its body would never run.")
 
 
+def _base_names(cls: type) -> list[str]:
+    return [f"{base.__module__}.{base.__name__}" for base in cls.__mro__[1:-1]]
+
+
+def library_kind(cls: type) -> str | None:
+    """The dotted name of its base, if it is a serializer, form, formset or model of a library."""
+    return next((name for name in _base_names(cls) if name in _FIXES), None)
+
+
+def _served_by_mixins(cls: type) -> list[tuple[str, ...]]:
+    return [served for base in cls.__mro__ if (served := vars(base).get("_serves"))]
+
+
 def require_host(cls: type, name: str) -> None:
     """Raise SchemaError if `cls` is of a kind whose cross-check `name` nothing would run."""
-    bases = [f"{base.__module__}.{base.__name__}" for base in cls.__mro__[1:-1]]
-    is_list = "rest_framework.serializers.ListSerializer" in bases
+    kind = library_kind(cls)
+    is_list = kind == "rest_framework.serializers.ListSerializer"
     if issubclass(cls, RunsCrossChecks) and not is_list:
         return
-    if any(base.partition(".")[0] in _LIBRARIES for base in bases):
-        fix = next((_FIXES[base] for base in bases if base in _FIXES), _HOSTS)
+    is_of_library = any(base.partition(".")[0] in _LIBRARIES for base in _base_names(cls))
+    if is_of_library or cls.__name__ == "Meta":
+        fix = _FIXES.get(kind or "", _HOSTS)
         raise SchemaError(f"{cls.__name__}.{name} is a @cross_check, which would never run. {fix}")
 
 
@@ -198,9 +222,18 @@ def cross_checks_of(cls: type) -> tuple[CrossCheck, ...]:
     return tuple(checks)
 
 
+def _closes_over_check(method: Any) -> bool:
+    """As the wrapper of a decorator does that does without `functools.wraps`."""
+    for cell in getattr(method, "__closure__", None) or ():
+        with suppress(ValueError):  # The cell is still empty.
+            if isinstance(check := cell.cell_contents, CrossCheck) and not check.is_placed:
+                return True
+    return False
+
+
 def _report_hidden(cls: type, name: str, method: Any) -> None:
     place = f"{cls.__name__}.{name}"
-    if isinstance(inspect.unwrap(method), CrossCheck):
+    if isinstance(inspect.unwrap(method), CrossCheck) or _closes_over_check(method):
         raise SchemaError(f"{place} would never run. Put @cross_check above its other decorators.")
     inherited = (vars(base).get(name) for base in cls.__mro__[1:])
     if name in vars(cls) and any(isinstance(each, CrossCheck) for each in inherited):

@@ -3,12 +3,13 @@
 A serializer, form, model or schema class only says where each of its values comes from.
 """
 
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+import warnings
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from enum import Enum, auto
 from functools import partial
 from typing import Any, NamedTuple
 
-from ..errors import MindoffValidationError
+from ..errors import MindoffValidationError, SchemaWarning
 from ..failures import INVALID_PAYLOAD, Failure
 from ..failures.paths import Path, field_text
 from ..failures.wording import Message, gettext_noop, joined
@@ -16,6 +17,7 @@ from .cross_checks import CrossCheck
 from .scopes import gathering
 
 _INVALID = Message(gettext_noop("is not valid"))
+_NULL = Message(gettext_noop("must not be null"))
 _INVALID_TOGETHER = gettext_noop("these are not valid together: %(fields)s")
 _REQUIRED_TOGETHER = gettext_noop("is required together with %(values)s")
 
@@ -126,8 +128,10 @@ def _run(check: CrossCheck, host: Host, owner: object, states: Mapping[str, Fiel
         if state.has_value and not (check.allow_absent and state.is_unsent_none)
     }
     step = partial(judge, check, host, owner, host.values_with(given))
-    if any(state.is_unsent_none for state in given.values()):
-        _run_with_stored_none(step)
+    nulls = [name for name, state in given.items() if state.value is None]
+    if nulls:
+        sent_nulls = [(host.key_of(n),) for n in nulls if given[n].origin is not Origin.INSTANCE]
+        _run_with_none(check, step, sent_nulls)
     else:
         step()
 
@@ -142,18 +146,31 @@ def judge(check: CrossCheck, host: Host, owner: object, values: object) -> None:
     _raise([Failure((), check.name, message)])
 
 
-def _run_with_stored_none(step: Callable[[], None]) -> None:
-    """The row was made without that field, and so a check that needs it has nothing to judge."""
+def _run_with_none(check: CrossCheck, step: Callable[[], None], sent_nulls: Sequence[Path]) -> None:
+    """For a check that may not expect a None.
+
+    One that the client sent is then refused. One that the instance holds is no fault of the client.
+    """
+    has_crashed = False
     with gathering() as failures:
         try:
             step()
-        except TypeError:
-            pass
-        except AttributeError as error:
-            if error.obj is not None:
+        except (TypeError, AttributeError) as error:
+            if isinstance(error, AttributeError) and error.obj is not None:
                 raise
-    if remaining := [failure for failure in failures if not met_none(failure)]:
-        _raise(remaining)
+            has_crashed = True
+    if has_crashed and sent_nulls:
+        failures += [Failure(path, "type", _NULL, type="TypeError") for path in sent_nulls]
+    elif has_crashed:
+        message = (
+            f"The @cross_check {check.name} could not use a None of the instance, so the rest of "
+            "it did not run. Test for None in it."
+        )
+        warnings.warn(message, SchemaWarning, stacklevel=2)
+    if not sent_nulls:
+        failures = [failure for failure in failures if not met_none(failure)]
+    if failures:
+        _raise(failures)
 
 
 def met_none(failure: Failure) -> bool:

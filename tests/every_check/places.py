@@ -19,7 +19,7 @@ from django.http import HttpResponse
 from django.test import RequestFactory
 from rest_framework import serializers
 
-from mindoff_validation import Check, MindoffValidationError, Rule, SchemaValidator, compile_schema
+from mindoff_validation import MindoffValidationError, Rule, SchemaValidator, compile_schema
 from mindoff_validation import validate_schema as validate
 from mindoff_validation.classes import v
 from mindoff_validation.db import AggregateModelMixin
@@ -107,8 +107,6 @@ def validators(way):
     if way.is_method:
         return []
     check = way.write()
-    if way.only_answers:  # Django and DRF discard what a validator returns.
-        return [Check(check)]
     is_function = callable(check) and get_origin(check) is None
     return [check if is_function else SchemaValidator(check)]
 

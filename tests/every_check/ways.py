@@ -42,7 +42,6 @@ class Way:
     bad: object = 5
     sibling: str | None = None  # Another field of the same kind, which the check reads.
     sibling_value: object = None
-    only_answers: bool = False  # It returns a bool, and never raises.
     is_method: bool = False  # It goes in the body of a class, where there is one.
 
     def payload(self, value):
@@ -85,7 +84,7 @@ WAYS = [
     Way("rule dict", lambda: Rule({"type": "int", "range": (18, "any")})),
     Way("schema object", lambda: All(int, Range(min=18))),
     Way("Annotated", lambda: Annotated[int, Ge(18)]),
-    Way("function", lambda: lambda age: age >= 18, only_answers=True),
+    Way("function", lambda: lambda age: age >= 18),
     Way("Check", lambda: Check(lambda age: age >= 18)),
     Way("Django validator", lambda: MinValueValidator(18)),
     Way("ensure", ensuring),

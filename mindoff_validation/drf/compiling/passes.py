@@ -14,7 +14,7 @@ from rest_framework.serializers import BaseSerializer
 from ...conf import conf
 from ...engine.values import MISSING
 from ..details import item_errors
-from ..lists import bound_failures
+from ..lists import bound_failures, observe_validators
 from ..overflows import as_field_error
 from .blueprints import Blueprint
 from .payloads import Payload
@@ -101,6 +101,8 @@ class Visit:
     def run_built(self, name: str, data: Any, values: Values, errors: Values) -> None:
         field = self.fields[name]
         if not field.read_only:
+            if self.is_bounded:
+                observe_validators(field)
             hook = getattr(self.serializer, "validate_" + field.field_name, None)
             self._run(field, field.run_validation, hook, field.get_value(data), values, errors)
 
