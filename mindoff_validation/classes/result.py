@@ -10,10 +10,11 @@ from ..engine.writer import Options
 from ..errors import SchemaError
 from ..failures import Failure
 from ..notation import Translator
-from ..notation.cache import Bounded
+from ..notation.cache import schema_cache
 from ..notation.foreign import foreign_node
 from ..notation.generics import unsubscripted
 from ..notation.standard_classes import is_standard
+from ..support.caches import BoundedCache
 from .config import FrozenConfig, default_config
 from .context import Overrides, ValidationContext, collect_remainders
 from .dialect import Classes
@@ -23,7 +24,7 @@ from .tree import ValidationFailure, failure_tree
 T = TypeVar("T")
 R = TypeVar("R")
 
-_compiled: Bounded[Runner[Any]] = Bounded()
+_compiled: BoundedCache[Runner[Any]] = schema_cache()
 _NONE = frozenset[str]()
 
 

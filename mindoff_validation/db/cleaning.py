@@ -8,9 +8,9 @@ from django.core.exceptions import ValidationError
 from django.db import models, router
 from django.db.models.fields.files import FieldFile
 
-from ..engine.values import copy_tree
 from ..failures import Failure
 from ..kit.scopes import gathering
+from ..support.trees import copy_tree
 from .model_checks import cross_check_steps
 
 

@@ -7,12 +7,12 @@ from django.core.signals import setting_changed
 from django.db import connections
 
 from ..internals import django
-from ..notation.cache import Bounded
+from ..support.caches import BoundedCache
 from .columns import Column
 
 _FEW = 16
 
-_statements: Bounded[django.Statement] = Bounded(size=1024)
+_statements: BoundedCache[django.Statement] = BoundedCache(size=1024)
 setting_changed.connect(lambda **kwargs: _statements.clear(), weak=False)
 
 

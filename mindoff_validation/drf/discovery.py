@@ -12,12 +12,13 @@ from django.utils.module_loading import module_has_submodule
 from rest_framework.serializers import Serializer
 
 from ..kit.cross_checks import cross_checks_run_by
+from ..support.libraries import is_library_code
 from .mixin import AggregateValidationMixin
 from .serializers import SchemaSerializer
 
 SerializerClass = type[Serializer[Any]]
 
-_LIBRARIES = ("rest_framework.", "mindoff_validation.", "drf_spectacular.")
+_LIBRARIES = frozenset({"rest_framework", "mindoff_validation", "drf_spectacular"})
 _ADD_MIXIN = "Add AggregateValidationMixin before its other bases."
 _USE_SCHEMA = "Make it a SchemaSerializer, or remove the option."
 # Each option of `Meta`, the classes that read it, and the fix.
@@ -43,7 +44,7 @@ def project_serializers() -> list[SerializerClass]:
     if getattr(settings, "ROOT_URLCONF", None):
         with suppress(Exception):  # Django's own check of the URLs reports it.
             get_resolver().url_patterns  # noqa: B018
-    found = {cls for cls in _subclasses(Serializer) if not cls.__module__.startswith(_LIBRARIES)}
+    found = {cls for cls in _subclasses(Serializer) if not is_library_code(cls, _LIBRARIES)}
     return sorted(found, key=dotted_path)
 
 

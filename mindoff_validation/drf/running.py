@@ -6,7 +6,7 @@ from ..db.lookup import Siblings, siblings
 from ..failures import Failure
 from ..payload import CompiledSchema
 from ..reading.current import for_request
-from .compiling.payloads import payload_around
+from .batching import batches_around
 
 
 def run_in(
@@ -19,7 +19,7 @@ def run_in(
     if "user code" not in schema.program.features:
         return schema.run(data, errors)
     shared = None
-    if "lookups" in schema.program.features and (payload := payload_around(field)):
+    if "lookups" in schema.program.features and (payload := batches_around(field)):
         batches = payload.lookups.setdefault(id(field), {})
         shared = Siblings(lambda: payload.given_to(field), batches, payload)
     token = siblings.set(shared)

@@ -15,7 +15,7 @@ from ..failures import Failure
 from ..failures.paths import Path
 from ..failures.text import shown, suggest
 from .compiling.lazy_fields import peek
-from .compiling.stock import overridden
+from .stock import overridden
 
 _FIRST_STEP = re.compile(r"[^.\[]*")
 _CSRF_TOKEN = "csrfmiddlewaretoken"

@@ -1,4 +1,4 @@
-"""Copying and comparing values of any shape."""
+"""Comparing values of any shape."""
 
 from collections.abc import Hashable, Iterable, Mapping
 from decimal import Decimal
@@ -6,7 +6,6 @@ from enum import Enum
 from typing import Any
 from uuid import UUID
 
-MUTABLE = frozenset({dict, list, set})
 _MOST_COLLISIONS = 100
 _LARGE = 2**60
 _PLAIN = frozenset({str, type(None), bytes})
@@ -24,25 +23,6 @@ class _LeftBlank(str):
 
 
 LEFT_BLANK = _LeftBlank()  # In a partial form, a required field that was sent with no value.
-
-
-def copy_tree(value: Any) -> Any:
-    """A copy of nested dicts, lists and sets, however deep or cyclic. Other objects are shared."""
-    if type(value) not in MUTABLE:
-        return value
-    if MUTABLE.isdisjoint(map(type, value.values() if type(value) is dict else value)):
-        return value.copy()
-    copies = {id(value): value.copy()}
-    pending = [copies[id(value)]]
-    while pending:
-        container = pending.pop()
-        for key, item in container.items() if type(container) is dict else enumerate(container):
-            if type(item) in MUTABLE:
-                if id(item) not in copies:
-                    copies[id(item)] = item.copy()
-                    pending.append(copies[id(item)])
-                container[key] = copies[id(item)]
-    return copies[id(value)]
 
 
 def identity(value: Any) -> Hashable:

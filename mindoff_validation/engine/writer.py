@@ -8,9 +8,10 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, Literal, NamedTuple, Protocol, TypeAlias
 
+from ..support.trees import MUTABLE, copy_tree
 from . import runtime
 from .reasons import Reason
-from .values import MISSING, MUTABLE, copy_tree
+from .values import MISSING
 
 Unknown: TypeAlias = Literal["drop", "keep", "reject"]
 # The expressions that give a value's path, from the start of the current function.

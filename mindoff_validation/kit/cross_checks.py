@@ -9,6 +9,7 @@ from typing import Any, NoReturn, TypeVar, cast
 
 from ..errors import SchemaError, SchemaWarning
 from ..failures.text import suggest
+from ..support.libraries import DJANGO_AND_DRF, is_library_module
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -28,7 +29,7 @@ _FIXES = {
     "pydantic.main.BaseModel": "Use pydantic's @model_validator, or a dataclass.",
 }
 _MIXED_WITH = [name for name, fix in _FIXES.items() if fix.startswith("Add ")]
-_LIBRARIES = ("builtins", "django", "enum", "pydantic", "rest_framework")
+_NEVER_HOSTS = DJANGO_AND_DRF | {"builtins", "enum", "pydantic"}
 
 
 class RunsCrossChecks:
@@ -169,7 +170,7 @@ def require_host(cls: type, name: str) -> None:
     is_list = kind == "rest_framework.serializers.ListSerializer"
     if issubclass(cls, RunsCrossChecks) and not is_list:
         return
-    is_of_library = any(base.partition(".")[0] in _LIBRARIES for base in _base_names(cls))
+    is_of_library = any(is_library_module(base, _NEVER_HOSTS) for base in _base_names(cls))
     if is_of_library or cls.__name__ == "Meta":
         fix = _FIXES.get(kind or "", _HOSTS)
         raise SchemaError(f"{cls.__name__}.{name} is a @cross_check, which would never run. {fix}")

@@ -1,11 +1,11 @@
 """Bounded caches of what was compiled from a definition."""
 
-import threading
 import typing
 from collections.abc import Callable, Hashable, Mapping
 from typing import Any, Generic, TypeVar
 
-from ..engine.values import copy_tree
+from ..support.caches import BoundedCache
+from ..support.trees import copy_tree
 
 T = TypeVar("T")
 
@@ -28,21 +28,11 @@ class _Uncacheable(Exception):
     pass
 
 
-class Bounded(dict[Hashable, T]):
-    """Drops the oldest entry when it is full. Reading is a plain dict lookup, with no lock."""
-
-    def __init__(self, size: int = CACHED_SCHEMAS, *, is_shared: bool = True) -> None:
-        """One that is not shared lives and dies with its owner."""
-        self._lock, self._size = threading.Lock(), size
-        if is_shared:
-            on_forget(self.clear)
-
-    def keep(self, key: Hashable, value: T) -> T:
-        with self._lock:
-            if len(self) >= self._size and key not in self:
-                self.pop(next(iter(self)), None)
-            self[key] = value
-        return value
+def schema_cache() -> BoundedCache[Any]:
+    """A cache of compiled schemas, which is emptied when a type is registered."""
+    cache = BoundedCache[Any](CACHED_SCHEMAS)
+    on_forget(cache.clear)
+    return cache
 
 
 class DefinitionCache(Generic[T]):
@@ -51,8 +41,8 @@ class DefinitionCache(Generic[T]):
     def __init__(self, build: Callable[[Any], T]) -> None:
         self._build = build
         # Each entry holds its definition, so that no id in a key can be reused.
-        self._by_id: Bounded[tuple[Any, Any, T]] = Bounded()
-        self._by_form: Bounded[tuple[Any, T]] = Bounded()
+        self._by_id: BoundedCache[tuple[Any, Any, T]] = schema_cache()
+        self._by_form: BoundedCache[tuple[Any, T]] = schema_cache()
 
     def get(self, definition: Any) -> T:
         entry = self._by_id.get(id(definition))

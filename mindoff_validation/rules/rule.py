@@ -7,13 +7,13 @@ from functools import lru_cache
 from typing import Any
 
 from ..engine.nodes import Field, Node
-from ..engine.values import copy_tree
 from ..errors import SchemaError
 from ..failures.paths import Path
 from ..failures.text import shown, suggest
 from ..notation import Dialect, Embedded, Translator
 from ..notation.cache import on_forget
 from ..notation.metadata import warn
+from ..support.trees import copy_tree
 from .dicts import RuleDict
 from .syntax import has_modifier, parse
 from .types import TYPES, registered

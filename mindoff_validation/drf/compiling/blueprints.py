@@ -8,9 +8,9 @@ from django.utils.translation import get_language
 from rest_framework.fields import Field
 from rest_framework.utils.formatting import lazy_format
 
-from ...engine.values import MUTABLE, copy_tree
 from ...internals import drf
-from ...notation.cache import Bounded
+from ...support.caches import BoundedCache
+from ...support.trees import MUTABLE, copy_tree
 from ..lists import bound_failures
 
 
@@ -26,13 +26,13 @@ class Blueprint:
 
     def memorise(self, stand_in: Any) -> Any:
         """For a field that is built the same each time: from now on it is copied. Gives one."""
-        build, cloners = self.build, Bounded[Callable[[], Any]](is_shared=False)
+        build, cloners = self.build, BoundedCache[Callable[[], Any]]()
 
         def clone(serializer: Any) -> Any:
             key = get_language() if self._by_language else None
             return (cloners.get(key) or cloners.keep(key, _cloner(build(stand_in))))()
 
-        self.build, self._spares = clone, Bounded[Any](is_shared=False)
+        self.build, self._spares = clone, BoundedCache[Any]()
         sample = self._bound()
         messages = drf.arguments_of(sample)[1].get("error_messages") or {}
         self._is_shareable = all(type(message) is str for message in messages.values())

@@ -17,11 +17,11 @@ from rest_framework.fields import empty
 from rest_framework.settings import api_settings
 from rest_framework.utils import model_meta
 
-from ...engine.values import MUTABLE
 from ...internals import django, drf
-from ...notation.cache import Bounded
+from ...support.caches import BoundedCache
+from ...support.trees import MUTABLE
+from ..stock import CONSTRUCTING, Watch, has_catch_all, is_pure, overridden, own_step, stock_base
 from .blueprints import Blueprint
-from .stock import CONSTRUCTING, Watch, has_catch_all, is_pure, overridden, own_step, stock_base
 
 _BUILDING_METHODS = (
     *("get_fields", "get_field_names", "get_default_field_names", "get_extra_kwargs"),
@@ -70,7 +70,7 @@ class Layout:
         self.meta: Any = getattr(cls, "Meta", None)
         self.is_of_model = issubclass(cls, serializers.ModelSerializer)
         self.gathers = hasattr(cls, "_cross_checks")
-        self.plans: Bounded[Any] = Bounded(is_shared=False)
+        self.plans: BoundedCache[Any] = BoundedCache()
         self.blueprints: dict[str, Blueprint] | None = None  # None: each instance builds its own.
         self.hook_names: frozenset[str] = frozenset()
         self.eager: list[Blueprint] = []  # Those that are built for each instance.
@@ -251,8 +251,8 @@ def _validates_alone(field: Any) -> bool:
     return not hasattr(field, "child") or _validates_alone(field.child)
 
 
-_layouts: Bounded[list[Layout]] = Bounded(size=4096)
-_changes: Bounded[int] = Bounded(size=4096)
+_layouts: BoundedCache[list[Layout]] = BoundedCache(size=4096)
+_changes: BoundedCache[int] = BoundedCache(size=4096)
 
 
 def layout_of(cls: type) -> Layout | None:

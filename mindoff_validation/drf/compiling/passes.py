@@ -13,11 +13,11 @@ from rest_framework.serializers import BaseSerializer
 
 from ...conf import conf
 from ...engine.values import MISSING
+from ..batching.payloads import PayloadBatches
 from ..details import item_errors
 from ..lists import bound_failures, observe_validators
 from ..overflows import as_field_error
 from .blueprints import Blueprint
-from .payloads import Payload
 from .plans import Plan, plan_for, usual_plan, written
 from .proofs import current_zone
 
@@ -39,7 +39,7 @@ class Visit:
     plan: Plan
     version = -1
     scope: Any = None  # That of the mixin, while it gathers.
-    payload: Payload | None = None
+    payload: PayloadBatches | None = None
     needs_payload = is_busy = _may_batch = False
     # The time zone and the language hold for as long as the context does: a hook may change them.
     context: Context | None = None
@@ -74,11 +74,14 @@ class Visit:
         self.plan = plan_for(layout, tuple(shape), self.is_bounded)
         return True
 
-    def join(self, payload: Payload) -> None:
+    def join(self, payload: PayloadBatches) -> None:
         self.payload, fields = payload, self.fields
         if not self._may_batch:
             return
-        payload.batch(fields)
+        for field in fields.built().values():
+            payload.attach_to_field(field)
+        if fields.layout.lists_validators_as_drf:
+            payload.attach_to_validators(self.serializer)
         if len(payload.given_to(self.serializer)) >= _WORTH_COMPILING:
             self.plan = written(fields.layout, self.plan.shape, self.is_bounded, fields.built())
 

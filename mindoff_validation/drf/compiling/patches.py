@@ -20,6 +20,7 @@ from rest_framework.utils.serializer_helpers import BindingDict, ReturnDict
 
 from ...conf import conf
 from ...internals import drf
+from ..batching.payloads import PayloadBatches, batches_around
 from ..details import as_error
 from ..lists import through_items
 from .items import item_validator
@@ -27,7 +28,6 @@ from .layouts import BUILDING, RUNNING, layout_of
 from .lazy_fields import LazyFields, peek
 from .passes import Visit
 from .passive import passive_items, passive_record
-from .payloads import Payload, payload_around
 
 _PLAIN_DICTS = (dict, OrderedDict, ReturnDict)
 _WORTH_A_LOOP = 4  # Items. For fewer, making our loop costs more than it saves.
@@ -124,7 +124,7 @@ def _record(self: Any, data: Any) -> Any:
         if is_gathering:
             scope.is_between_fields = False
         if visit.needs_payload and (visit.payload is None or visit.payload.is_done):
-            visit.join(payload_around(self) or (opened := Payload(self, data)))
+            visit.join(batches_around(self) or (opened := PayloadBatches(self, data)))
         values = visit.run(data, errors)
     finally:
         if is_gathering:
@@ -149,7 +149,9 @@ def _list(self: Any, data: Any) -> Any:
     layout = layout_of(type(child)) if is_stock and isinstance(child, Serializer) else None
     if layout and (values := passive_items(self, layout, data)) is not None:
         return values
-    undo: list[Callable[[], object]] = [] if payload_around(self) else [Payload(self, data).close]
+    undo: list[Callable[[], object]] = (
+        [] if batches_around(self) else [PayloadBatches(self, data).close]
+    )
     steps = [self.run_child_validation]
     if layout and layout.runs_as_drf and len(data) >= _WORTH_A_LOOP:
         _quicken(steps, child, undo)
@@ -171,7 +173,7 @@ def _quicken(
         if (visit := _visit(child)) is None:
             steps.append(child.run_validation)
             return child.run_validation(data)
-        if visit.needs_payload and (payload := payload_around(child)):
+        if visit.needs_payload and (payload := batches_around(child)):
             visit.join(payload)
         steps.append(item_validator(child, visit, undo))
         return steps[-1](data)

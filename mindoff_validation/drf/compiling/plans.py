@@ -8,10 +8,10 @@ from rest_framework.serializers import ListSerializer
 
 from ...engine.compiler import loaded
 from ...engine.writer import Options, Writer
+from ..stock import is_pure
 from .blueprints import Blueprint
 from .layouts import Layout
 from .proofs import whole_proof
-from .stock import is_pure
 
 # Each field in order: its Blueprint, or its name if it is built.
 Shape = tuple[Blueprint | str, ...]

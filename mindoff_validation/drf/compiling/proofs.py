@@ -25,8 +25,8 @@ from ...engine.nodes import Length, Range
 from ...engine.values import MISSING
 from ...engine.writer import Writer
 from .. import lists
-from .batching import BatchedUnique, Relation
-from .stock import is_pure, own_step, stock_base
+from ..batching.fields import BatchedUnique, Relation
+from ..stock import is_pure, own_step, stock_base
 
 _SMALL, _LARGE = 2**30 - 1, 2**64  # CPython compares integers fastest below the first.
 _FOR_CLEAN_TEXT = (django.ProhibitNullCharactersValidator, ProhibitSurrogateCharactersValidator)

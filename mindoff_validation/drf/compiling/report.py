@@ -11,10 +11,10 @@ from ...conf import conf
 from ...engine.writer import Options, Writer
 from ...errors import SchemaError
 from ...internals import drf
-from .batching import can_be_batched, innermost, is_batched
+from ..batching.fields import can_be_batched, innermost, is_batched
+from ..stock import is_pure, own_step, stock_base
 from .layouts import Layout
 from .proofs import whole_proof
-from .stock import is_pure, own_step, stock_base
 
 
 class FieldReport(NamedTuple):

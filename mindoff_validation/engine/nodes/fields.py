@@ -10,9 +10,10 @@ from enum import Enum
 from typing import Any, NamedTuple
 
 from ...failures.wording import UserText
+from ...support.trees import copy_tree
 from ..converters.kinds import is_json_value
 from ..reasons import INVALID, REQUIRED, Reason
-from ..values import LEFT_BLANK, MISSING, copy_tree
+from ..values import LEFT_BLANK, MISSING
 from ..writer import Place, Writer
 from .base import Document, JsonSchema, Node
 from .calls import Call

@@ -10,10 +10,11 @@ from ...failures import Failure
 from ...failures.portable import json_safe
 from ...failures.text import closest
 from ...failures.wording import UserText, gettext_noop
+from ...support.trees import copy_tree
 from ..converters.kinds import listed
 from ..reasons import REQUIRED, Reason, because
 from ..runtime import is_full, values_of
-from ..values import MISSING, copy_tree
+from ..values import MISSING
 from ..writer import Place, Unknown, Writer
 from .base import Document, JsonSchema, Node, dump
 from .constraints import Constraint, emit_constraints

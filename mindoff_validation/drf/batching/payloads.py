@@ -10,7 +10,8 @@ from django.db import connections, router
 from rest_framework.serializers import BaseSerializer
 
 from ...internals import django
-from .batching import (
+from ..stock import overridden
+from .fields import (
     RELATIONS,
     Batched,
     Relation,
@@ -19,19 +20,17 @@ from .batching import (
     innermost,
     is_batched,
 )
-from .lazy_fields import LazyFields
-from .stock import overridden
 
 _KEY = "_mindoff_validation_payload"
 
 
-def payload_around(serializer: Any) -> "Payload | None":
+def batches_around(serializer: Any) -> "PayloadBatches | None":
     while serializer is not None and _KEY not in vars(serializer):
         serializer = serializer.parent
     return None if serializer is None else vars(serializer)[_KEY]
 
 
-class Payload:
+class PayloadBatches:
     is_done = False
     was_written = False  # The user's code has changed the database, so no batch is trusted.
 
@@ -69,17 +68,20 @@ class Payload:
             self._batched.setdefault(-id(field), field)  # So that its id is not used again.
         return self._given[id(field)]
 
-    def batch(self, fields: LazyFields) -> None:
-        serializer = fields.serializer
-        has_many = len(self.given_to(serializer)) > 1
-        for field in fields.built().values():
-            is_nested = isinstance(field, BaseSerializer)  # It batches its own, in its turn.
-            if not (is_nested or field.read_only or id(field) in self._batched):
-                self._batched[id(field)] = field
-                self._batch_relation(innermost(field))
-                if has_many and not overridden(type(field), ("get_validators", "validators")):
-                    self._batch_validators(field)
-        if has_many and fields.layout.lists_validators_as_drf:
+    def attach_to_field(self, field: Any) -> None:
+        """Batch a bound field's keys and unique values. It may be called again for each item."""
+        is_nested = isinstance(field, BaseSerializer)  # It batches its own, in its turn.
+        if not (is_nested or field.read_only or id(field) in self._batched):
+            self._batched[id(field)] = field
+            self._batch_relation(innermost(field))
+            has_many = len(self.given_to(field.parent)) > 1
+            if has_many and not overridden(type(field), ("get_validators", "validators")):
+                self._batch_validators(field)
+
+    def attach_to_validators(self, serializer: Any) -> None:
+        """Batch a serializer's unique combinations. It may be called again for each item."""
+        if id(serializer) not in self._batched and len(self.given_to(serializer)) > 1:
+            self._batched[id(serializer)] = serializer
             self._batch_validators(serializer)
 
     def _batch_relation(self, field: Any) -> None:

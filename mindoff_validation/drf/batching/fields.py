@@ -11,8 +11,7 @@ from rest_framework.validators import UniqueTogetherValidator, UniqueValidator
 from ...db.batches import ABSENT, Rows, Vacancies, can_batch
 from ...db.columns import Column, column_of
 from ...internals import django
-from .lazy_fields import peek
-from .stock import overridden, own_step
+from ..stock import overridden, own_step
 
 RELATIONS = (relations.PrimaryKeyRelatedField, relations.SlugRelatedField)
 _UNIQUE_STEPS = (
@@ -186,7 +185,7 @@ class _BatchedTogether(Batched, UniqueTogetherValidator):
 
     def __call__(self, attrs: Any, serializer: Any) -> None:
         names = (*self.fields, *self.condition_fields)
-        fields = [peek(serializer.fields, name) for name in names if name in serializer.fields]
+        fields = [serializer.fields[name] for name in names if name in serializer.fields]
         if len(fields) == len(names) and all(field.source in attrs for field in fields):
             fields = fields[: len(self.fields)]
             if self._is_free(serializer, fields, [attrs[field.source] for field in fields]):
@@ -212,3 +211,13 @@ def batched_copy(validator: Any, payload: Hints) -> Any:
         payload,
     )
     return batched
+
+
+def batching_of(field: Any) -> str | None:
+    """What the field asks the database only once for in a list. None if that is not certain."""
+    if is_batched(field):
+        return "one query for all its keys"
+    unique = (each for each in field.validators if isinstance(each, UniqueValidator))
+    if any(can_be_batched(each) and each.lookup == "exact" for each in unique):
+        return "one query for all its unique values"
+    return None

@@ -8,11 +8,15 @@ from typing import Any
 from django.core import validators
 from rest_framework.validators import ProhibitSurrogateCharactersValidator
 
-from ...engine.values import copy_tree
-from ...notation.cache import Bounded
+from ..support.caches import BoundedCache
+from ..support.trees import copy_tree
 
 _DRF = {"rest_framework.fields", "rest_framework.relations", "rest_framework.serializers"}
-_OURS = {"mindoff_validation.drf.mixin", "mindoff_validation.drf.lists", f"{__package__}.patches"}
+_OURS = {
+    "mindoff_validation.drf.mixin",
+    "mindoff_validation.drf.lists",
+    f"{__package__}.compiling.patches",
+}
 _TRUSTED = _DRF | _OURS | {"django.core.validators", "rest_framework.validators"}
 _TRUSTED |= {"django.utils.deconstruct"}
 
@@ -114,7 +118,7 @@ def own_step(cls: type) -> str | None:
     return step
 
 
-_own_steps: Bounded[tuple[Watch, str | None]] = Bounded()
+_own_steps: BoundedCache[tuple[Watch, str | None]] = BoundedCache()
 
 
 def _own_step(cls: type) -> str | None:
