@@ -8,7 +8,7 @@ from rest_framework import serializers
 from example_project.orders.models import Product
 from mindoff_validation import mo_validation_kit as kit
 from mindoff_validation.drf import AggregateValidationMixin
-from mindoff_validation.drf.compiling.patches import STOCK
+from mindoff_validation.drf.compiling.patches import ORIGINALS, install
 
 from .harness import Contender
 from .payloads import WHOLE_SKU
@@ -27,16 +27,24 @@ PLAIN = [
 RELATED = [*PLAIN, "code", "supplier", "tags"]
 
 
+install()
+
+
 class _UnwrappedList(serializers.ListSerializer):
-    to_internal_value = STOCK["list"]
+    run_validation = ORIGINALS[serializers.ListSerializer, "run_validation"]
 
 
 class _Unwrapped:
     """DRF's own methods, so that it does not pay for our wrappers around them."""
 
-    fields = cached_property(STOCK["fields"])
-    run_validation, to_internal_value = STOCK["run"], STOCK["record"]
-    _read_only_defaults = STOCK["defaults"]
+    fields = cached_property(ORIGINALS[serializers.Serializer, "fields"].real_func)
+    to_internal_value = ORIGINALS[serializers.Serializer, "to_internal_value"]
+    _read_only_defaults = ORIGINALS[serializers.Serializer, "_read_only_defaults"]
+
+    def get_fields(self):
+        is_of_model = isinstance(self, serializers.ModelSerializer)
+        owner = serializers.ModelSerializer if is_of_model else serializers.Serializer
+        return ORIGINALS[owner, "get_fields"](self)
 
     @classmethod
     def many_init(cls, *args, **kwargs):

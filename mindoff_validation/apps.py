@@ -1,3 +1,4 @@
+import sys
 from contextlib import suppress
 from importlib import import_module
 from typing import Any
@@ -10,6 +11,8 @@ from django.utils.autoreload import autoreload_started
 from .conf import conf
 
 __all__ = ["MindoffValidationConfig"]
+
+_COMPILING = "mindoff_validation.drf.compiling"
 
 
 class MindoffValidationConfig(AppConfig):
@@ -27,10 +30,9 @@ class MindoffValidationConfig(AppConfig):
 
 
 def _compile_serializers(**kwargs: Any) -> None:
-    """The mixin does this for itself, when it is imported."""
     with suppress(ImproperlyConfigured):  # The system checks report it.
-        if conf.compile_serializers == "all":
-            import_module("mindoff_validation.drf.compiling.patches").install()
+        if conf.compile_serializers == "all" or _COMPILING in sys.modules:
+            import_module(_COMPILING).install_as_set()
 
 
 def _watch_catalogue(sender: Any, **kwargs: Any) -> None:

@@ -5,15 +5,14 @@ from typing import Any
 
 from django.core.exceptions import FieldDoesNotExist
 from django.db.models import Manager, Model
-from rest_framework.fields import Field, HiddenField, SkipField, empty, get_attribute
+from rest_framework.fields import HiddenField, SkipField, empty, get_attribute
 from rest_framework.serializers import BaseSerializer, ListSerializer, Serializer
 
 from ..engine.advice import warn_developer
 from ..engine.values import MISSING
 from ..kit.readiness import FieldState, Host, Origin
-from .compiling.lazy_fields import peek
-
-AnyField = Field[Any, Any, Any, Any]
+from .compiling import peek
+from .interface import AnyField
 
 
 class SerializerFields(Host):

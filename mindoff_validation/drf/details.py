@@ -4,13 +4,12 @@ from collections.abc import Hashable, Iterable
 from typing import Any
 
 from rest_framework import VERSION
-from rest_framework.exceptions import ErrorDetail, ValidationError
+from rest_framework.exceptions import ErrorDetail
 from rest_framework.settings import api_settings
 
 from ..failures import VALIDATION_ERR, Failure
 from ..failures.interop import FailureCode
 from ..failures.text import encodable
-from ..internals.drf import is_recognised
 
 _LONGEST_ITEM_LIST = 10_000
 # DRF 3.18.0 does, and has no setting that says so.
@@ -80,25 +79,3 @@ def with_item_lists(errors: Any, data: Any) -> Any:
     if not (is_by_item and isinstance(data, list) and len(data) <= _LONGEST_ITEM_LIST):
         return errors
     return [with_item_lists(errors.get(index, {}), item) for index, item in enumerate(data)]
-
-
-def as_error(errors: Any) -> ValidationError:
-    """For errors that DRF's own fields have made, without the copy that its constructor takes."""
-    error = ValidationError.__new__(ValidationError, errors)
-    error.detail = errors
-    return error
-
-
-def is_list_shape_deprecated() -> bool:
-    return (
-        _REPORTS_BY_INDEX
-        and is_recognised()
-        and not getattr(api_settings, "LIST_SERIALIZER_ERRORS_AS_DICT", True)
-    )
-
-
-def item_errors(by_index: dict[int, Any], count: int) -> Any:
-    """The errors of `many=True`, in this DRF's shape. None where DRF would warn of that shape."""
-    if getattr(api_settings, "LIST_SERIALIZER_ERRORS_AS_DICT", _REPORTS_BY_INDEX):
-        return by_index
-    return None if _REPORTS_BY_INDEX else [by_index.get(index, {}) for index in range(count)]

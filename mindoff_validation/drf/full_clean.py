@@ -10,7 +10,7 @@ from rest_framework.validators import UniqueTogetherValidator, UniqueValidator
 from ..db.cleaning import cross_check_failures, failures_in, trial_of
 from ..failures import Failure
 from .checked_fields import instance_of
-from .compiling.lazy_fields import peek
+from .compiling import peek
 
 
 def model_failures(
@@ -26,7 +26,8 @@ def model_failures(
     nested = {
         name
         for name, field in by_column.items()
-        if isinstance(attrs.get(field.source), Mapping) and model._meta.get_field(name).is_relation
+        if isinstance(attrs.get(str(field.source)), Mapping)
+        and model._meta.get_field(name).is_relation
     }
     unknown = nested | {name for name, field in by_column.items() if field.field_name in failed}
     values = {
@@ -49,7 +50,7 @@ def model_failures(
     trial = trial_of(model, instance, values)
     failures = cross_check_failures(trial, unknown, unsent)
     failures += failures_in(trial, unknown, later, is_checked)
-    names = {name: field.field_name for name, field in by_column.items()}
+    names = {name: str(field.field_name) for name, field in by_column.items()}
     return [_renamed(failure, names, serializer) for failure in failures]
 
 

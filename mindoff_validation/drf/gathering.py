@@ -1,6 +1,6 @@
 """One validation by a serializer: its scope, and the failures that have found their place."""
 
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
 from django.core.exceptions import ValidationError as DjangoValidationError
@@ -14,6 +14,7 @@ from ..kit.buffer import GatheringBuffer, capped
 from ..kit.cross_checks import CrossCheck
 from ..kit.readiness import Host, due_steps
 from .details import with_failures
+from .interface import Step
 from .overflows import as_field_error
 
 OURS = (MindoffValidationError, ValidationError)
@@ -30,9 +31,9 @@ class FieldFailed(exceptions.ValidationError, SkipField):
 class SerializerScope(GatheringBuffer):
     placed: tuple[Failure, ...] = ()
     failed_fields: frozenset[Hashable] = frozenset()
-    attrs: dict[str, Any] | None = None  # What DRF's loop has given so far.
-    data: Any = None
-    passed: tuple[Any, frozenset[Hashable]] | None = None  # The values, and the fields that failed.
+    values_so_far: dict[str, object] | None = None  # What the loop over the fields has given.
+    data: object = None
+    passed: tuple[Mapping[str, object], frozenset[Hashable]] | None = None  # And those that failed.
     is_between_fields = False  # In DRF's loop over the fields, and not in a user's method.
 
     def failing(self, error: BaseException | None) -> BaseException:
@@ -51,13 +52,11 @@ class SerializerScope(GatheringBuffer):
         self.placed, self.failed_fields = (), frozenset()
         return exceptions.ValidationError(with_failures(errors, failures))
 
-    def call_for_field(
-        self, name: Hashable, validate: Callable[[Any], Any], value: Any, is_hook: bool
-    ) -> Any:
-        """`validate(value)`. It raises FieldFailed for what was gathered, or an error of ours."""
+    def call_for_field(self, name: Hashable, step: Step, value: object, is_hook: bool) -> object:
+        """`step(value)`. It raises FieldFailed for what was gathered, or an error of ours."""
         was_between, self.is_between_fields = self.is_between_fields, False
         try:
-            value = validate(value)
+            value = step(value)
         except BaseException as error:
             if not _is_unknown_to_drf(error):
                 self.place(name, self.drain(), is_hook=is_hook)

@@ -20,6 +20,7 @@ from ..kit.buffer import capped
 from ..notation.record_fields import RecordFields
 from ..payload import CompiledSchema, PatchMode, compile_schema, merges
 from .checked_fields import instance_of
+from .compiling import install
 from .details import with_failures, with_item_lists
 from .fields import JsonText, display_fields
 from .gathering import ANYONES, SerializerScope
@@ -37,7 +38,7 @@ class SchemaSerializer(GatheringSerializer, _Serializer):
     _record: ClassVar[Record]
     _write_only: ClassVar[frozenset[str]]
     _hooked: ClassVar[tuple[tuple[Hashable, Hashable], ...]]
-    _has_own_loop = True
+    validates_by_fields = False
     merges_patches = False
     _keeps_whole = False
 
@@ -79,6 +80,8 @@ class SchemaSerializer(GatheringSerializer, _Serializer):
         if patch_mode is not None:
             self.merges_patches = merges(patch_mode)
             self._keeps_whole = patch_mode == "whole"
+        if "lookups" in self._compiled.program.features:
+            install()  # So that the items of a list share their queries.
         super().__init__(*args, **kwargs)
 
     @property

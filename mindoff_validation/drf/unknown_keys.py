@@ -14,7 +14,7 @@ from ..errors import SchemaError
 from ..failures import Failure
 from ..failures.paths import Path
 from ..failures.text import shown, suggest
-from .compiling.lazy_fields import peek
+from .compiling import peek
 from .stock import overridden
 
 _FIRST_STEP = re.compile(r"[^.\[]*")

@@ -1,7 +1,6 @@
 """What DRF has no public way to say or do. It is not imported here."""
 
 import sys
-import warnings
 from importlib import import_module
 from typing import Any
 
@@ -16,7 +15,8 @@ RECOGNISED = ("3.16.", "3.17.", "3.18.")
 DEFAULTS_READER = "_read_only_defaults"
 VALIDATORS = "_validators"  # Where a field keeps its list, once it is made or set.
 # A serializer that overrides one of these builds, or walks, its fields in its own way.
-BUILDING = ("_declared_fields", "_get_model_fields")
+DECLARED_FIELDS = "_declared_fields"
+MODEL_FIELDS_READER = "_get_model_fields"
 WALKING = ("_writable_fields", DEFAULTS_READER)
 # On Serializer. DRF's own would build every field, or walk them more slowly.
 OVERRIDDEN = ("_read_only_defaults", "_readable_fields", "_writable_fields")
@@ -53,11 +53,6 @@ def arguments_of(field: Any) -> tuple[tuple[Any, ...], dict[str, Any]]:
     return field._args, field._kwargs
 
 
-def with_declared_fields(serializer: Any, fields: dict[str, Any]) -> None:
-    """For a stand-in, on which `get_fields` then runs without building any."""
-    serializer._declared_fields = fields
-
-
 def is_recognised() -> bool:
     """Whether this is a release whose validation we have read, and so can compile."""
     version: str = (sys.modules.get("rest_framework") or import_module("rest_framework")).VERSION
@@ -67,14 +62,6 @@ def is_recognised() -> bool:
 def has_validators(field: Any) -> bool:
     """Whether its list was made. Asking for `validators` would make it."""
     return VALIDATORS in vars(field)
-
-
-def warn_of_list_errors(loop: Any, stacklevel: int) -> None:
-    """DRF 3.18's own warning, which would name our frames as the place if DRF raised it."""
-    from rest_framework import serializers
-
-    text = next(each for each in loop.__code__.co_consts if "deprecated" in str(each))
-    warnings.warn(text, vars(serializers)["RemovedInDRF320Warning"], stacklevel + 1)
 
 
 def has_ended(serializer: Any) -> bool:

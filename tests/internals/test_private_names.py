@@ -122,7 +122,10 @@ def test_this_release_of_drf_is_one_that_we_have_read():
         True,
         False,
     )
-    assert all(hasattr(serializers.ModelSerializer, name) for name in (*drf.BUILDING, *drf.WALKING))
+    assert all(
+        hasattr(serializers.ModelSerializer, name)
+        for name in (drf.DECLARED_FIELDS, drf.MODEL_FIELDS_READER, *drf.WALKING)
+    )
 
 
 def test_a_model_field_keeps_its_options_where_we_watch():

@@ -1,265 +1,193 @@
 """What a serializer's class says of its fields, worked out once and without running user code."""
 
-import copy
-import re
-from datetime import date, time, timedelta, timezone
-from decimal import Decimal
-from enum import Enum, EnumType
+from collections.abc import Mapping
+from functools import partial
 from typing import Any
-from uuid import UUID
-from zoneinfo import ZoneInfo
 
 from django.core.signals import setting_changed
 from django.db.models import UniqueConstraint
-from django.utils.functional import Promise
-from rest_framework import fields, serializers
-from rest_framework.fields import empty
+from rest_framework.fields import HiddenField
+from rest_framework.serializers import ModelSerializer
 from rest_framework.settings import api_settings
 from rest_framework.utils import model_meta
 
-from ...internals import django, drf
+from ...internals import drf
 from ...support.caches import BoundedCache
-from ...support.trees import MUTABLE
-from ..stock import CONSTRUCTING, Watch, has_catch_all, is_pure, overridden, own_step, stock_base
-from .blueprints import Blueprint
+from ..interface import AnyField, AnySerializer
+from ..stock import CATCH_ALL, ClassSnapshot, overridden
+from .recipes import FieldRecipe, ModelFieldBuilder, declared_recipe
 
-_BUILDING_METHODS = (
-    *("get_fields", "get_field_names", "get_default_field_names", "get_extra_kwargs"),
-    *("get_uniqueness_extra_kwargs", "get_unique_together_constraints", "include_extra_kwargs"),
-    *(f"build_{kind}field" for kind in ("", "standard_", "relational_", "nested_", "property_")),
-    *("build_url_field", "build_unknown_field", drf.BUILDING[1]),
-)
+# The methods of a ModelSerializer that say which fields it has, or build one. The first are given
+# the declared fields.
+_GIVEN_FIELDS = [
+    *("get_field_names", "get_default_field_names", "get_uniqueness_extra_kwargs"),
+    drf.MODEL_FIELDS_READER,
+]
+_LISTING = [
+    *(*_GIVEN_FIELDS, "get_extra_kwargs", "get_unique_together_constraints"),
+    *("build_field", "build_relational_field", "build_nested_field"),
+]
 # On an instance, any of these makes its fields differ from those of its class.
-BUILDING = frozenset({*_BUILDING_METHODS, *drf.BUILDING, "Meta", "url_field_name"})
-BUILDING |= {name for name in vars(serializers.ModelSerializer) if name.startswith("serializer_")}
-_WALKING = ("set_value", *drf.WALKING)
-_LISTING_VALIDATORS = (
-    "validators",
-    "get_validators",
-    "get_unique_together_validators",
-    "get_unique_for_date_validators",
+BUILDING = frozenset(
+    {*_LISTING, drf.DECLARED_FIELDS, "get_fields", "include_extra_kwargs", "Meta", "url_field_name"}
+    | {name for name in vars(ModelSerializer) if name.startswith(("serializer_", "build_"))}
 )
-RUNNING = ("run_validation", "validate_empty_values", "to_internal_value")
-_EVERY_STEP = (*RUNNING, *_LISTING_VALIDATORS, "run_validators", "validate", "get_value", "fields")
-
-_ATOMS = (str, int, float, Decimal, UUID, date, time, timedelta, Enum, type(None))
-_CONSTANTS = (*_ATOMS, Promise, re.Pattern, EnumType, ZoneInfo, timezone, range)
-_FOR_DISPLAY = {"label", "help_text", "style", "initial", "error_messages"}
-_FOR_NESTING = {"required", "allow_null", "source", "read_only", "write_only", "many", "child"}
-_FOR_NESTING |= {"allow_empty", "max_length", "min_length", *_FOR_DISPLAY}
-# Their answer depends on more than the value, or is kept in the field.
-_NEED_AN_INSTANCE = (fields.FileField, fields.FilePathField, fields.ModelField, fields.HiddenField)
+_MAKING_VALIDATORS = ("get_unique_together_validators", "get_unique_for_date_validators")
+GIVING_VALIDATORS = ("validators", "get_validators", *_MAKING_VALIDATORS)
+_DEEPEST = 10
 _MOST_LAYOUTS = 4
 _MOST_CHANGES = 50
 
-
-class _Declared:
-    """Stands for a declared field while DRF lists the fields, so that it is not copied."""
-
-    def __init__(self, field: Any) -> None:
-        self.field, self.source, self.default = field, field.source, field.default
-
-    def __deepcopy__(self, memo: object) -> "_Declared":
-        return self
+Listing = dict[str, FieldRecipe | None]  # Each field in order. None stands for a declared one.
 
 
 class Layout:
-    def __init__(self, cls: Any, watch: Watch | None = None) -> None:
-        self.cls, self.watch = cls, watch or Watch()
-        self.watch.add_class(cls)
+    """The recipes of a class's fields, and what of the user's takes part in listing them."""
+
+    recipes: dict[str, FieldRecipe] | None = None  # None if each instance lists its fields.
+    depends_on_language = True
+    _fixed_listing: Listing | None = None
+    provers: object = None  # Kept here by the module of that name.
+
+    def __init__(self, cls: type[AnySerializer], snapshot: ClassSnapshot | None = None) -> None:
+        self.cls = cls
+        self.snapshot = snapshot or ClassSnapshot()
+        self.snapshot.add_class(cls)
         self.meta: Any = getattr(cls, "Meta", None)
-        self.is_of_model = issubclass(cls, serializers.ModelSerializer)
-        self.gathers = hasattr(cls, "_cross_checks")
-        self.plans: BoundedCache[Any] = BoundedCache()
-        self.blueprints: dict[str, Blueprint] | None = None  # None: each instance builds its own.
-        self.hook_names: frozenset[str] = frozenset()
-        self.eager: list[Blueprint] = []  # Those that are built for each instance.
-        if isinstance(self.meta, type):
-            self.watch.add_class(self.meta, deep=True)
-        self.why_not_compiled = self._why_not_compiled()
-        self.own_builder = overridden(cls, _BUILDING_METHODS)
-        self.usual_plans: dict[bool, Any] = {}  # For the fields as they are, bounded or not.
-        self.own_conclusion = overridden(cls, ["run_validators"]) or overridden(cls, ["validate"])
-        self.runs_as_drf = not (overridden(cls, RUNNING) or getattr(cls, "_cleans", False))
-        self.lists_validators_as_drf = not overridden(cls, _LISTING_VALIDATORS)
+        self.is_of_model = issubclass(cls, ModelSerializer)
+        self.own_listing = overridden(cls, _LISTING) if self.is_of_model else None
+        self.own_loop = overridden(cls, ("fields", "get_fields", *drf.WALKING))
+        self.gives_validators_as_drf = not overridden(cls, GIVING_VALIDATORS)
         self.may_have_validators = bool(getattr(self.meta, "validators", None))
-        if not (self.why_not_compiled or self.own_builder or isinstance(self.meta, property)):
-            try:
-                self._draw()
-            except Exception:  # The class is wrong, and DRF will say how.
-                self.blueprints = None
-        self.is_passive = not overridden(cls, _EVERY_STEP) and self._needs_no_instance()
-        # On an instance, any of these makes it more than its class says.
-        self.own_names = BUILDING | self.hook_names | {*_EVERY_STEP, *_WALKING, drf.VALIDATORS}
+        self._shows_declared = bool(overridden(cls, _GIVEN_FIELDS))
+        self._bare: Any = object.__new__(cls)
+        self._declared: dict[str, FieldRecipe] = {}
+        self._builders = BoundedCache[ModelFieldBuilder](size=1024)
+        try:
+            self.why_no_recipes = self._why_no_recipes()
+            if self.why_no_recipes is None:
+                self._write_recipes()
+        except Exception:
+            self.why_no_recipes = "its definition is wrong, and DRF will say how"
+        self.is_all_lazy = self.recipes is not None and all(
+            recipe.prototype is not None
+            for recipe in (*self.recipes.values(), *self._declared.values())
+        )
 
-    def _why_not_compiled(self) -> str:
-        if getattr(self.meta, "compile", True) is False:
-            return "Meta.compile is False"
-        if getattr(self.cls, "_has_own_loop", False):
-            return "it validates by its schema"
-        if has_catch_all(self.cls) or isinstance(self.cls.fields, property):
+    def _why_no_recipes(self) -> str | None:
+        if not isinstance(getattr(self.cls, "Meta", object), type):
+            return "its Meta is computed"
+        if overridden(self.cls, CATCH_ALL):
             return "its attributes are computed"
-        step = overridden(self.cls, _WALKING)
-        return f"it overrides {step}" if step else ""
-
-    def _draw(self) -> None:
         declared = drf.declared_fields(self.cls)
-        self.watch.add(declared, deep=False)
-        lister, stand_in = object.__new__(self.cls), object.__new__(self.cls)
-        drf.with_declared_fields(lister, {name: _Declared(each) for name, each in declared.items()})
-        lister.build_field = lambda *arguments: (dict, {"arguments": arguments})
-        lister.include_extra_kwargs = lambda kwargs, extra: kwargs | {"extra": extra}
+        if len({*map(id, declared.values())}) < len(declared):
+            return "one field object has two names"
         if self.is_of_model:
-            self._watch_model()
-            stand_in.url_field_name = self.cls.url_field_name or api_settings.URL_FIELD_NAME
-        self.blueprints = {}
-        for name, listed in lister.get_fields().items():
-            blueprint, is_inert = self._blueprint(name, listed, stand_in)
-            self.blueprints[name] = blueprint
-            if is_inert:
-                blueprint.prototype = blueprint.memorise(stand_in)
-                if not self._is_self_contained(blueprint):
-                    blueprint.prototype = None
-        self.hook_names = frozenset(f"validate_{name}" for name in self.blueprints)
-        order = {name: index for index, name in enumerate(declared)}
-        eager = (each for each in self.blueprints.values() if each.prototype is None)
-        self.eager = sorted(eager, key=lambda each: order.get(each.name, len(order)))
-
-    def _watch_model(self) -> None:
-        options = self.meta.model._meta
-        self.watch.add(self.cls.serializer_field_mapping, deep=False)
-        self.watch.add(options.constraints, deep=False)
-        if getattr(self.meta, "validators", None) is None:
-            dated = any(
-                f.unique_for_date or f.unique_for_month or f.unique_for_year for f in options.fields
+            relations = model_meta.get_field_info(self.meta.model).relations
+            is_refused = (
+                model_meta.is_abstract_model(self.meta.model)
+                or not 0 <= (getattr(self.meta, "depth", 0) or 0) <= _DEEPEST
+                or any(
+                    name in relations and each.default is None for name, each in declared.items()
+                )
             )
-            self.may_have_validators = dated or any(
+            if is_refused:
+                return "DRF has its own checks for this definition"
+        return None
+
+    def _write_recipes(self) -> None:
+        declared = drf.declared_fields(self.cls)
+        self.snapshot.add(declared, deep=False)
+        if self.meta is not None:
+            self.snapshot.add_class(self.meta, deep=True)
+        for name, field in declared.items():
+            self._declared[name] = declared_recipe(name, field, self._bare, self.snapshot)
+        if self.is_of_model:
+            self._read_model()
+            self._bare.url_field_name = self._bare.url_field_name or api_settings.URL_FIELD_NAME
+        if self.own_listing:
+            return
+        is_listed = self.is_of_model
+        listed = self._listed(self._bare, declared) if is_listed else dict.fromkeys(declared)
+        self._fixed_listing = listed
+        self.recipes = {name: each or self._declared[name] for name, each in listed.items()}
+        self.depends_on_language = any(each.depends_on_language for each in self.recipes.values())
+
+    def _read_model(self) -> None:
+        options = self.meta.model._meta
+        self.snapshot.add(self._bare.serializer_field_mapping, deep=False)
+        self.snapshot.add(options.constraints, deep=False)
+        self.is_unique_for_dates = any(
+            each.unique_for_date or each.unique_for_month or each.unique_for_year
+            for each in options.fields
+        )
+        if getattr(self.meta, "validators", None) is None:
+            has_unique_sets = any(
                 each.unique_together
-                or any(isinstance(c, UniqueConstraint) for c in each.constraints)
+                or any(isinstance(rule, UniqueConstraint) for rule in each.constraints)
                 for each in (options, *(parent._meta for parent in options.parents))
             )
+            is_asked = bool(overridden(self.cls, ["get_unique_together_constraints"]))
+            self.may_have_validators = self.is_unique_for_dates or has_unique_sets or is_asked
 
-    def _blueprint(self, name: str, listed: Any, stand_in: Any) -> tuple[Blueprint, bool]:
-        """The second part says that building the field runs none of the user's code."""
-        if isinstance(listed, _Declared):
-            blueprint = Blueprint(name, lambda serializer: copy.deepcopy(listed.field))
-            return blueprint, self._is_inert(type(listed.field), *drf.arguments_of(listed.field))
-        if not isinstance(listed, dict):  # What a unique constraint needs, and the class lacks.
-            return Blueprint(name, lambda _: fields.HiddenField(default=listed.default)), False
-        written = getattr(self.meta, "extra_kwargs", {}).get(name, {})
-        copied = [key for key, value in written.items() if not isinstance(value, _ATOMS)]
+    def _listed(self, serializer: Any, declared: Mapping[str, object]) -> Listing:
+        """Ask a ModelSerializer for its fields, by the steps of DRF's `get_fields`."""
+        info = model_meta.get_field_info(self.meta.model)
+        names = serializer.get_field_names(declared, info)
+        written = serializer.get_extra_kwargs()
+        extras, hidden = serializer.get_uniqueness_extra_kwargs(names, declared, written)
+        recipes = {
+            name: None if name in declared else self._model_recipe(name, extras.get(name, {}), info)
+            for name in names
+        }
+        for name, field in hidden.items():  # What a unique constraint needs, and the class lacks.
+            recipes[name] = FieldRecipe(name, partial(_hidden_like, field))
+        return recipes
 
-        def arguments(serializer: Any) -> tuple[type, dict[str, Any]]:
-            cls, kwargs = serializer.build_field(*listed["arguments"])
-            extra = listed["extra"] | {key: copy.deepcopy(written[key]) for key in copied}
-            return cls, serializer.include_extra_kwargs(kwargs, extra)
+    def _model_recipe(
+        self, name: str, extra: dict[str, Any], info: model_meta.FieldInfo
+    ) -> FieldRecipe:
+        known = self._builders.get(name)
+        if known is not None and known.recipe.prototype is not None and known.extra == extra:
+            return known.recipe
+        builder = ModelFieldBuilder(name, extra, info, self.meta)
+        if known is None:
+            builder.copy_if_constant(self._bare, self.snapshot)
+            self._builders.keep(name, builder)
+        return builder.recipe
 
-        def build(serializer: Any) -> Any:
-            cls, kwargs = arguments(serializer)
-            return cls(**kwargs)
+    def entries_for(
+        self, serializer: AnySerializer, language: str | None
+    ) -> dict[str, AnyField | FieldRecipe]:
+        """Each field in order: its recipe if it can wait, or else the field, built as in DRF."""
+        if self.is_all_lazy:
+            return dict(self.recipes or {})
 
-        if not self._is_plain_column(*listed["arguments"][:3]):
-            return Blueprint(name, build), False
-        cls, kwargs = arguments(stand_in)
-        column = listed["arguments"][1].fields_and_pk.get(listed["arguments"][0])
-        by_language = isinstance(getattr(column, "verbose_name", ""), Promise)
-        blueprint = Blueprint(name, build, by_language=by_language)
-        return blueprint, self._is_inert(cls, (), kwargs, is_kept=False)
+        def entry(recipe: FieldRecipe, must_build: bool = False) -> AnyField | FieldRecipe:
+            can_wait = recipe.prototype is not None and not must_build
+            return recipe if can_wait else recipe.make(serializer, language)
 
-    def _is_plain_column(self, source: str, info: model_meta.FieldInfo, model: Any) -> bool:
-        column: Any = info.fields_and_pk.get(source)
-        if column is None:
-            return source not in info.relations and hasattr(model, source)  # A property.
-        if column.is_relation or not type(column).__module__.startswith("django."):
-            return False
-        column.validators  # noqa: B018 (it is cached now, and not once it is watched)
-        self.watch.add_keys(vars(column), django.FIELD_OPTIONS)
-        is_constrained = any(
-            column.name in getattr(each, "fields", ()) for each in column.model._meta.constraints
-        )
-        return not column.editable or column.auto_created or not (column.unique or is_constrained)
-
-    def _is_inert(
-        self, cls: type, args: tuple[Any, ...], kwargs: dict[str, Any], is_kept: bool = True
-    ) -> bool:
-        self.watch.add_class(cls)
-        if is_kept and not MUTABLE.isdisjoint(map(type, (*args, *kwargs.values()))):
-            self.watch.add(kwargs)
-            self.watch.add(list(args))
-        if overridden(cls, CONSTRUCTING) or not isinstance(kwargs.get("default"), _ATOMS):
-            return False
-        given = [*args, *(value for key, value in kwargs.items() if key not in _FOR_DISPLAY)]
-        is_lazy = any(isinstance(each, Promise) for each in given)
-        return not is_lazy and all(map(self._is_constant, given))
-
-    def _is_constant(self, value: Any) -> bool:
-        cls = type(value)
-        if cls in (list, tuple, set, frozenset, dict):
-            return all(map(self._is_constant, value.items() if cls is dict else value))
-        if issubclass(cls, fields.Field):
-            return self._is_inert(cls, *drf.arguments_of(value))
-        if is_pure(value):
-            self.watch.add(vars(value))
-            self.watch.add_class(cls)
-            return True
-        return issubclass(cls, _CONSTANTS)
-
-    def _is_self_contained(self, blueprint: Blueprint) -> bool:
-        field = blueprint.prototype
-        if field.read_only:
-            return field.default is empty
-        if not isinstance(field, serializers.BaseSerializer):
-            return _validates_alone(field)
-        child = (
-            getattr(field, "child", field)
-            if isinstance(field, serializers.ListSerializer)
-            else field
-        )
-        for each in (field, child):
-            if overridden(type(each), (*_EVERY_STEP, "run_child_validation")):
-                return False
-            if drf.arguments_of(each)[0] or drf.arguments_of(each)[1].keys() - _FOR_NESTING:
-                return False
-            if type(each).default_validators:
-                return False
-        if isinstance(child, serializers.Serializer):
-            blueprint.nested = Layout(type(child), self.watch)
-        return bool(blueprint.nested and blueprint.nested.is_passive)
-
-    def has_hook(self, name: str) -> bool:
-        return getattr(self.cls, f"validate_{name}", None) is not None
-
-    def _needs_no_instance(self) -> bool:
-        if self.blueprints is None or self.may_have_validators or self.cls.default_validators:
-            return False
-        if self.gathers and self.cls._has_more_to_check():
-            return False
-        return all(
-            each.prototype is not None and (each.prototype.read_only or not self.has_hook(name))
-            for name, each in self.blueprints.items()
-        )
+        shows = self._shows_declared
+        declared = {name: entry(recipe, shows) for name, recipe in self._declared.items()}
+        listed = self._fixed_listing
+        if listed is None:
+            listed = self._listed(serializer, declared if shows else drf.declared_fields(self.cls))
+        return {name: entry(each) if each else declared[name] for name, each in listed.items()}
 
 
-def _validates_alone(field: Any) -> bool:
-    cls = type(field)
-    if own_step(cls) or stock_base(cls).__module__ != fields.__name__:
-        return False
-    if isinstance(field, _NEED_AN_INSTANCE) or not all(map(is_pure, field.validators)):
-        return False
-    if not all(isinstance(key, _ATOMS) for key in getattr(field, "choices", ())):
-        return False
-    return not hasattr(field, "child") or _validates_alone(field.child)
+def _hidden_like(field: AnyField, serializer: AnySerializer) -> AnyField:
+    return HiddenField(default=field.default)
 
 
-_layouts: BoundedCache[list[Layout]] = BoundedCache(size=4096)
-_changes: BoundedCache[int] = BoundedCache(size=4096)
+_layouts = BoundedCache[list[Layout]](size=4096)
+_changes = BoundedCache[int](size=4096)
 
 
-def layout_of(cls: type) -> Layout | None:
+def layout_of(cls: type[AnySerializer]) -> Layout | None:
     """None for a class that keeps changing, as it is cheaper to leave that to DRF."""
     known = _layouts.get(cls, ())
     for layout in known:
-        if layout.watch.holds():
+        if layout.snapshot.is_current():
             return layout
     if _changes.keep(cls, _changes.get(cls, 0) + 1) > _MOST_CHANGES:
         return None

@@ -1,208 +1,206 @@
 """Where compiling joins DRF.
 
 An override that calls `super()` must reach compiled code, and a nested serializer need not have
-the mixin, so DRF's own methods are wrapped. For a serializer that is not compiled, each wrapper
-calls the method that it replaced.
+the mixin, so DRF's own methods are replaced. One that a project has wrapped is left as it is.
 """
 
 from collections import OrderedDict
 from collections.abc import Callable
 from functools import update_wrapper
-from types import SimpleNamespace
 from typing import Any
 
+from django.core.exceptions import ValidationError as DjangoValidationError
 from django.utils.functional import cached_property
 from rest_framework.exceptions import ValidationError
 from rest_framework.fields import empty
-from rest_framework.serializers import ListSerializer, ModelSerializer, Serializer
-from rest_framework.settings import api_settings
-from rest_framework.utils.serializer_helpers import BindingDict, ReturnDict
+from rest_framework.serializers import (
+    ListSerializer,
+    ModelSerializer,
+    Serializer,
+    as_serializer_error,
+)
+from rest_framework.utils.serializer_helpers import ReturnDict
 
 from ...conf import conf
+from ...engine.values import MISSING
 from ...internals import drf
-from ..batching.payloads import PayloadBatches, batches_around
-from ..details import as_error
-from ..lists import through_items
-from .items import item_validator
-from .layouts import BUILDING, RUNNING, layout_of
-from .lazy_fields import LazyFields, peek
-from .passes import Visit
-from .passive import passive_items, passive_record
+from ..batching import PayloadBatches, batches_around
+from ..interface import AnyField, AnySerializer, GathersFailures
+from ..stock import is_stock, overridden, transparent
+from .field_loop import validate_field_by_field
+from .lazy_fields import LazyFields, peek, unbound_entries
+from .provers import EVERY_STEP, Provers, fits_list
+from .recipes import FieldRecipe
+from .routes import Route, choose_route
 
 _PLAIN_DICTS = (dict, OrderedDict, ReturnDict)
-_WORTH_A_LOOP = 4  # Items. For fewer, making our loop costs more than it saves.
 
-STOCK: dict[str, Callable[..., Any]] = {}  # DRF's own methods, once they are wrapped.
+# DRF's own members, once ours have stood in their place.
+ORIGINALS: dict[tuple[type, str], Any] = {}
+_installed: dict[tuple[type, str], object] = {}
+_has_tried = False
 
 
 def install() -> None:
-    if STOCK or not drf.is_recognised():
+    """Put our methods into DRF's classes, unless nothing is to be compiled."""
+    global _has_tried
+    if _has_tried or conf.compile_serializers == "none" or not drf.is_recognised():
         return
-    STOCK["fields"] = vars(Serializer)["fields"].real_func
-    STOCK["child"] = ListSerializer.run_child_validation
-    lazy = cached_property(_fields)
-    lazy.__set_name__(Serializer, "fields")
-    setattr(Serializer, "fields", lazy)  # noqa: B010
-    for key, owner, name, wrapper in (
-        ("run", Serializer, "run_validation", _run),
-        ("record", Serializer, "to_internal_value", _record),
-        ("list", ListSerializer, "to_internal_value", _list),
-        ("defaults", Serializer, drf.DEFAULTS_READER, _read_only_defaults),
-        ("validators", ModelSerializer, "get_validators", _get_validators),
-    ):
-        STOCK[key] = vars(owner)[name]
-        setattr(owner, name, update_wrapper(wrapper, STOCK[key]))
+    for (owner, name), function in _REPLACEMENTS.items():
+        original = vars(owner)[name]
+        if is_stock(original) and original is not _installed.get((owner, name)):
+            member: Any = transparent(function)
+            if isinstance(original, cached_property):
+                member = cached_property(function)
+                member.__set_name__(owner, name)
+            else:
+                update_wrapper(function, original)
+            ORIGINALS.setdefault((owner, name), original)
+            _installed[owner, name] = member
+            setattr(owner, name, member)
+    _has_tried = True
 
 
-def _is_under_mixin(serializer: Any) -> bool:
-    while serializer is not None and not hasattr(serializer, "_cross_checks"):
-        serializer = getattr(serializer, "parent", None)
-    return serializer is not None
+def install_as_set() -> None:
+    """Follow COMPILE_SERIALIZERS. Under "mixin", the first such serializer installs them."""
+    global _has_tried
+    if conf.compile_serializers == "all":
+        install()
+    elif conf.compile_serializers == "none":
+        _has_tried = False
+        for (owner, name), member in _installed.items():
+            if vars(owner)[name] is member:
+                setattr(owner, name, ORIGINALS[owner, name])
 
 
-def is_compiled(serializer: Any) -> bool:
-    which = conf.compile_serializers
-    is_wanted = which == "all" or (which == "mixin" and _is_under_mixin(serializer))
-    return is_wanted and drf.is_recognised()
-
-
-def _fields(self: Any) -> Any:
-    layout = layout_of(type(self)) if is_compiled(self) else None
-    if layout is None or layout.blueprints is None or not BUILDING.isdisjoint(vars(self)):
-        return STOCK["fields"](self)
-    if layout.is_of_model and self.url_field_name is None:
-        self.url_field_name = api_settings.URL_FIELD_NAME
+def _fields(self: AnySerializer) -> object:
+    route, _, layout = choose_route(self)
+    if layout is None or route is Route.BATCHED:
+        return ORIGINALS[Serializer, "fields"].real_func(self)
     return LazyFields(self, layout)
 
 
-def _visit(serializer: Any) -> Visit | None:
-    """None if DRF is to validate it."""
-    own = vars(serializer)
-    if type(fields := own.get("fields")) is not LazyFields:
-        if not is_compiled(serializer) or isinstance(type(serializer).fields, property):
-            return None
-        fields = serializer.fields
-    if type(fields) is BindingDict and fields.serializer is serializer:
-        layout = layout_of(type(serializer))
-        if layout is None or layout.why_not_compiled:
-            return None
-        LazyFields.adopt(fields, layout)
-    elif type(fields) is not LazyFields or fields.serializer is not serializer:
-        return None
-    if "set_value" in own or not own.keys().isdisjoint(fields.layout.hook_names):
-        return None
-    visit: Visit = fields.visit or Visit(serializer, fields, _is_under_mixin(serializer))
-    fields.visit = visit
-    is_ready = not visit.is_busy and (visit.version == fields.version or visit.replan())
-    return visit if is_ready else None
+def _get_fields_of(owner: type) -> Callable[[AnySerializer], dict[str, AnyField]]:
+    def get_fields(self: AnySerializer) -> dict[str, AnyField]:
+        """For a class with a `get_fields` of its own, which calls this: each field is a copy."""
+        route, _, layout = choose_route(self)
+        is_its_own = layout is not None and layout.is_of_model == (owner is ModelSerializer)
+        if layout is None or route is not Route.BATCHED or not is_its_own or "fields" in vars(self):
+            return ORIGINALS[owner, "get_fields"](self)  # type: ignore[no-any-return]
+        entries, language = unbound_entries(self, layout)
+        return {
+            name: entry.make(self, language) if isinstance(entry, FieldRecipe) else entry
+            for name, entry in entries.items()
+        }
+
+    return get_fields
 
 
-def short_way(serializer: Any, data: Any) -> Any:
-    """The result of `run_validation`, or None."""
-    is_untouched = serializer.parent is None and "fields" not in vars(serializer)
-    if is_untouched and type(data) is dict and is_compiled(serializer):
-        layout = layout_of(type(serializer))
-        return layout and passive_record(serializer, layout, data)
-    return None
-
-
-def _run(self: Any, data: Any = empty) -> Any:
-    # The mixin has tried it already.
-    values = None if hasattr(self, "_cross_checks") else short_way(self, data)
-    return STOCK["run"](self, data) if values is None else values
-
-
-def _record(self: Any, data: Any) -> Any:
-    visit = _visit(self) if type(data) in _PLAIN_DICTS else None
-    if visit is None:
-        return STOCK["record"](self, data)
-    scope: Any = self._scope if visit.fields.layout.gathers else None
-    is_gathering = scope is not None and scope.is_between_fields
-    visit.scope, opened = scope if is_gathering else None, None
-    errors: dict[str, Any] = {}
-    try:
-        if is_gathering:
-            scope.is_between_fields = False
-        if visit.needs_payload and (visit.payload is None or visit.payload.is_done):
-            visit.join(batches_around(self) or (opened := PayloadBatches(self, data)))
-        values = visit.run(data, errors)
-    finally:
-        if is_gathering:
-            scope.is_between_fields = True
-        if opened:
-            opened.close()
-    if scope is not None:
-        scope.attrs = dict(values)
-    if errors:
-        raise ValidationError(errors) if visit.plan.runs_user_code else as_error(errors)
+def _to_internal_value(self: AnySerializer, data: Any) -> Any:
+    route, _, layout = choose_route(self)
+    if route is Route.DRF or type(data) not in _PLAIN_DICTS:
+        return ORIGINALS[Serializer, "to_internal_value"](self, data)
+    if route is not Route.BATCHED and layout is not None and "fields" not in vars(self):
+        vars(self)["fields"] = LazyFields(self, layout)
+    values = Provers.of(layout).for_record(data) if layout and route is Route.WHOLE else MISSING
+    if values is MISSING:
+        values = _run_fields(self, data, route)
+    elif isinstance(self, GathersFailures) and (gatherer := self.field_gatherer()) is not None:
+        gatherer.values_so_far = values.copy()
+    has_validators = layout and layout.may_have_validators and layout.gives_validators_as_drf
+    if has_validators and (batches := batches_around(self)):
+        batches.attach_to_validators(self)
     return values
 
 
-def _list(self: Any, data: Any) -> Any:
-    child = self.child
-    if type(data) is not list or not is_compiled(child):
-        return STOCK["list"](self, data)
-    is_stock = (
-        "run_child_validation" not in vars(self)
-        and type(self).run_child_validation is STOCK["child"]
-    )
-    layout = layout_of(type(child)) if is_stock and isinstance(child, Serializer) else None
-    if layout and (values := passive_items(self, layout, data)) is not None:
-        return values
-    undo: list[Callable[[], object]] = (
-        [] if batches_around(self) else [PayloadBatches(self, data).close]
-    )
-    steps = [self.run_child_validation]
-    if layout and layout.runs_as_drf and len(data) >= _WORTH_A_LOOP:
-        _quicken(steps, child, undo)
+def _run_fields(serializer: AnySerializer, data: Any, route: Route) -> Any:
+    shared = batches_around(serializer)
+    batches = shared or PayloadBatches(serializer, data)
     try:
-        return through_items(self, data, STOCK["list"], steps, _is_under_mixin(child))
+        if route is not Route.BATCHED:
+            return validate_field_by_field(vars(serializer)["fields"], data, batches)
+        if not overridden(type(serializer), ["fields"]):  # Or else it may give others each time.
+            for field in serializer.fields.values():
+                batches.attach_to_field(field)
+        return ORIGINALS[Serializer, "to_internal_value"](serializer, data)
     finally:
-        for step in reversed(undo):
-            step()
+        if shared is None:
+            batches.close()
 
 
-def _quicken(
-    steps: list[Callable[[Any], Any]], child: Any, undo: list[Callable[[], object]]
-) -> None:
-    """At the first item, which is when DRF would build the child's fields."""
+def _run_list(self: ListSerializer[Any], data: Any = empty) -> Any:
+    """The steps of DRF's method, and not a call of it: its warnings count their callers."""
+    is_empty, data = self.validate_empty_values(data)
+    if is_empty:
+        return data
+    child: AnyField = self.child  # type: ignore[assignment]
+    route, _, layout = choose_route(child) if type(data) is list else (Route.DRF, "", None)
+    values = MISSING
+    if layout and route is Route.WHOLE and _needs_only_proofs(self, Provers.of(layout)):
+        values = Provers.of(layout).for_list(data) if fits_list(self, data) else MISSING
+    if values is MISSING:
+        needs_batches = route is not Route.DRF and batches_around(self) is None
+        batches = PayloadBatches(self, data) if needs_batches else None
+        try:
+            values = self.to_internal_value(data)
+        finally:
+            if batches is not None:
+                batches.close()
+    try:
+        self.run_validators(values)
+        values = self.validate(values)
+    except (ValidationError, DjangoValidationError) as error:
+        raise ValidationError(as_serializer_error(error))  # noqa: B904 (as DRF does)
+    assert values is not None, ".validate() should return the validated data"
+    return values
 
-    def first(data: Any) -> Any:
-        if type(data) is not dict or child.read_only or not vars(child).keys().isdisjoint(RUNNING):
-            return child.run_validation(data)
-        if (visit := _visit(child)) is None:
-            steps.append(child.run_validation)
-            return child.run_validation(data)
-        if visit.needs_payload and (payload := batches_around(child)):
-            visit.join(payload)
-        steps.append(item_validator(child, visit, undo))
-        return steps[-1](data)
 
-    steps.append(first)
+def _needs_only_proofs(items: ListSerializer[Any], provers: Provers) -> bool:
+    steps = ("to_internal_value", "run_child_validation")
+    if overridden(type(items), steps) or not vars(items).keys().isdisjoint(steps):
+        return False
+    own = vars(items.child)
+    is_plain = not own["read_only"] and EVERY_STEP.isdisjoint(own.keys() - {"fields"})
+    return is_plain and provers.runs_no_user_code
 
 
-def _read_only_defaults(self: Any) -> Any:
+def _read_only_defaults(self: AnySerializer) -> Any:
+    """DRF's own would build every field. One with such a default is never left to a recipe."""
     fields = vars(self).get("fields")
-    if type(fields) is not LazyFields:
-        return STOCK["defaults"](self)
-    for field in fields.entries.values() if fields.has_any_built else ():
-        if getattr(field, "read_only", False):
-            return STOCK["defaults"](SimpleNamespace(fields=fields.built()))
-    return {}
+    if type(fields) is LazyFields:
+        built = () if fields.is_untouched else fields.entries.values()
+        if all(
+            type(each) is FieldRecipe or not each.read_only or each.default is empty  # type: ignore[union-attr]
+            for each in built
+        ):
+            return {}
+    return ORIGINALS[Serializer, drf.DEFAULTS_READER](self)
 
 
-def _get_validators(self: Any) -> Any:
+def _get_validators(self: ModelSerializer[Any]) -> Any:
+    """DRF's own would build every field, only to read its source."""
     fields = vars(self).get("fields")
-    if (
-        type(fields) is not LazyFields
-        or fields.is_adopted
-        or not fields.layout.lists_validators_as_drf
-    ):
-        return STOCK["validators"](self)
+    original = ORIGINALS[ModelSerializer, "get_validators"]
+    if type(fields) is not LazyFields or not fields.layout.gives_validators_as_drf:
+        return original(self)
     if not fields.layout.may_have_validators:
         return []
-    stand_in = object.__new__(type(self))
-    vars(stand_in).update(
-        vars(self), fields={name: peek(fields, name) for name in fields}, _scope=None
+    reader = object.__new__(type(self))
+    vars(reader).update(
+        fields={name: peek(fields, name) for name in fields},
+        get_unique_together_constraints=self.get_unique_together_constraints,
     )
-    return STOCK["validators"](stand_in)
+    if not fields.layout.is_unique_for_dates:
+        vars(reader)["get_unique_for_date_validators"] = list
+    return original(reader)
+
+
+_REPLACEMENTS: dict[tuple[type, str], Callable[..., Any]] = {
+    (Serializer, "fields"): _fields,
+    (Serializer, "get_fields"): _get_fields_of(Serializer),
+    (Serializer, "to_internal_value"): _to_internal_value,
+    (Serializer, drf.DEFAULTS_READER): _read_only_defaults,
+    (ModelSerializer, "get_fields"): _get_fields_of(ModelSerializer),
+    (ModelSerializer, "get_validators"): _get_validators,
+    (ListSerializer, "run_validation"): _run_list,
+}

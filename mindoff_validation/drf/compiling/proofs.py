@@ -5,7 +5,6 @@ It may be false, or raise, for any reason: DRF's own field then decides.
 
 import re
 from collections.abc import Callable
-from contextvars import copy_context
 from datetime import date, datetime, timezone, tzinfo
 from decimal import Decimal
 from typing import Any
@@ -16,7 +15,7 @@ from django.conf import settings
 from django.core import validators as django
 from django.utils.dateparse import parse_time
 from django.utils.timezone import get_current_timezone
-from rest_framework import ISO_8601
+from rest_framework import ISO_8601, fields
 from rest_framework.settings import api_settings
 from rest_framework.validators import ProhibitSurrogateCharactersValidator
 
@@ -24,10 +23,11 @@ from ...engine.converters import basic, formats
 from ...engine.nodes import Length, Range
 from ...engine.values import MISSING
 from ...engine.writer import Writer
-from .. import lists
-from ..batching.fields import BatchedUnique, Relation
+from ..interface import AnyField
 from ..stock import is_pure, own_step, stock_base
+from .recipes import ATOMS
 
+ZONE = "current_time_zone"  # A function whose proofs use this variable starts by setting it.
 _SMALL, _LARGE = 2**30 - 1, 2**64  # CPython compares integers fastest below the first.
 _FOR_CLEAN_TEXT = (django.ProhibitNullCharactersValidator, ProhibitSurrogateCharactersValidator)
 _BOUNDS: dict[type, Callable[[Any], Range | Length]] = {
@@ -44,35 +44,37 @@ def current_zone() -> tzinfo | None:
     return get_current_timezone() if settings.USE_TZ else None
 
 
-def _text(w: Writer, field: Any, given: str, value: str) -> str:
+def _text(w: Writer, field: fields.CharField, given: str, value: str) -> str:
     trimmed = f"{given}.strip()" if field.trim_whitespace else given
     is_clean = f"{value}.isprintable() or {w.use(basic.as_text)}({value}) is {value}"
     return f"type({given}) is str and ({value} := {trimmed}) and ({is_clean})"
 
 
-def _integer(w: Writer, field: Any, given: str, value: str) -> str:
+def _integer(w: Writer, field: fields.IntegerField, given: str, value: str) -> str:
     fits = f"{-_SMALL} < {value} < {_SMALL} or abs({value}) < {_LARGE}"
     return f"type({value} := {given}) is int and ({fits})"
 
 
-def _float(w: Writer, field: Any, given: str, value: str) -> str:
+def _float(w: Writer, field: fields.FloatField, given: str, value: str) -> str:
     is_whole = f"type({given}) is int and type({value} := float({given})) is float"
     return f"(type({value} := {given}) is float or {is_whole}) and -1e300 < {value} < 1e300"
 
 
-def _boolean(w: Writer, field: Any, given: str, value: str) -> str:
+def _boolean(w: Writer, field: fields.BooleanField, given: str, value: str) -> str:
     return f"type({value} := {given}) is bool"
 
 
-def _choice(w: Writer, field: Any, given: str, value: str) -> str:
+def _choice(w: Writer, field: fields.ChoiceField, given: str, value: str) -> str | None:
+    if not all(isinstance(key, ATOMS) for key in field.choices):
+        return None
     found = f"{w.bind('choices', field.choice_strings_to_values)}.get"
     text = f"{given} if type({given}) is str else str({given}) if type({given}) is int else None"
     return f"{given} != '' and ({value} := {found}({text}, MISSING)) is not MISSING"
 
 
-def _decimal(w: Writer, field: Any, given: str, value: str) -> str | None:
-    whole, places = field.max_whole_digits, field.decimal_places
-    if field.localize or not whole or whole < 0 or not 0 < field.max_digits < 100:
+def _decimal(w: Writer, field: fields.DecimalField, given: str, value: str) -> str | None:
+    whole, places = field.max_whole_digits, field.decimal_places or 0
+    if field.localize or not whole or whole < 0 or not 0 < (field.max_digits or 0) < 100:
         return None
     if field.max_digits != whole + places:  # One of them was changed after the field was made.
         return None
@@ -91,13 +93,13 @@ def _decimal(w: Writer, field: Any, given: str, value: str) -> str | None:
     return f"({value} := {read}) is not MISSING"
 
 
-def _is_iso(field: Any, setting: str) -> bool:
+def _is_iso(field: AnyField, setting: str) -> bool:
     accepted = getattr(field, "input_formats", getattr(api_settings, setting))
     return type(accepted) in (list, tuple) and [*accepted[:1]] == [ISO_8601]
 
 
 def _iso(parse: Callable[[str], Any], setting: str) -> Conversion:
-    def conversion(w: Writer, field: Any, given: str, value: str) -> str | None:
+    def conversion(w: Writer, field: AnyField, given: str, value: str) -> str | None:
         read = f"{w.bind('from_iso', parse)}({given})"
         proof = f"type({given}) is str and ({value} := {read}) is not None"
         return proof if _is_iso(field, setting) else None
@@ -116,13 +118,14 @@ def in_zone(moment: datetime, zone: tzinfo | None) -> datetime | None:
     return moment if moment.utcoffset() == moment.replace(fold=1).utcoffset() else None
 
 
-def _datetime(w: Writer, field: Any, given: str, value: str) -> str | None:
+def _datetime(w: Writer, field: fields.DateTimeField, given: str, value: str) -> str | None:
     if not _is_iso(field, "DATETIME_INPUT_FORMATS"):
         return None
     if hasattr(field, "timezone"):
         zone = w.bind("zone", field.timezone)
     else:
-        zone = f"(visit.zone if visit.context == {w.use(copy_context)}() else visit.find_zone())"
+        zone = ZONE
+        w.namespace[ZONE] = None
     read = f"{w.bind('from_iso', datetime.fromisoformat)}({given})"
     moment, found = w.name("moment"), w.name("zone")
     is_usual = f"({moment} := {read}).tzinfo and ({found} := {zone})"
@@ -130,90 +133,43 @@ def _datetime(w: Writer, field: Any, given: str, value: str) -> str | None:
     return f"type({given}) is str and ({value} := {placed})"
 
 
-def _uuid(w: Writer, field: Any, given: str, value: str) -> str:
+def _uuid(w: Writer, field: fields.UUIDField, given: str, value: str) -> str:
     return f"type({given}) is str and ({value} := {w.use(UUID)}({given}))"
 
 
-def _list(w: Writer, field: Any, given: str, value: str) -> str | None:
+def _list(w: Writer, field: fields.ListField, given: str, value: str) -> str | None:
     item, cleaned = w.name("item"), w.name("cleaned")
-    if not (proof := whole_proof(w, field.child, item, cleaned)) or "ListField" in _name(
-        field.child
-    ):
+    proof = field_proof(w, field.child, item, cleaned)
+    if proof is None or isinstance(field.child, fields.ListField):
         return None
     proven = f"[{cleaned} for {item} in {given} if {proof}]"
     return f"type({given}) is list and {given} and len({value} := {proven}) == len({given})"
 
 
-def _row(w: Writer, field: Any, given: str) -> tuple[str, str] | None:
-    """The condition on which a batch has the row, and the row."""
-    relation = vars(field).get("to_internal_value")
-    if type(relation) is not Relation:
-        return None
-    batch = w.bind("relation", relation)
-    is_key = f"(type({given}) is int or type({given}) is str) and not {batch}.payload.was_written"
-    return is_key, f"{batch}.cloners[{given}]()"
-
-
-def _relation(w: Writer, field: Any, given: str, value: str) -> str | None:
-    row = _row(w, field, given)
-    return row and f"{row[0]} and ({value} := {row[1]}) is not None"
-
-
-def _relations(w: Writer, field: Any, given: str, value: str) -> str | None:
-    if not (row := _row(w, field.child_relation, key := w.name("key"))):
-        return None
-    rows = f"[{row[1]} for {key} in {given} if {row[0]}]"
-    return f"type({given}) is list and {given} and len({value} := {rows}) == len({given})"
-
-
-_CONVERSIONS: dict[str, Conversion] = {
-    **dict.fromkeys(("CharField", "EmailField", "RegexField", "SlugField", "URLField"), _text),
-    **dict.fromkeys(("IntegerField", "BigIntegerField"), _integer),
-    "FloatField": _float,
-    "BooleanField": _boolean,
-    "ChoiceField": _choice,
-    "DecimalField": _decimal,
-    "DateField": _iso(date.fromisoformat, "DATE_INPUT_FORMATS"),
-    "TimeField": _iso(parse_time, "TIME_INPUT_FORMATS"),
-    "DateTimeField": _datetime,
-    "UUIDField": _uuid,
-    "ListField": _list,
-    **dict.fromkeys(("PrimaryKeyRelatedField", "SlugRelatedField"), _relation),
-    "ManyRelatedField": _relations,
+_TEXT_FIELDS = (fields.CharField, fields.EmailField, fields.RegexField, fields.SlugField)
+_CONVERSIONS: dict[type, Conversion] = {
+    **dict.fromkeys((*_TEXT_FIELDS, fields.URLField), _text),
+    fields.IntegerField: _integer,
+    getattr(fields, "BigIntegerField", fields.IntegerField): _integer,
+    fields.FloatField: _float,
+    fields.BooleanField: _boolean,
+    fields.ChoiceField: _choice,
+    fields.DecimalField: _decimal,
+    fields.DateField: _iso(date.fromisoformat, "DATE_INPUT_FORMATS"),
+    fields.TimeField: _iso(parse_time, "TIME_INPUT_FORMATS"),
+    fields.DateTimeField: _datetime,
+    fields.UUIDField: _uuid,
+    fields.ListField: _list,
 }
 
 
-def _name(field: Any) -> str:
-    return stock_base(type(field)).__name__
-
-
-def _conversion_proof(w: Writer, field: Any, given: str, value: str) -> str | None:
-    """Up to the validators. None for a field that we have no lines for."""
-    conversion = _CONVERSIONS.get(_name(field))
-    if conversion is None or field.read_only or own_step(type(field)):
-        return None
-    return None if any(map(_is_step, vars(field).items())) else conversion(w, field, given, value)
-
-
-def _is_step(attribute: tuple[str, Any]) -> bool:
-    """A method that was replaced on the instance. Ours only bound failures, or batch."""
-    name, member = attribute
-    is_ours = getattr(member, "__module__", None) in (lists.__name__, Relation.__module__)
-    return callable(member) and name not in ("default", "initial", "queryset") and not is_ours
-
-
-def passes(validator: Callable[[Any], object], value: Any) -> bool:
+def passes(validator: Callable[..., object], value: object) -> bool:
     validator(value)
     return True
 
 
-def _validator_proof(
-    w: Writer, field: Any, validator: Any, value: str, is_text: bool
-) -> str | None:
+def _validator_proof(w: Writer, validator: Any, value: str, is_text: bool) -> str | None:
     cls = type(validator)
-    if cls is BatchedUnique:
-        is_free = w.bind("is_free", validator.is_known_to_be_free)
-        return f"{is_free}({value}, {w.bind('serializer', field.parent)})"
     if is_text and cls in _FOR_CLEAN_TEXT:
         return None
     if cls in _BOUNDS and type(validator.limit_value) in (int, float, Decimal):
@@ -231,20 +187,19 @@ def _validator_proof(
     return called
 
 
-def whole_proof(w: Writer, field: Any, given: str, value: str) -> str | None:
-    """With the validators, and for a null or a blank. None unless they are all Django's."""
-    conversion = _conversion_proof(w, field, given, value)
-    if conversion is None or not all(
-        is_pure(v) or type(v) is BatchedUnique for v in field.validators
-    ):
+def field_proof(w: Writer, field: AnyField, given: str, value: str) -> str | None:
+    """With the validators, and for a null or a blank. None unless all of it is stock code."""
+    convert = _CONVERSIONS.get(stock_base(type(field)))
+    if convert is None or field.read_only or own_step(type(field)):
         return None
-    is_text = _CONVERSIONS[_name(field)] is _text
-    parts = (
-        _validator_proof(w, field, validator, value, is_text) for validator in field.validators
-    )
+    conversion = convert(w, field, given, value)
+    if conversion is None or not all(map(is_pure, field.validators)):
+        return None
+    is_text = convert is _text
+    parts = (_validator_proof(w, validator, value, is_text) for validator in field.validators)
     proofs = [" and ".join([conversion, *filter(None, parts)])]
     if field.allow_null and field.source != "*":
         proofs.append(f"({value} := {given}) is None")
-    if is_text and field.allow_blank:
+    if isinstance(field, fields.CharField) and field.allow_blank:
         proofs.append(f"type({given}) is str and not ({value} := {given})")
     return " or ".join(f"({each})" for each in proofs)

@@ -1,20 +1,20 @@
-"""For `inspect_serializers`: what becomes of each field of a serializer, and why."""
+"""For `inspect_serializers`: a serializer's route, and what becomes of each field."""
 
-from collections.abc import Iterator
-from typing import Any, NamedTuple
+from collections.abc import Collection
+from typing import NamedTuple
 
-from rest_framework import fields, relations
 from rest_framework.serializers import BaseSerializer
-from rest_framework.validators import UniqueValidator
 
-from ...conf import conf
-from ...engine.writer import Options, Writer
 from ...errors import SchemaError
-from ...internals import drf
-from ..batching.fields import can_be_batched, innermost, is_batched
+from ...kit.cross_checks import cross_checks_run_by
+from ..batching import batching_of
+from ..interface import AnyField, AnySerializer, GathersFailures
 from ..stock import is_pure, own_step, stock_base
-from .layouts import Layout
-from .proofs import whole_proof
+from .lazy_fields import LazyFields, peek
+from .patches import install
+from .provers import Provers
+from .recipes import FieldRecipe
+from .routes import Route, choose_route
 
 
 class FieldReport(NamedTuple):
@@ -29,81 +29,70 @@ class SerializerReport(NamedTuple):
     mistakes: list[str]
 
 
-def report_on(cls: Any) -> SerializerReport:
-    layout = Layout(cls)
+def report_on(cls: type[AnySerializer]) -> SerializerReport:
+    """Make an instance without arguments, and say how it would be validated."""
+    install()
     try:
-        built = dict(cls().fields)
+        serializer = cls()
+        route, reason, _ = choose_route(serializer)
+        names = list(map(str, serializer.fields))
     except Exception as error:  # It may need arguments, or a request.
-        why = f"its fields are not listed, as {cls.__name__}() raised {type(error).__name__}"
-        return SerializerReport(f"{_verdict(layout)}; {why}", [], _unbuilt_mistakes(layout))
-    is_compiled = not layout.why_not_compiled and _why_off(layout) is None
-    reports = [_field(name, field, layout) for name, field in built.items() if is_compiled]
-    names = {*built, *(layout.blueprints or ())}
-    return SerializerReport(_verdict(layout), reports, [*_mistakes(cls, names)])
+        route, reason, layout = choose_route(object.__new__(cls))
+        unlisted = f"its fields are not listed, as {cls.__name__}() raised {type(error).__name__}"
+        mistakes = _mistakes(cls, layout.recipes) if layout and layout.recipes else []
+        return SerializerReport(f"{_verdict(route, reason)}; {unlisted}", [], mistakes)
+    by_fields = not isinstance(serializer, GathersFailures) or serializer.validates_by_fields
+    is_listed = by_fields and route is not Route.DRF
+    reports = [_field_report(serializer, name) for name in names if is_listed]
+    mistakes = _mistakes(cls, {*names, *serializer.get_fields()}) if by_fields else []
+    return SerializerReport(_verdict(route, reason), reports, mistakes)
 
 
-def _unbuilt_mistakes(layout: Layout) -> list[str]:
-    return [] if layout.blueprints is None else [*_mistakes(layout.cls, {*layout.blueprints})]
+def _verdict(route: Route, reason: str) -> str:
+    return f"{route.value}: {reason}" if reason else route.value
 
 
-def _mistakes(cls: Any, names: set[str]) -> Iterator[str]:
-    # A SchemaSerializer has checked its own, when it was defined.
-    for check in () if getattr(cls, "_has_own_loop", True) else cls._cross_checks:
+def _mistakes(cls: type, names: Collection[str]) -> list[str]:
+    mistakes = []
+    for check in cross_checks_run_by(cls):
         try:
             check.require_known(cls, names)
         except SchemaError as error:
-            yield str(error)
+            mistakes.append(str(error))
+    return mistakes
 
 
-def _why_off(layout: Layout) -> str | None:
-    if not drf.is_recognised():
-        return "this release of DRF is not known"
-    if conf.compile_serializers == "none":
-        return "COMPILE_SERIALIZERS is 'none'"
-    if conf.compile_serializers == "mixin" and not layout.gathers:
-        return "it has no AggregateValidationMixin (nested in one that has, it is compiled)"
-    return None
-
-
-def _verdict(layout: Layout) -> str:
-    if why := layout.why_not_compiled or _why_off(layout):
-        return f"not compiled: {why}"
-    if layout.own_builder:
-        return f"compiled, but each instance builds every field: it overrides {layout.own_builder}"
-    return "compiled"
-
-
-def _field(name: str, field: Any, layout: Layout) -> FieldReport:
-    blueprint = (layout.blueprints or {}).get(name)
-    is_kept = blueprint is not None and blueprint.prototype is not None
-    inner = innermost(field)
-    if field.read_only:
+def _field_report(serializer: AnySerializer, name: str) -> FieldReport:
+    fields = serializer.fields
+    if peek(fields, name).read_only:
         return FieldReport(name, "read-only")
+    is_compiled = False
+    if isinstance(fields, LazyFields) and isinstance(recipe := fields.entries[name], FieldRecipe):
+        is_compiled = Provers.of(fields.layout).for_field(recipe) is not None
+        why_not = None
+    else:
+        why_not = "it is built for each request, as it may vary"
+    field = fields[name]
+    inner = getattr(field, "child", field)
     if isinstance(inner, BaseSerializer):
-        nested = type(getattr(inner, "child", inner)).__name__
-        return FieldReport(name, "compiled" if is_kept else "nested", f"see {nested}")
-    if step := own_step(type(field)) or own_step(type(inner)):
-        return FieldReport(name, "DRF", f"{type(inner).__name__} overrides {step}")
-    if is_batched(field):
-        return FieldReport(name, "batched", "one query for all its keys")
-    if any(
-        can_be_batched(each) and each.lookup == "exact"
-        for each in field.validators
-        if isinstance(each, UniqueValidator)
-    ):
-        return FieldReport(name, "batched", "one query for all its unique values")
+        return FieldReport(
+            name, "compiled" if is_compiled else "nested", f"see {type(inner).__name__}"
+        )
+    if is_compiled:
+        return FieldReport(name, "compiled")
+    if batching := batching_of(field):
+        return FieldReport(name, "batched", batching)
+    fallback = f"with these options a {stock_base(type(field)).__name__} is not compiled"
+    return FieldReport(name, "DRF", _user_code_in(field) or why_not or fallback)
+
+
+def _user_code_in(field: AnyField) -> str | None:
+    inner = getattr(field, "child_relation", None) or getattr(field, "child", field)
+    for each in (field, inner):
+        if step := own_step(type(each)):
+            return f"{type(each).__name__} overrides {step}"
     for validator in field.validators:
         if not is_pure(validator):
             called = getattr(validator, "__name__", type(validator).__name__)
-            return FieldReport(name, "DRF", f"the validator {called} is called")
-    if not whole_proof(Writer(Options(), frozenset()), field, "given", "value"):
-        is_plain = not isinstance(field, relations.RelatedField | fields.HiddenField)
-        why = "with these options " if is_plain else ""
-        return FieldReport(
-            name, "DRF", f"{why}a {stock_base(type(field)).__name__} is not compiled"
-        )
-    if is_kept:
-        return FieldReport(name, "compiled")
-    return FieldReport(
-        name, "compiled in long lists", "it is built for each request, as it may vary"
-    )
+            return f"the validator {called} is called"
+    return None

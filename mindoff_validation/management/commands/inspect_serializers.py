@@ -4,7 +4,7 @@ from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.utils.module_loading import import_string
 from rest_framework.serializers import Serializer
 
-from ...drf.compiling.report import report_on
+from ...drf.compiling import report_on
 from ...drf.discovery import SerializerClass, dotted_path, project_serializers
 from ...failures.text import one_line, suggest
 

@@ -12,7 +12,6 @@ from django.utils import translation
 from rest_framework import serializers as s
 
 from mindoff_validation.drf import AggregateValidationMixin
-from mindoff_validation.drf.compiling.patches import install
 
 from ...models import Crate, tenant
 from .conftest import outcome, same_both_ways
@@ -73,7 +72,7 @@ def is_compiled(serializer):
     """Whether a request that passes leaves its fields unbuilt."""
     assert serializer.is_valid()
     fields = vars(serializer).get("fields")
-    return fields is None or not getattr(fields, "has_any_built", True)
+    return fields is None or getattr(fields, "is_untouched", False)
 
 
 def test_which_serializers_are_compiled(configure):
@@ -92,7 +91,6 @@ def test_which_serializers_are_compiled(configure):
 
     for which, expected in (("mixin", [0, 1, 0]), ("all", [1, 1, 0]), ("none", [0, 0, 0])):
         configure(COMPILE_SERIALIZERS=which)
-        install()
         assert [is_compiled(cls(data={"qty": 1})) for cls in (Line, Mixed, OptedOut)] == expected
 
 

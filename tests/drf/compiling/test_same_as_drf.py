@@ -17,7 +17,7 @@ from rest_framework.validators import UniqueValidator
 
 from mindoff_validation import mo_validation_kit as kit
 from mindoff_validation.drf import AggregateValidationMixin, cross_check
-from mindoff_validation.drf.compiling.blueprints import _cloner
+from mindoff_validation.drf.compiling.field_copies import copier_of
 
 from ...models import Colour, Crate, Shelf, Slot, tenant
 from ...properties.conftest import Level
@@ -324,6 +324,6 @@ def test_a_copied_field_outlives_its_original():
             self.error_messages, self.child = {"wrong": []}, s.IntegerField()
             self.child.parent = self
 
-    clone = _cloner(Tags())
+    clone = copier_of(Tags(), Tags())
     gc.collect()
     assert clone().error_messages == {"wrong": []}

@@ -1,0 +1,77 @@
+"""DRF's loop over a serializer's fields, which runs a field only for a value that needs it."""
+
+from collections.abc import Hashable, Mapping
+from typing import Any
+
+from django.core.exceptions import ValidationError as DjangoValidationError
+from rest_framework.exceptions import ValidationError
+from rest_framework.fields import SkipField, empty, get_error_detail
+
+from ...engine.values import MISSING
+from ..batching import PayloadBatches
+from ..interface import AnyField, GathersFailures, Step, gathering_owner
+from .lazy_fields import LazyFields
+from .provers import Provers
+from .recipes import FieldRecipe
+
+
+def validate_field_by_field(
+    fields: LazyFields, data: Mapping[str, object], batches: PayloadBatches
+) -> dict[str, Any]:
+    """Return or raise what `Serializer.to_internal_value` would."""
+    serializer, provers = fields.serializer, Provers.of(fields.layout)
+    owner = gathering_owner(serializer)
+    gatherer = serializer.field_gatherer() if isinstance(serializer, GathersFailures) else None
+    call = _call if gatherer is None else gatherer.call_for_field
+    values: dict[str, Any] = {}
+    errors: dict[str, Any] = {}
+    for name, entry in fields.entries.items():
+        field: AnyField = entry.prototype if type(entry) is FieldRecipe else entry  # type: ignore[assignment]
+        if field.read_only:
+            continue
+        field_name: str = field.field_name  # type: ignore[assignment]
+        hook = getattr(serializer, "validate_" + field_name, None)
+        value = MISSING
+        if type(entry) is FieldRecipe:
+            given = data.get(name, empty)
+            if given is not empty:
+                prove = provers.for_field(entry)
+                value = prove(given) if prove else MISSING
+            elif entry.skips_absent_value and _may_be_absent(field, serializer):
+                continue
+            if value is MISSING:
+                field = fields.fallback_field(entry)
+        if value is MISSING:
+            if fields.prepared.get(name) != (field, batches):
+                fields.prepared[name] = (field, batches)
+                batches.attach_to_field(field)
+                if owner is not None:
+                    owner.prepare_field(field)
+            given = field.get_value(data)
+        try:
+            if value is MISSING:
+                value = call(field_name, field.run_validation, given, False)
+            if hook is not None:
+                value = call(field_name, hook, value, True)
+        except ValidationError as error:
+            errors[field_name] = error.detail
+        except DjangoValidationError as error:
+            errors[field_name] = get_error_detail(error)
+        except SkipField:
+            pass
+        else:
+            serializer.set_value(values, [*field.source_attrs], value)
+    if gatherer is not None:
+        gatherer.values_so_far = values.copy()
+    if errors:
+        raise ValidationError(errors)
+    return values
+
+
+def _call(name: Hashable, step: Step, value: object, is_hook: bool) -> object:
+    return step(value)
+
+
+def _may_be_absent(field: AnyField, serializer: AnyField) -> bool:
+    is_optional = not field.required and field.default is empty
+    return is_optional or bool(getattr(serializer.root, "partial", False))

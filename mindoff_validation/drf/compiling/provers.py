@@ -1,0 +1,167 @@
+"""Generated functions that give the cleaned value of a field, a record or a list.
+
+Each gives up, with MISSING, at the first thing that it cannot prove valid. It has no side effects.
+"""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+from rest_framework.fields import empty
+from rest_framework.serializers import BaseSerializer, ListSerializer, Serializer
+
+from ...engine.compiler import loaded
+from ...engine.values import MISSING
+from ...engine.writer import Options, Writer
+from ...internals import drf
+from ..interface import AnyField, GathersFailures
+from ..stock import overridden
+from .layouts import GIVING_VALIDATORS, Layout
+from .proofs import ZONE, current_zone, field_proof
+from .recipes import FOR_DISPLAY, FieldRecipe
+
+Prover = Callable[[object], Any]
+
+_WALKING = ("fields", "get_fields", "set_value", *drf.WALKING)
+_RUNNING = ("get_value", "run_validation", "validate_empty_values", "to_internal_value")
+_CONCLUDING = (*GIVING_VALIDATORS, "run_validators", "validate")
+EVERY_STEP = frozenset({*_WALKING, *_RUNNING, *_CONCLUDING, "run_child_validation", drf.VALIDATORS})
+_FOR_NESTING = {"required", "allow_null", "source", "read_only", "write_only", "many", "child"}
+_FOR_NESTING |= {"allow_empty", "max_length", "min_length", *FOR_DISPLAY}
+
+
+class Provers:
+    """Those of one serializer class. Each is written when it is first needed."""
+
+    def __init__(self, layout: Layout) -> None:
+        self._layout = layout
+        self._of_fields: dict[FieldRecipe, Prover | None] = {}
+        self.hook_names = frozenset(f"validate_{name}" for name in layout.recipes or ())
+
+    @classmethod
+    def of(cls, layout: Layout) -> "Provers":
+        if not isinstance(layout.provers, cls):
+            layout.provers = cls(layout)
+        return layout.provers
+
+    def for_field(self, recipe: FieldRecipe) -> Prover | None:
+        """None if the field has no proof, and so is always run."""
+        if recipe not in self._of_fields:
+            w = Writer(Options(), frozenset())
+            proof = recipe.prototype and self._proof(w, recipe.prototype, "given", "value")
+            lines = [f"if {proof}:", "    return value"]
+            self._of_fields[recipe] = _function(w, "given", lines) if proof else None
+        return self._of_fields[recipe]
+
+    @cached_property
+    def why_not_whole(self) -> str | None:
+        """Why `for_record` cannot stand for the loop over the fields."""
+        layout = self._layout
+        if step := layout.own_listing or overridden(layout.cls, _WALKING):
+            return f"it overrides {step}"
+        if layout.recipes is None or not layout.is_all_lazy:
+            return "a field is built for each request"
+        for name in self._writable:
+            if getattr(layout.cls, f"validate_{name}", None) is not None:
+                return f"it has validate_{name}"
+            if self.for_field(layout.recipes[name]) is None:
+                return f"DRF validates {name}"
+        sources = {
+            field.source for field in self._writable.values() if len(field.source_attrs) == 1
+        }
+        return None if len(sources) == len(self._writable) else "a field has a source of its own"
+
+    @cached_property
+    def runs_no_user_code(self) -> bool:
+        """Whether `for_record` can stand for all of `run_validation`."""
+        cls = self._layout.cls
+        is_opted_out = getattr(self._layout.meta, "compile", True) is False
+        has_more = issubclass(cls, GathersFailures) and cls.has_checks_after_fields()
+        has_validators = self._layout.may_have_validators or cls.default_validators
+        if is_opted_out or has_more or has_validators or self._layout.why_no_recipes:
+            return False
+        return not (overridden(cls, EVERY_STEP) or self.why_not_whole)
+
+    @cached_property
+    def for_record(self) -> Prover:
+        w = Writer(Options(), frozenset())
+        return _function(w, "data", self._record_lines(w, "return values"))
+
+    @cached_property
+    def for_list(self) -> Prover:
+        w = Writer(Options(), frozenset())
+        record = self._record_lines(w, "proven.append(values)", "continue")
+        loop = ["for data in items:", *(f"    {line}" for line in (*record, "return MISSING"))]
+        return _function(w, "items", ["proven = []", *loop, "return proven"])
+
+    @cached_property
+    def _writable(self) -> dict[str, AnyField]:
+        fields = {name: each.prototype for name, each in (self._layout.recipes or {}).items()}
+        return {name: each for name, each in fields.items() if each and not each.read_only}
+
+    def _record_lines(self, w: Writer, *then: str) -> list[str]:
+        """Read each key, test all the proofs at once, and make the dict in one step."""
+        reads, conditions, items, removals = [], [], [], []
+        for name, field in self._writable.items():
+            given, value = w.name("given"), w.name("value")
+            key, source = w.bind("key", name), w.bind("source", field.source)
+            proof = self._proof(w, field, given, value)
+            items.append(f"{source}: {value}")
+            if field.required or field.default is not empty:
+                reads.append(f"{given} = data[{key}]")
+                conditions.append(f"({proof})")
+            else:
+                reads.append(f"{given}, {value} = data.get({key}, empty), None")
+                conditions.append(f"({given} is empty or {proof})")
+                removals += [f"if {given} is empty:", f"    del values[{source}]"]
+        body = [f"values = {{{', '.join(items)}}}", *removals, *then]
+        test = f"if {' and '.join(conditions) or True}:"
+        lines = [*reads, test, *(f"    {line}" for line in body)]
+        return ["if type(data) is dict:", *(f"    {line}" for line in lines)]
+
+    def _proof(self, w: Writer, field: AnyField, given: str, value: str) -> str | None:
+        if not isinstance(field, BaseSerializer):
+            return field_proof(w, field, given, value)
+        child = field.child if isinstance(field, ListSerializer) else field
+        if not (
+            isinstance(child, Serializer) and _is_plainly_nested(field) and field.source != "*"
+        ):
+            return None
+        inner = Provers(Layout(type(child), self._layout.snapshot))
+        if not (_is_plainly_nested(child) and inner.runs_no_user_code):
+            return None
+        if isinstance(field, ListSerializer):
+            fits = f"type({given}) is list and {w.use(fits_list)}({w.bind('list', field)}, {given})"
+            proof = f"{fits} and ({value} := {w.bind('prove', inner.for_list)}({given}))"
+        else:
+            proof = f"({value} := {w.bind('prove', inner.for_record)}({given}))"
+        null = f"({value} := {given}) is None or " if field.allow_null else ""
+        return f"{null}({proof} is not MISSING)"
+
+
+def _is_plainly_nested(field: AnyField) -> bool:
+    args, kwargs = drf.arguments_of(field)
+    has_own_steps = overridden(type(field), EVERY_STEP) or type(field).default_validators
+    return not (has_own_steps or args or kwargs.keys() - _FOR_NESTING)
+
+
+def fits_list(serializer: ListSerializer[Any], items: list[object]) -> bool:
+    """Whether DRF accepts a list of this length."""
+    limits = vars(serializer)
+    fewest = max(limits["min_length"] or 0, not limits["allow_empty"])
+    most = limits["max_length"]
+    return fewest <= len(items) and (most is None or len(items) <= most)
+
+
+def _function(w: Writer, parameter: str, lines: list[str]) -> Prover:
+    w.namespace.update(empty=empty, MISSING=MISSING)
+    with w.block(f"def validate({parameter}):"):
+        with w.block("try:"):
+            if ZONE in w.namespace:
+                w.line(f"{ZONE} = {w.use(current_zone)}()")
+            for line in lines:
+                w.line(line)
+        with w.block("except Exception:"):
+            w.line("pass")
+        w.line("return MISSING")
+    return loaded(w.source, w.namespace)
