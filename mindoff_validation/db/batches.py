@@ -1,172 +1,258 @@
-"""One query for all the keys of a payload. A batch gives only the answers that it is sure of."""
+"""One query for many keys. A batch gives only the answers that it is sure of.
 
-import copy
-import unicodedata
-from collections.abc import Callable, Iterable
-from typing import Any
+Its caller asks the database in the usual way about everything else.
+"""
 
-from django.db import connections
-from django.db.models import Model, QuerySet, signals
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from functools import cached_property
+from inspect import getattr_static
+from typing import Any, Self, TypeGuard, TypeVar
 
-from ..internals import django
-from .columns import Column, chunk_size
-from .statements import among, rows_among
+from django.apps import apps
+from django.db import connections, router
+from django.db.models import Manager, Model, Q, QuerySet, signals
 
-ABSENT: Any = object()
+from ..internals import orm
+from ..internals.orm import AnyQuerySet
+from ..support.libraries import is_library_code
+from .columns import Column, column_of, has_stock_methods, holds_immutable_values
 
-_FETCHING = ("get", "filter", "all", "exists", "iterator", "values_list", "__iter__", "_fetch_all")
-_MUTABLE = (dict, list, set, bytearray)
-# The columns of a combination are asked for one by one, which matches more rows than are wanted.
+Key = TypeVar("Key")
+Combination = tuple[Hashable, ...]
+
+_QUERYSET_METHODS = (
+    *("get", "filter", "exists", "order_by", "distinct", "values_list"),
+    *("__getitem__", "__iter__", "__len__", *orm.FETCHING_METHODS),
+)
+_MODEL_METHODS = ("__init__", "from_db", "__copy__", "__reduce__", "__getstate__", "__setstate__")
+_OBJECT_METHODS = ("__new__", "__setattr__", "__reduce_ex__")
+_MOST_PARAMETERS = 10_000
+_PARAMETERS_OF_THE_QUERYSET = 100
+_MOST_COMBINATIONS = 450  # They are joined by OR, and SQLite limits the depth of an expression.
 _MOST_ROWS_FOR_A_KEY = 20
 
 
-def can_batch(queryset: Any) -> bool:
+def _can_batch(queryset: object) -> TypeGuard[AnyQuerySet]:
+    """Whether asking it for many keys gives what asking it for each would."""
     return (
         isinstance(queryset, QuerySet)
-        and all(getattr(type(queryset), name) is getattr(QuerySet, name) for name in _FETCHING)
-        and django.gives_each_row_alone(queryset)
+        and has_stock_methods(queryset, _QUERYSET_METHODS)
+        and orm.gives_each_row_alone(queryset)
     )
 
 
-def _folded(key: Any) -> Any:
-    """Alike for text that a collation may hold to be the same."""
-    if type(key) is not str:
-        return key
-    if key.isascii():
-        return key.lower().rstrip()
-    text = unicodedata.normalize("NFKD", key)
-    return "".join(char for char in text.casefold() if not unicodedata.combining(char)).rstrip()
+def is_constant(source: object) -> bool:
+    """Whether a manager or queryset makes the same query each time, with no code of the project."""
+    if router.routers or not has_stock_methods(source, ("all", "filter", "get_queryset")):
+        return False
+    if isinstance(source, Manager):  # A related manager's method is Django's, but calls another.
+        return type(source).get_queryset is Manager.get_queryset
+    return isinstance(source, QuerySet)
+
+
+def _is_plain(model: type[Model]) -> bool:
+    """Whether none of the project's code runs when an instance is made or copied."""
+    descriptors = (getattr_static(model, each.attname) for each in model._meta.concrete_fields)
+    return (
+        has_stock_methods(model, _MODEL_METHODS)
+        and all(getattr(model, name) is getattr(object, name) for name in _OBJECT_METHODS)
+        and not (signals.pre_init.has_listeners(model) or signals.post_init.has_listeners(model))
+        and all(is_library_code(type(descriptor)) for descriptor in descriptors)
+    )
+
+
+def can_copy_rows(queryset: AnyQuerySet) -> bool:
+    """Whether a shallow copy of one of its rows is as good as fetching that row again."""
+    model = queryset.model
+    return (
+        orm.gives_bare_rows(queryset)
+        and _is_plain(model)
+        and all(map(holds_immutable_values, model._meta.concrete_fields))
+        and model in apps.get_models()  # A copy finds its class by name.
+    )
+
+
+class WriteDetector:
+    """Notices any statement but a SELECT, after which a batch's answers may be out of date."""
+
+    def __init__(self) -> None:
+        self.is_stale = False
+        self._undo: dict[str, Callable[[], None]] = {}
+
+    def include(self, queryset: AnyQuerySet) -> None:
+        """Start to look at the databases that this queryset's model is read from and written to."""
+        for alias in {queryset.db, router.db_for_write(queryset.model)} - self._undo.keys():
+            self._undo[alias] = orm.wrap_statements(connections[alias], self._execute)
+
+    def close(self) -> None:
+        self.is_stale = True
+        while self._undo:
+            self._undo.popitem()[1]()
+
+    def _execute(self, execute: Callable[..., object], sql: object, *arguments: object) -> object:
+        if str(sql).lstrip()[:6].upper() != "SELECT":
+            self.is_stale = True
+        return execute(sql, *arguments)
 
 
 class _Batch:
-    """Fetches a chunk when one of its keys is asked for, so a run that stops early pays less."""
+    """A chunk is fetched when one of its keys is needed, so a run that stops early pays less."""
 
-    def __init__(self, queryset: Any, keys: Iterable[Any], width: int = 1) -> None:
-        self.alias = queryset.db
-        self._queryset = queryset
-        distinct, size = list(dict.fromkeys(keys)), max(chunk_size(self.alias) // width, 1)
-        chunks = [distinct[start : start + size] for start in range(0, len(distinct), size)]
-        self._pending = {key: chunk for chunk in chunks for key in chunk}
+    def __init__(self, queryset: AnyQuerySet) -> None:
+        self.queryset = queryset
+        self._state = orm.state_of(queryset)
+        connection = connections[queryset.db]
+        limits = (connection.features.max_query_params, connection.ops.max_in_list_size())
+        most = min(limit for limit in (*limits, _MOST_PARAMETERS) if limit)
+        self._most_parameters = most - _PARAMETERS_OF_THE_QUERYSET
 
-    def _is_plain(self, column: Column) -> bool:
-        is_binary = connections[self.alias].vendor in ("postgresql", "sqlite")
-        return column.gives is not str or (is_binary and not column.field.db_collation)
+    def covers(self, queryset: object) -> bool:
+        """Whether this queryset would fetch what the batch's own does."""
+        return isinstance(queryset, QuerySet) and orm.state_of(queryset) == self._state
 
-    def _fetch_for(self, key: Any) -> None:
-        if chunk := self._pending.get(key):
-            for each in chunk:
-                del self._pending[each]
-            self._fetch(chunk)
 
-    def _fetch(self, keys: list[Any]) -> None:
-        raise NotImplementedError
+def _chunk_of_each(keys: list[Key], size: int) -> dict[Key, list[Key]]:
+    chunks = (keys[start : start + size] for start in range(0, len(keys), size))
+    return {key: chunk for chunk in chunks for key in chunk}
 
 
 class Rows(_Batch):
-    def __init__(self, queryset: Any, column: Column, keys: Iterable[Any]) -> None:
-        super().__init__(queryset, (key for key in keys if key is not None))
-        self.cloners: dict[Any, Callable[[], Any]] = {}  # Makers that nobody can see being called.
-        self._column = column
-        self._makers: dict[Any, Callable[[], Any]] = {}
+    """The rows that some values name, with an instance of its own for each occurrence.
 
-    def get(self, key: Any) -> Any:
-        """An instance of the caller's own; ABSENT; or None if only a query for it can tell."""
-        if key not in self._makers:
-            self._fetch_for(key)
-        maker = self._makers.get(key)
-        return maker() if maker else None
+    One round of queries fetches the first occurrence of every key. Unless rows can be copied,
+    another fetches the second occurrences, and so on.
+    """
 
-    def _fetch(self, keys: list[Any]) -> None:
-        matches: dict[Any, list[tuple[Any, Callable[[], Any]]]] = {}
-        for found, maker in self._found(keys):
-            if found is None:  # The queryset defers the column.
-                return
-            matches.setdefault(_folded(found), []).append((found, maker))
-        # Under a collation, text may have matched a row that is spelt in another way.
-        is_plain = self._is_plain(self._column)
-        for key in keys:
-            alike = matches.get(_folded(key), [])
-            same = [maker for found, maker in alike if found == key]
-            if len(same) == 1 and (is_plain or len(alike) == 1):
-                self._makers[key] = maker = same[0]
-                if maker.__module__ == django.__name__:
-                    self.cloners[key] = maker
-            elif not alike and (is_plain or not matches):
-                self._makers[key] = lambda: ABSENT
+    def __init__(self, queryset: AnyQuerySet, column: Column, values: Iterable[object]) -> None:
+        super().__init__(queryset)
+        self.column = column
+        self._expected = Counter(map(column.key, values))
+        del self._expected[None]
+        self._handed_out: Counter[Hashable] = Counter()
+        self._rounds = [_chunk_of_each(list(self._expected), self._most_parameters)]
+        self._fetched: dict[tuple[Hashable, int], Model | None] = {}  # By key and round.
+        self._originals: dict[Hashable, Model] = {}  # To copy. The caller never gets these.
 
-    def _found(self, keys: list[Any]) -> Iterable[tuple[Any, Callable[[], Any]]]:
-        queryset = self._queryset
-        meta, name = queryset.model._meta, self._column.name
-        attribute = (meta.pk if name == "pk" else meta.get_field(name)).attname
-        if not django.gives_bare_rows(queryset):
-            return [
-                (vars(row).get(attribute), _copier(row))
-                for row in among(queryset, self._column, keys)
-            ]
-        names = [field.attname for field in meta.concrete_fields]
-        at, model = names.index(attribute), queryset.model
-        rows = rows_among(queryset, self._column, keys, names)
-        is_plain = _is_made_plainly(model)
-        return [(row[at], _maker(model, self.alias, names, row, is_plain)) for row in rows]
+    @classmethod
+    def of(cls, queryset: object, name: str | None, values: Iterable[object]) -> Self | None:
+        """Return a batch, if the queryset and the column of this name allow one."""
+        if name is None or not _can_batch(queryset):
+            return None
+        column = column_of(queryset.model, name)
+        return cls(queryset, column, values) if column else None
+
+    def take(self, value: object) -> Model | None:
+        """Return the value's row, or None if the caller has to ask the database."""
+        key = self.column.key(value)
+        if (original := self._originals.get(key)) is not None:
+            return orm.copy_row(original)
+        turn = self._handed_out[key]
+        if turn >= self._expected[key]:
+            return None
+        if (key, turn) not in self._fetched:
+            chunk = self._round(turn)[key]
+            found = self._fetch(chunk)
+            self._fetched.update({(each, turn): found.get(each) for each in chunk})
+        row = self._fetched.pop((key, turn))
+        # A key that this round left to the caller would fare no better in the next.
+        self._handed_out[key] = self._expected[key] if row is None else turn + 1
+        if row is not None and self._expected[key] > 1 and self._can_copy:
+            self._originals[key] = orm.copy_row(row)
+        return row
+
+    @cached_property
+    def _can_copy(self) -> bool:
+        return can_copy_rows(self.queryset)
+
+    def _round(self, turn: int) -> dict[Hashable, list[Hashable]]:
+        if turn == len(self._rounds):
+            keys = [key for key in self._rounds[-1] if self._expected[key] > turn]
+            self._rounds.append(_chunk_of_each(keys, self._most_parameters))
+        return self._rounds[turn]
+
+    def _fetch(self, keys: list[Hashable]) -> dict[Hashable, Model]:
+        """Return the row of each key that surely has exactly one."""
+        if len(keys) == 1 and not (self._expected[keys[0]] > 1 and self._can_copy):
+            return {}  # The caller's own query costs no more.
+        column, limit = self.column, len(keys) * _MOST_ROWS_FOR_A_KEY
+        matching = self.queryset.filter(**{f"{column.name}__in": keys}).order_by()
+        rows = list(matching[:limit])
+        found = [column.key(vars(row).get(column.field.attname)) for row in rows]
+        counts = Counter(found)
+        if len(rows) == limit or not counts.keys() <= set(keys):
+            return {}
+        if len(keys) > 1 and rows and self.checks_spellings:
+            spellings = matching.values_list(column.name, flat=True).distinct()
+            if set(spellings) != counts.keys():
+                return {}
+        return {key: row for key, row in zip(found, rows, strict=True) if counts[key] == 1}
+
+    @cached_property
+    def checks_spellings(self) -> bool:
+        """A collation may match one key to two rows' text, and a model may respell what it read."""
+        is_text = self.column.value_type is str
+        return is_text and not (self.column.field.unique and _is_plain(self.queryset.model))
 
 
-def _copier(row: Any) -> Callable[[], Any]:
-    return lambda: django.deep_copy_of(row)
+class FreeValues(_Batch):
+    """Which values of a column, or combinations for several columns, no row has.
 
+    A value is free only if the database found no row for it, so no comparison of Python's can
+    let a taken one pass.
+    """
 
-def _is_made_plainly(model: Any) -> bool:
-    """Whether none of the user's code runs when an instance is made."""
-    steps = ("__new__", "__init__", "__setattr__")
-    return (
-        all(getattr(model, step) is getattr(Model, step) for step in steps)
-        and model.from_db.__func__ is Model.from_db.__func__  # type: ignore[attr-defined]
-        and not (signals.pre_init.has_listeners(model) or signals.post_init.has_listeners(model))
-        and all(
-            type(f).descriptor_class.__module__.startswith("django.")
-            for f in model._meta.concrete_fields
-        )
-    )
-
-
-def _maker(model: Any, alias: str, names: list[str], row: Any, is_plain: bool) -> Callable[[], Any]:
-    if any(isinstance(value, _MUTABLE) for value in row):
-        return lambda: model.from_db(alias, names, copy.deepcopy(row))
-    if not is_plain:
-        return lambda: model.from_db(alias, names, row)
-    return django.cloner_of(model.from_db(alias, names, row))
-
-
-class Vacancies(_Batch):
-    """Which values of a column, or combinations of several, no row has. Each is a tuple."""
-
-    def __init__(self, queryset: Any, columns: list[Column], keys: Iterable[Any]) -> None:
-        super().__init__(queryset, (key for key in keys if None not in key), len(columns))
+    def __init__(
+        self, queryset: AnyQuerySet, columns: Sequence[Column], values: Iterable[Iterable[object]]
+    ) -> None:
+        super().__init__(queryset)
         self._columns = columns
-        self.free: set[Any] = set()  # So far.
+        self.names = [column.name for column in columns]
+        keys = [key for key in dict.fromkeys(map(self._key, values)) if None not in key]
+        size = self._most_parameters // len(columns)
+        size = min(size, _MOST_COMBINATIONS) if len(columns) > 1 else size
+        self._chunks = _chunk_of_each(keys, size)
+        self._is_free: dict[Combination, bool] = {}
 
-    def is_free(self, key: tuple[Any, ...]) -> bool:
-        self._fetch_for(key)
-        return key in self.free
+    @classmethod
+    def of(
+        cls, queryset: object, names: list[str], values: Iterable[Iterable[object]]
+    ) -> Self | None:
+        """Return a batch, if the queryset and the columns of these names allow one."""
+        if not _can_batch(queryset):
+            return None
+        columns = [column for name in names if (column := column_of(queryset.model, name))]
+        return cls(queryset, columns, values) if len(columns) == len(names) else None
 
-    def _taken(self, keys: list[Any]) -> list[Any]:
-        names = [column.name for column in self._columns]
-        lists = {f"{name}__in": {key[at] for key in keys} for at, name in enumerate(names)}
-        rows = self._queryset.filter(**lists).order_by().values_list(*names)
-        return list(rows[: len(keys) * _MOST_ROWS_FOR_A_KEY])
+    def is_free(self, values: Iterable[object]) -> bool:
+        """Whether no row has these values. If False, the caller has to ask the database."""
+        key = self._key(values)
+        if key not in self._is_free and (chunk := self._chunks.get(key)):
+            free = self._free_among(chunk)
+            self._is_free.update(dict.fromkeys(chunk, False) | dict.fromkeys(free, True))
+        return self._is_free.get(key, False)
 
-    def _fetch(self, keys: list[Any]) -> None:
-        taken = self._taken(keys)
-        if taken and len(self._columns) == 1:
-            # The database says whether the others match too, whatever its collation.
-            found = set(taken)
-            keys = [key for key in keys if key not in found]
-            taken = self._taken(keys) if keys and self._columns[0].gives is str else []
-            self.free.update(() if taken else keys)
-        elif len(taken) < len(keys) * _MOST_ROWS_FOR_A_KEY:
-            compared = [at for at, column in enumerate(self._columns) if self._is_plain(column)]
+    def _key(self, values: Iterable[object]) -> Combination:
+        return tuple(map(Column.key, self._columns, values))
 
-            def outline(key: tuple[Any, ...]) -> tuple[Any, ...]:
-                return tuple(_folded(key[at]) for at in compared)
+    def _free_among(self, keys: list[Combination]) -> list[Combination]:
+        if len(keys) == 1:
+            return []  # The caller's own query costs no more.
+        similar = self._similar_to(keys).order_by().values_list(*self.names).distinct()
+        taken = set(map(self._key, similar[: len(keys) * _MOST_ROWS_FOR_A_KEY]))
+        if not taken:
+            return keys
+        others = [key for key in keys if key not in taken]
+        return others if len(others) > 1 and not self._matching(others).exists() else []
 
-            outlines = set(map(outline, taken))
-            self.free.update(key for key in keys if outline(key) not in outlines)
+    def _similar_to(self, keys: list[Combination]) -> AnyQuerySet:
+        """The rows that have one of the keys' values in each column. It is quick to build."""
+        by_column = zip(self.names, zip(*keys, strict=True), strict=True)
+        lists: dict[str, Any] = {f"{name}__in": [*dict.fromkeys(each)] for name, each in by_column}
+        return self.queryset.filter(**lists)
+
+    def _matching(self, keys: list[Combination]) -> AnyQuerySet:
+        if len(self.names) == 1:
+            return self._similar_to(keys)
+        combinations = (Q(*zip(self.names, key, strict=True)) for key in keys)
+        return self.queryset.filter(Q(*combinations, _connector=Q.OR))

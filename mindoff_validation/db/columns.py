@@ -1,17 +1,21 @@
 """A column that rows are looked up by, and the values that are safe to ask it for."""
 
-from datetime import date, datetime, time
+from collections.abc import Hashable
+from datetime import UTC, date, datetime, time
 from decimal import Decimal
-from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 from uuid import UUID
 
+from django.conf import settings
 from django.core.exceptions import FieldDoesNotExist
-from django.db import connections, models
+from django.db import models
 
 from ..engine.converters import basic, formats
+from ..support.libraries import is_library_code
 
-_TYPES: tuple[tuple[Any, type], ...] = (
+ModelField: TypeAlias = "models.Field[Any, Any]"
+
+_VALUE_TYPES = (
     (models.IntegerField, int),
     (models.UUIDField, UUID),
     (models.CharField | models.TextField, str),
@@ -21,64 +25,82 @@ _TYPES: tuple[tuple[Any, type], ...] = (
     (models.TimeField, time),
     (models.DecimalField, Decimal),
 )
-_CONVERTING = ("get_prep_value", "get_db_prep_value", "from_db_value", "get_lookup", "db_type")
-_MOST_PARAMETERS = 10_000
-_KEPT_FOR_THE_QUERYSET = 100
+_WRITING_METHODS = ("to_python", "get_prep_value", "get_db_prep_value", "get_lookup", "db_type")
+_READING_METHODS = ("from_db_value", "get_db_converters", "select_format", "get_col")
 
 
 class Column(NamedTuple):
+    """A model's field, under the name that a filter gives it."""
+
     name: str
-    field: Any  # For a foreign key, the field that it points to.
-    gives: type
-    points_to: Any = None
+    field: ModelField
+    value_type: type
 
-    def key(self, value: Any) -> Any:
-        """`value` as the column would give it back, or None if that is not certain."""
-        cls = type(value)
-        if cls is int and self.gives is int:
-            return value if -(2**63) <= value < 2**63 else None
-        if self.points_to and isinstance(value, self.points_to):
-            return self._replace(points_to=None).key(getattr(value, self.field.attname))
-        if cls is str and self.gives is int:
+    def key(self, value: Any) -> Hashable:
+        """Return `value` as the column would give it back, or None if that is not certain."""
+        given, wanted = type(value), self.value_type
+        if given is wanted:
+            if given is int:
+                return value if -(2**63) <= value < 2**63 else None
+            if given is str:
+                return value if value and basic.as_text(value) is value else None
+            if given is datetime:
+                return _instant(value)
+            is_odd = (given is time and value.tzinfo) or (
+                given is Decimal and not value.is_finite()
+            )
+            return None if is_odd else value
+        if given is str and wanted is int:
             return int(value) if len(value) < 19 and value.isascii() and value.isdigit() else None
-        if cls is str and self.gives is UUID:
+        if given is str and wanted is UUID:
             return None if "{" in value or ":" in value else formats.uuid(value)
-        if cls is str and self.gives is str:
-            return value if value and basic.as_text(value) is value else None
-        if cls is datetime and not 1 < value.year < 9999:
-            return None
-        return value if cls is self.gives else None
+        field = self.field
+        if isinstance(field, models.ForeignKey) and isinstance(value, field.related_model):
+            return self.key(getattr(value, field.target_field.attname))
+        return None
 
 
-def target_of(field: Any) -> Any:
-    while field.is_relation:
+def _instant(value: datetime) -> datetime | None:
+    """In UTC, as Python holds a time of the repeated hour unequal to any in another zone."""
+    is_aware = value.utcoffset() is not None
+    if is_aware != settings.USE_TZ or not 1 < value.year < 9999:
+        return None
+    return value.astimezone(UTC) if is_aware else value
+
+
+def target_of(field: ModelField) -> ModelField:
+    """Return the field that a foreign key ends at. Any other field is its own target."""
+    while isinstance(field, models.ForeignKey):
         field = field.target_field
     return field
 
 
-@lru_cache(maxsize=1024)
-def column_of(model: Any, name: str) -> Column | None:
-    """None unless it is a column whose values compare as Django's own fields make them."""
+def has_stock_methods(thing: object, names: tuple[str, ...]) -> bool:
+    """Whether each of these methods that a class or an instance has is Django's own."""
+    methods = (getattr(thing, name, None) for name in names)
+    return all(method is None or is_library_code(method) for method in methods)
+
+
+def column_of(model: type[models.Model], name: str) -> Column | None:
+    """Return the column, unless it has none of this name or the project converts its values."""
     try:
-        own = model._meta.pk if name == "pk" else model._meta.get_field(name)
+        field = model._meta.pk if name == "pk" else model._meta.get_field(name)
     except FieldDoesNotExist:
         return None
-    if not own.concrete or own.many_to_many:
+    if not isinstance(field, models.Field) or not field.concrete:
         return None
-    field = target_of(own)
-    gives = next((gives for cls, gives in _TYPES if isinstance(field, cls)), None)
-    steps = [getattr(type(each), step, None) for each in (own, field) for step in _CONVERTING]
-    steps += [each.get_lookup(lookup) for each in (own, field) for lookup in ("exact", "in")]
-    if gives is None or not all(step.__module__.startswith("django.db") for step in steps if step):
-        return None
-    return Column(name, field, gives, field.model if own.is_relation else None)
+    target = target_of(field)
+    for each in {field, target}:
+        has_stock_lookups = all(is_library_code(each.get_lookup(kind)) for kind in ("exact", "in"))
+        if not (has_stock_lookups and has_stock_methods(each, _WRITING_METHODS + _READING_METHODS)):
+            return None
+    value_type = next((kind for cls, kind in _VALUE_TYPES if isinstance(target, cls)), None)
+    return Column(name, field, value_type) if value_type else None
 
 
-def chunk_size(alias: str) -> int:
-    connection = connections[alias]
-    most = min(
-        connection.features.max_query_params or _MOST_PARAMETERS,
-        connection.ops.max_in_list_size() or _MOST_PARAMETERS,
-        _MOST_PARAMETERS,
-    )
-    return max(most - _KEPT_FOR_THE_QUERYSET, 1)
+def holds_immutable_values(field: ModelField) -> bool:
+    """Whether two rows can share what this field reads from the database."""
+    target = target_of(field)
+    others = models.FloatField | models.DurationField | models.FileField
+    is_simple = isinstance(target, (others, *(cls for cls, _ in _VALUE_TYPES)))
+    return is_simple and all(has_stock_methods(each, _READING_METHODS) for each in {field, target})

@@ -18,18 +18,19 @@ from ..errors import SchemaError
 from ..failures.portable import json_safe
 from ..failures.text import suggest
 from ..failures.wording import UserText, gettext_noop
+from ..internals.orm import AnyQuerySet
 from ..notation import Embedded, Translator
 from ..reading.current import current_request
-from .batches import ABSENT, Rows, can_batch
-from .columns import Column, column_of, target_of
-from .key_hints import values_at
+from .batches import Rows, WriteDetector
+from .columns import ModelField, target_of
+from .payload_keys import values_at
 
 _NOT_A_KEY = because("type", gettext_noop("must be a key, such as a number or text"), "key")
 _NO_ROW = because("exists", gettext_noop("does not exist"))
 _SEVERAL = because("unique", gettext_noop("matches more than one record"))
 _MOST_COMPARED = 20  # A join can give one row several times.
 
-_KINDS: tuple[tuple[Any, kinds.Kind], ...] = (
+_KINDS = (
     (models.IntegerField, kinds.TO_INT),
     (models.UUIDField, kinds.UUID_OBJECT),
     (models.CharField | models.TextField, kinds.TEXT),
@@ -39,15 +40,18 @@ _KINDS: tuple[tuple[Any, kinds.Kind], ...] = (
 )
 
 
-class Siblings(NamedTuple):
-    """For a schema that validates the items of a DRF list one by one."""
-
-    values: Callable[[], Iterable[Any]]
-    batches: dict[Any, Any]
-    payload: Any
+Finders = dict[tuple[int, "Lookup"], "_Finder"]  # By the id of the schema's tree, and the lookup.
 
 
-siblings: ContextVar[Siblings | None] = ContextVar("mindoff_validation.siblings", default=None)
+class ListItems(NamedTuple):
+    """The whole list, for a schema that DRF gives its items to one by one."""
+
+    values: Callable[[], Iterable[object]]
+    finders: Finders
+    writes: WriteDetector
+
+
+list_items: ContextVar[ListItems | None] = ContextVar("mindoff_validation.items", default=None)
 
 
 class Lookup(Embedded):
@@ -58,29 +62,34 @@ class Lookup(Embedded):
     """
 
     def __init__(
-        self, queryset: Any, by: str = "pk", *, model: Any = None, msg: UserText | None = None
+        self,
+        queryset: Any,
+        by: str = "pk",
+        *,
+        model: type[models.Model] | None = None,
+        msg: UserText | None = None,
     ) -> None:
         self.by, self.missing = by, _NO_ROW.worded(msg)
         self._source = queryset
         self._is_function = callable(queryset) and not isinstance(queryset, type | models.Manager)
         self._model = model if self._is_function else _queryset(queryset).model
         if self._model is not None and self._model._meta.apps.models_ready:
-            self._field(self._model)
+            self.field_of(self._model)
 
     def node(self, tr: Translator) -> Node:
         if self._is_function:
             tr.synchronous(self._source)
         return chain(_Key(_ANY_KEY, lookup=self), _Fetch(self))
 
-    def rows(self, request: Any) -> Any:
+    def rows(self, request: object) -> AnyQuerySet:
         return _queryset(self._source(request) if self._is_function else self._source)
 
-    def _field(self, model: Any) -> Any:
+    def field_of(self, model: type[models.Model]) -> ModelField:
         try:
             field = model._meta.pk if self.by == "pk" else model._meta.get_field(self.by)
         except FieldDoesNotExist:
             field = None
-        if field is None or not field.concrete or field.many_to_many:
+        if not isinstance(field, models.Field) or not field.concrete or field.many_to_many:
             names = [each.name for each in model._meta.concrete_fields]
             raise SchemaError(
                 f"Lookup's by={self.by!r} is not a column of {model.__name__}. "
@@ -88,26 +97,22 @@ class Lookup(Embedded):
             )
         return field
 
-    def _kind(self, model: Any) -> kinds.Kind | None:
-        field = target_of(self._field(model))
+    def key_kind(self, model: type[models.Model]) -> kinds.Kind | None:
+        field = target_of(self.field_of(model))
         return next((kind for cls, kind in _KINDS if isinstance(field, cls)), None)
 
-    def key_of(self, row: Any) -> Any:
-        return getattr(row, self._field(type(row)).attname)
+    def key_of(self, row: models.Model) -> object:
+        return getattr(row, self.field_of(type(row)).attname)
 
     def key_schema(self) -> JsonSchema:
         try:
-            kind = self._kind(self._model or self.rows(None).model)
+            kind = self.key_kind(self._model or self.rows(None).model)
         except Exception:  # The function needs a request.
             kind = None
         return dict(kind.schema) if kind else {"type": ["integer", "string"]}
 
-    def finder(self, hints: list[Any]) -> "_Finder":
-        queryset = self.rows(current_request())
-        return _Finder(self, queryset, self._kind(queryset.model), hints)
 
-
-def _queryset(given: Any) -> Any:
+def _queryset(given: object) -> AnyQuerySet:
     if isinstance(given, type) and issubclass(given, models.Model):
         given = given._meta.default_manager
     if not isinstance(given, models.Manager | models.QuerySet):
@@ -122,18 +127,15 @@ def _queryset(given: Any) -> Any:
 
 
 class _Finder:
-    def __init__(
-        self, lookup: Lookup, queryset: Any, kind: kinds.Kind | None, hints: list[Any]
-    ) -> None:
-        self.queryset, self._lookup, self._kind = queryset, lookup, kind
-        self._field = target_of(lookup._field(queryset.model))
-        self._column: Column | None = (
-            column_of(queryset.model, lookup.by) if can_batch(queryset) else None
-        )
-        keys = map(self._column.key, map(self._key, hints)) if self._column else ()
-        self._rows = self._column and Rows(queryset, self._column, keys)
+    """Finds the rows of one lookup in one payload, whose likely values it is given."""
 
-    def _key(self, value: Any) -> Any:
+    def __init__(self, lookup: Lookup, values: list[object]) -> None:
+        self.queryset = queryset = lookup.rows(current_request())
+        self._lookup, self._kind = lookup, lookup.key_kind(queryset.model)
+        self._field = target_of(lookup.field_of(queryset.model))
+        self._rows = Rows.of(queryset, lookup.by, map(self._key, values)) if values[1:] else None
+
+    def _key(self, value: object) -> object:
         if isinstance(value, self.queryset.model):
             return self._lookup.key_of(value)
         if type(value := _as_key(value)) is Reason or isinstance(value, models.Model):
@@ -145,19 +147,26 @@ class _Finder:
         except (ValidationError, TypeError, ValueError, ArithmeticError):
             return _NOT_A_KEY
 
-    def find(self, value: Any, trusts_batch: bool) -> Any:
+    def find(self, value: object, *, trusts_batch: bool) -> object:
+        """Return the row, or the reason why there is none."""
         if type(key := self._key(value)) is Reason:
             return key
         if type(key) is int and not -(2**63) <= key < 2**63:
             return self._lookup.missing
-        row = self._rows.get(key) if self._rows and trusts_batch else None
-        if row is None:
-            rows = list(self.queryset.filter(**{self._lookup.by: key})[:_MOST_COMPARED])
-            row = ABSENT if not rows else rows[0] if len(set(rows)) == 1 else _SEVERAL
-        return self._lookup.missing if row is ABSENT else row
+        if self._rows and trusts_batch and (row := self._rows.take(key)) is not None:
+            return row
+        matching = self.queryset.filter(**{self._lookup.by: key})
+        rows = list(matching[:_MOST_COMPARED])
+        if not rows:
+            return self._lookup.missing
+        is_cut_short = len(rows) == _MOST_COMPARED and isinstance(rows[0], models.Model)
+        has_others = len(set(rows)) > 1 or (
+            is_cut_short and matching.exclude(pk=rows[0].pk).exists()
+        )
+        return _SEVERAL if has_others else rows[0]
 
 
-def _as_key(value: Any) -> Any:
+def _as_key(value: object) -> object:
     if isinstance(value, str):
         return basic.as_text(value)
     return _NOT_A_KEY if isinstance(value, bool | dict | list | tuple | set | None) else value
@@ -179,30 +188,35 @@ class _Key(Scalar):
     def describe(self, document: Document) -> JsonSchema:
         return self.lookup.key_schema()  # type: ignore[no-any-return]
 
-    def dump(self, value: Any) -> Any:
+    def dump(self, value: object) -> object:
         return json_safe(self.lookup.key_of(value) if isinstance(value, models.Model) else value)
 
 
 @dataclass(frozen=True, eq=False)
 class _Fetch(Node):
+    """The step that turns a key into its row."""
+
     lookup: Lookup
 
     def emit(self, w: Writer, var: str, at: Place) -> None:
         with w.block(f"if type({var} := {w.bind('fetch', self.fetch)}({var}, run)) is Reason:"):
             w.fail(var, at)
 
-    def fetch(self, value: Any, run: Run) -> Any:
+    def fetch(self, value: object, run: Run) -> object:
         assert run.subject is not None
-        shared, (tree, data) = siblings.get(), run.subject
+        items, (tree, data) = list_items.get(), run.subject
         if run.batches is None:
-            run.batches = shared.batches.setdefault(id(tree), {}) if shared else {}
-        if (finder := run.batches.get(self.lookup)) is None:
+            run.batches = items.finders if items else {}
+        if (finder := run.batches.get((id(tree), self.lookup))) is None:
             nodes = {id(n) for n in walk(tree) if isinstance(n, _Fetch) and n.lookup is self.lookup}
-            hints = values_at(nodes, tree, [data, *(shared.values() if shared else ())])
-            finder = run.batches[self.lookup] = self.lookup.finder(hints)
-            if shared:
-                shared.payload.watch(finder.queryset)
-        return finder.find(value, not (shared and shared.payload.was_written))
+            payloads = [*items.values()] if items else []
+            if not any(each is data for each in payloads):
+                payloads.append(data)
+            finder = _Finder(self.lookup, values_at(nodes, tree, payloads))
+            run.batches[id(tree), self.lookup] = finder
+            if items:
+                items.writes.include(finder.queryset)
+        return finder.find(value, trusts_batch=not (items and items.writes.is_stale))
 
     def features(self) -> Iterable[str]:
         return "user code", "lookups"

@@ -2,29 +2,31 @@
 
 from typing import Any
 
-from ..db.lookup import Siblings, siblings
+from ..db.lookup import ListItems, list_items
 from ..failures import Failure
 from ..payload import CompiledSchema
 from ..reading.current import for_request
 from .batching import batches_around
+from .batching.unique import AnyField
 
 
 def run_in(
-    field: Any,
+    field: AnyField,
     schema: CompiledSchema[Any],
-    data: Any,
+    data: object,
     errors: list[Failure],
     instance: object = None,
 ) -> Any:
+    """Run the schema for this field or serializer, and add its failures to `errors`."""
     if "user code" not in schema.program.features:
         return schema.run(data, errors)
-    shared = None
-    if "lookups" in schema.program.features and (payload := batches_around(field)):
-        batches = payload.lookups.setdefault(id(field), {})
-        shared = Siblings(lambda: payload.given_to(field), batches, payload)
-    token = siblings.set(shared)
+    items = None
+    if "lookups" in schema.program.features and (batches := batches_around(field)):
+        finders = batches.finders.setdefault(id(field), {})
+        items = ListItems(lambda: batches.values_for(field), finders, batches.writes)
+    token = list_items.set(items)
     try:
         with for_request(field.context.get("request"), field.context.get("view")):
             return schema.run(data, errors, instance=instance)
     finally:
-        siblings.reset(token)
+        list_items.reset(token)

@@ -6,8 +6,8 @@ import inspect
 import io
 
 import pytest
-from django.contrib.auth.models import Group, Permission, User
-from django.db import connection, models, transaction
+from django.contrib.auth.models import Group, User
+from django.db import models, transaction
 from django.http import HttpRequest, QueryDict
 from django.utils import timezone, translation
 from django.views.decorators.http import require_POST
@@ -132,40 +132,6 @@ def test_a_model_field_keeps_its_options_where_we_watch():
     field = models.DecimalField(max_digits=2, decimal_places=1)
     assert field.validators
     assert set(django.FIELD_OPTIONS) <= vars(field).keys()
-
-
-def test_what_we_read_of_a_queryset():
-    rows = Permission.objects.all()
-    for test, others in [
-        (django.selects_everything, [rows.filter(pk=1), rows.none(), rows.distinct()]),
-        (
-            django.gives_bare_rows,
-            [
-                rows.select_related("content_type"),
-                rows.only("name"),
-                rows.prefetch_related("group_set"),
-            ],
-        ),
-        (
-            django.gives_each_row_alone,
-            [rows[:1], rows.values(), rows.union(rows), rows.select_for_update()],
-        ),
-    ]:
-        assert [bool(test(each)) for each in (rows, *others)] == [True] + [False] * len(others)
-    assert django.conditions_of(rows.filter(pk=1)) == django.conditions_of(rows.filter(pk=1))
-    assert django.conditions_of(rows.filter(pk=1)) != django.conditions_of(rows.filter(pk=2))
-
-
-@pytest.mark.django_db
-def test_a_statement_and_a_clone_give_what_django_gives():
-    user = User.objects.create(username="ada")
-    rows = User.objects.filter(pk__in=[user.pk]).values_list("is_staff", "date_joined")
-    assert django.run_statement(connection, *django.statement_of(rows)) == [
-        [False, user.date_joined]
-    ]
-    clone = django.cloner_of(User.objects.get())()
-    states = [{"fields_cache": {}} | vars(each._state) for each in (clone, User.objects.get())]
-    assert (clone.username, states[0]) == ("ada", states[1])
 
 
 @pytest.mark.django_db

@@ -3,110 +3,135 @@
 The batches are put into DRF's own fields and validators, and taken out when the payload is done.
 """
 
-from collections.abc import Callable
 from typing import Any
 
-from django.db import connections, router
+from rest_framework.fields import Field
 from rest_framework.serializers import BaseSerializer
 
-from ...internals import django
+from ...db.batches import FreeValues, Rows, WriteDetector, can_copy_rows
+from ...db.lookup import Finders
 from ..stock import overridden
-from .fields import (
-    RELATIONS,
-    Batched,
-    Relation,
-    batched_copy,
-    can_be_batched,
-    innermost,
-    is_batched,
-)
+from .relations import BatchedRelation, column_name, is_stock_relation
+from .unique import AnyField, Item, can_batch_validator, queryset_behind, with_batch, without_batch
 
-_KEY = "_mindoff_validation_payload"
-
-
-def batches_around(serializer: Any) -> "PayloadBatches | None":
-    while serializer is not None and _KEY not in vars(serializer):
-        serializer = serializer.parent
-    return None if serializer is None else vars(serializer)[_KEY]
+_ATTRIBUTE = "_mindoff_validation_batches"
 
 
 class PayloadBatches:
-    is_done = False
-    was_written = False  # The user's code has changed the database, so no batch is trusted.
+    """The batches of one payload. Whoever makes it must close it."""
 
-    def __init__(self, top: Any, data: Any) -> None:
+    def __init__(self, top: AnyField, data: object) -> None:
+        self.writes = WriteDetector()
+        self.finders: dict[int, Finders] = {}  # For each field or serializer that runs a schema.
         self._top = top
-        self._given: dict[int, list[Any]] = {id(top): [data]}
-        self._batched: dict[int, Any] = {}
-        self.lookups: dict[int, Any] = {}  # The batches of each schema inside, by its field.
-        self._watched: set[str] = set()
-        self._undo: list[Callable[[], object]] = []
-        vars(top)[_KEY] = self
+        # These are keyed by id, and hold the field so that its id is not used again.
+        self._values: dict[int, tuple[AnyField, list[object]]] = {id(top): (top, [data])}
+        self._seen: dict[int, AnyField] = {}
+        self._relations: list[AnyField] = []
+        self._validator_owners: list[AnyField] = []
+        vars(top)[_ATTRIBUTE] = self
 
     def close(self) -> None:
-        self.is_done = True
-        del vars(self._top)[_KEY]
-        for undo in reversed(self._undo):
-            undo()
-        self._given, self._batched, self._undo = {}, {}, []
+        """Leave the fields and validators as they were."""
+        del vars(self._top)[_ATTRIBUTE]
+        self.writes.close()
+        for field in self._relations:
+            if isinstance(vars(field).get("to_internal_value"), BatchedRelation):
+                del vars(field)["to_internal_value"]
+        for owner in self._validator_owners:
+            owner.validators = [without_batch(each) for each in owner.validators]
+        self.finders, self._values, self._seen = {}, {}, {}
 
-    def given_to(self, field: Any) -> list[Any]:
-        """What the payload holds for a field, in all its items. It is a hint, and may be wrong."""
-        if id(field) not in self._given:
-            outer, name = (
-                self.given_to(field.parent) if field.parent is not None else [],
-                field.field_name,
-            )
-            if name:
-                found = [row[name] for row in outer if isinstance(row, dict) and name in row]
+    def values_for(self, field: AnyField) -> list[object]:
+        """Return what the payload holds for a field. A hook may yet give it something else."""
+        if id(field) not in self._values:
+            outer = [] if field.parent is None else self.values_for(field.parent)
+            if name := field.field_name:
+                found = [item[name] for item in outer if isinstance(item, dict) and name in item]
             else:
                 found = [item for each in outer if isinstance(each, list) for item in each]
-                found += [
-                    item for each in outer if isinstance(each, dict) for item in each.values()
-                ]
-            self._given[id(field)] = found
-            self._batched.setdefault(-id(field), field)  # So that its id is not used again.
-        return self._given[id(field)]
+                found += [v for each in outer if isinstance(each, dict) for v in each.values()]
+            self._values[id(field)] = field, found
+        return self._values[id(field)][1]
 
-    def attach_to_field(self, field: Any) -> None:
+    def attach_to_field(self, field: AnyField) -> None:
         """Batch a bound field's keys and unique values. It may be called again for each item."""
-        is_nested = isinstance(field, BaseSerializer)  # It batches its own, in its turn.
-        if not (is_nested or field.read_only or id(field) in self._batched):
-            self._batched[id(field)] = field
-            self._batch_relation(innermost(field))
-            has_many = len(self.given_to(field.parent)) > 1
-            if has_many and not overridden(type(field), ("get_validators", "validators")):
-                self._batch_validators(field)
+        if id(field) in self._seen or not _is_batchable(field):
+            return
+        self._seen[id(field)] = field
+        inner = _innermost(field)
+        if is_stock_relation(inner) and len(keys := self.values_for(inner)) > 1:
+            vars(inner)["to_internal_value"] = BatchedRelation(inner, keys, self.writes)
+            self._relations.append(inner)
+        if len(self.values_for(field.parent)) > 1 and _has_stock_validator_list(field):
+            self._batch_validators(field, field.parent)
 
-    def attach_to_validators(self, serializer: Any) -> None:
+    def attach_to_validators(self, serializer: AnyField) -> None:
         """Batch a serializer's unique combinations. It may be called again for each item."""
-        if id(serializer) not in self._batched and len(self.given_to(serializer)) > 1:
-            self._batched[id(serializer)] = serializer
-            self._batch_validators(serializer)
+        if id(serializer) not in self._seen:
+            self._seen[id(serializer)] = serializer
+            if len(self.values_for(serializer)) > 1:
+                self._batch_validators(serializer, serializer)
 
-    def _batch_relation(self, field: Any) -> None:
-        is_stock = isinstance(field, RELATIONS) and self.given_to(field) and is_batched(field)
-        if is_stock and "to_internal_value" not in vars(field):
-            vars(field)["to_internal_value"] = Relation(field, self)
-            self._undo.append(lambda: vars(field).pop("to_internal_value", None))
-
-    def _batch_validators(self, owner: Any) -> None:
-        def original(validator: Any) -> Any:
-            return validator.original if isinstance(validator, Batched) else validator
-
-        if any(map(can_be_batched, owner.validators)):
+    def _batch_validators(self, owner: AnyField, serializer: AnyField) -> None:
+        if any(can_batch_validator(each, owner) for each in owner.validators):
+            items: list[Item] = [i for i in self.values_for(serializer) if isinstance(i, dict)]
             owner.validators = [
-                batched_copy(v, self) if can_be_batched(v) else v for v in owner.validators
+                with_batch(each, items, self.writes) if can_batch_validator(each, owner) else each
+                for each in owner.validators
             ]
-            self._undo.append(
-                lambda: setattr(owner, "validators", [*map(original, owner.validators)])
-            )
+            self._validator_owners.append(owner)
 
-    def watch(self, queryset: Any) -> None:
-        for alias in {queryset.db, router.db_for_write(queryset.model)} - self._watched:
-            self._watched.add(alias)
-            self._undo.append(django.watch_statements(connections[alias], self._notice))
 
-    def _notice(self, execute: Any, sql: Any, *arguments: Any) -> Any:
-        self.was_written = self.was_written or str(sql).lstrip()[:6].upper() != "SELECT"
-        return execute(sql, *arguments)
+def batches_around(field: "AnyField | None") -> PayloadBatches | None:
+    """Return the batches of the payload that this field or serializer is validating, if any."""
+    while field is not None and _ATTRIBUTE not in vars(field):
+        field = field.parent
+    return None if field is None else vars(field)[_ATTRIBUTE]
+
+
+def batching_of(field: AnyField) -> str | None:
+    """Say what a bound field asks the database for at once in a list. None if that is not sure."""
+    if not _is_batchable(field):
+        return None
+    try:
+        return _batching_of_keys(_innermost(field)) or _batching_of_unique_values(field)
+    except Exception:  # The project's code needs a request, or a scope.
+        return None
+
+
+def _batching_of_keys(field: AnyField) -> str | None:
+    if not is_stock_relation(field):
+        return None
+    rows = Rows.of(field.get_queryset(), column_name(field), [])
+    if rows is None or not rows.covers(field.get_queryset()):
+        return None
+    queries = "two queries" if rows.checks_spellings else "one query"
+    if can_copy_rows(rows.queryset):
+        return f"{queries} for all its keys"
+    return f"{queries} for its distinct keys, and again for each repeat of a key"
+
+
+def _batching_of_unique_values(field: AnyField) -> str | None:
+    validators: list[Any] = field.validators if _has_stock_validator_list(field) else []
+    for each in validators:
+        if can_batch_validator(each, field) and field.source_attrs:
+            batch = FreeValues.of(queryset_behind(each.queryset), field.source_attrs[-1:], [])
+            if batch and batch.covers(queryset_behind(each.queryset)):
+                return "one query for all its unique values"
+    return None
+
+
+def _is_batchable(field: AnyField) -> bool:
+    """A nested serializer attaches its own fields, in its turn."""
+    return not (field.read_only or isinstance(field, BaseSerializer))
+
+
+def _has_stock_validator_list(field: AnyField) -> bool:
+    return not overridden(type(field), ("get_validators", "validators"))
+
+
+def _innermost(field: AnyField) -> AnyField:
+    """Return the field that gets each single value of a list or dict field."""
+    inner = getattr(field, "child_relation", None) or getattr(field, "child", None)
+    return _innermost(inner) if isinstance(inner, Field) and _is_batchable(inner) else field
