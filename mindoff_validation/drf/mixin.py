@@ -10,13 +10,14 @@ from rest_framework.serializers import BaseSerializer, ListSerializer, Serialize
 from rest_framework.utils.serializer_helpers import BoundField
 
 from ..engine.validator_results import observe_results
+from ..engine.values import MISSING
 from ..errors import SchemaError
 from ..failures.interop import detail_failures
 from ..internals.drf import WALKING
 from ..kit.buffer import capped, scoped
 from ..kit.cross_checks import RunsCrossChecks
 from .checked_fields import SerializerFields, values_in
-from .compiling import install, peek
+from .compiling import install, peek, validate_without_building_fields
 from .details import with_failures
 from .full_clean import model_failures
 from .gathering import OURS, SerializerScope, without_empty_fields
@@ -78,6 +79,10 @@ class GatheringSerializer(RunsCrossChecks, GathersFailures, _Serializer):
             inner = getattr(inner, "child", None)
 
     def run_validation(self, data: Any = empty) -> Any:
+        if self.validates_by_fields:
+            values = validate_without_building_fields(self, data)
+            if values is not MISSING:
+                return values
         step: Step = super().run_validation
         return self._in_new_scope(
             partial(self._fully_cleaned, step) if self._cleans else step, data

@@ -23,6 +23,7 @@ def validate_field_by_field(
     owner = gathering_owner(serializer)
     gatherer = serializer.field_gatherer() if isinstance(serializer, GathersFailures) else None
     call = _call if gatherer is None else gatherer.call_for_field
+    sets_plainly = provers.sets_values_as_drf and "set_value" not in vars(serializer)
     values: dict[str, Any] = {}
     errors: dict[str, Any] = {}
     for name, entry in fields.entries.items():
@@ -60,7 +61,10 @@ def validate_field_by_field(
         except SkipField:
             pass
         else:
-            serializer.set_value(values, [*field.source_attrs], value)
+            if sets_plainly and len(field.source_attrs) == 1:
+                values[field.source_attrs[0]] = value
+            else:
+                serializer.set_value(values, [*field.source_attrs], value)
     if gatherer is not None:
         gatherer.values_so_far = values.copy()
     if errors:

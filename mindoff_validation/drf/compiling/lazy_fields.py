@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from django.utils.translation import get_language
+from rest_framework.fields import empty
 from rest_framework.serializers import ModelSerializer
 from rest_framework.settings import api_settings
 from rest_framework.utils.serializer_helpers import BindingDict
@@ -46,6 +47,16 @@ class LazyFields(BindingDict):
             field = self._fallbacks[recipe.name] = recipe.make(self.serializer, self._language)
             field.bind(field_name=recipe.name, parent=self.serializer)
         return field
+
+    def has_read_only_default(self) -> bool:
+        for entry in self.entries.values():
+            if (
+                not isinstance(entry, FieldRecipe)
+                and entry.read_only
+                and entry.default is not empty
+            ):
+                return True
+        return False
 
     def __getitem__(self, name: str) -> AnyField:
         entry = self.entries[name]

@@ -7,7 +7,7 @@ the mixin, so DRF's own methods are replaced. One that a project has wrapped is 
 from collections import OrderedDict
 from collections.abc import Callable
 from functools import update_wrapper
-from typing import Any
+from typing import Any, cast
 
 from django.core.exceptions import ValidationError as DjangoValidationError
 from django.utils.functional import cached_property
@@ -29,9 +29,10 @@ from ..interface import AnyField, AnySerializer, GathersFailures
 from ..stock import is_stock, overridden, transparent
 from .field_loop import validate_field_by_field
 from .lazy_fields import LazyFields, peek, unbound_entries
-from .provers import EVERY_STEP, Provers, fits_list
+from .provers import Provers
 from .recipes import FieldRecipe
 from .routes import Route, choose_route
+from .whole import validate_without_building_fields
 
 _PLAIN_DICTS = (dict, OrderedDict, ReturnDict)
 
@@ -101,7 +102,7 @@ def _to_internal_value(self: AnySerializer, data: Any) -> Any:
     if route is Route.DRF or type(data) not in _PLAIN_DICTS:
         return ORIGINALS[Serializer, "to_internal_value"](self, data)
     if route is not Route.BATCHED and layout is not None and "fields" not in vars(self):
-        vars(self)["fields"] = LazyFields(self, layout)
+        vars(self)["fields"] = LazyFields(self, layout)  # As `_fields` would, without a new choice.
     values = Provers.of(layout).for_record(data) if layout and route is Route.WHOLE else MISSING
     if values is MISSING:
         values = _run_fields(self, data, route)
@@ -118,7 +119,7 @@ def _run_fields(serializer: AnySerializer, data: Any, route: Route) -> Any:
     batches = shared or PayloadBatches(serializer, data)
     try:
         if route is not Route.BATCHED:
-            return validate_field_by_field(vars(serializer)["fields"], data, batches)
+            return validate_field_by_field(cast(LazyFields, serializer.fields), data, batches)
         if not overridden(type(serializer), ["fields"]):  # Or else it may give others each time.
             for field in serializer.fields.values():
                 batches.attach_to_field(field)
@@ -133,13 +134,10 @@ def _run_list(self: ListSerializer[Any], data: Any = empty) -> Any:
     is_empty, data = self.validate_empty_values(data)
     if is_empty:
         return data
-    child: AnyField = self.child  # type: ignore[assignment]
-    route, _, layout = choose_route(child) if type(data) is list else (Route.DRF, "", None)
-    values = MISSING
-    if layout and route is Route.WHOLE and _needs_only_proofs(self, Provers.of(layout)):
-        values = Provers.of(layout).for_list(data) if fits_list(self, data) else MISSING
+    values = validate_without_building_fields(self, data)
     if values is MISSING:
-        needs_batches = route is not Route.DRF and batches_around(self) is None
+        is_compiled = type(data) is list and choose_route(self.child).route is not Route.DRF  # type: ignore[arg-type]
+        needs_batches = is_compiled and batches_around(self) is None
         batches = PayloadBatches(self, data) if needs_batches else None
         try:
             values = self.to_internal_value(data)
@@ -155,25 +153,11 @@ def _run_list(self: ListSerializer[Any], data: Any = empty) -> Any:
     return values
 
 
-def _needs_only_proofs(items: ListSerializer[Any], provers: Provers) -> bool:
-    steps = ("to_internal_value", "run_child_validation")
-    if overridden(type(items), steps) or not vars(items).keys().isdisjoint(steps):
-        return False
-    own = vars(items.child)
-    is_plain = not own["read_only"] and EVERY_STEP.isdisjoint(own.keys() - {"fields"})
-    return is_plain and provers.runs_no_user_code
-
-
 def _read_only_defaults(self: AnySerializer) -> Any:
     """DRF's own would build every field. One with such a default is never left to a recipe."""
     fields = vars(self).get("fields")
-    if type(fields) is LazyFields:
-        built = () if fields.is_untouched else fields.entries.values()
-        if all(
-            type(each) is FieldRecipe or not each.read_only or each.default is empty  # type: ignore[union-attr]
-            for each in built
-        ):
-            return {}
+    if type(fields) is LazyFields and (fields.is_untouched or not fields.has_read_only_default()):
+        return {}
     return ORIGINALS[Serializer, drf.DEFAULTS_READER](self)
 
 

@@ -4,7 +4,7 @@ Each gives up, with MISSING, at the first thing that it cannot prove valid. It h
 """
 
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 from rest_framework.fields import empty
@@ -25,7 +25,7 @@ Prover = Callable[[object], Any]
 _WALKING = ("fields", "get_fields", "set_value", *drf.WALKING)
 _RUNNING = ("get_value", "run_validation", "validate_empty_values", "to_internal_value")
 _CONCLUDING = (*GIVING_VALIDATORS, "run_validators", "validate")
-EVERY_STEP = frozenset({*_WALKING, *_RUNNING, *_CONCLUDING, "run_child_validation", drf.VALIDATORS})
+EVERY_STEP = frozenset({*_WALKING, *_RUNNING, *_CONCLUDING, "run_child_validation"})
 _FOR_NESTING = {"required", "allow_null", "source", "read_only", "write_only", "many", "child"}
 _FOR_NESTING |= {"allow_empty", "max_length", "min_length", *FOR_DISPLAY}
 
@@ -35,7 +35,8 @@ class Provers:
 
     def __init__(self, layout: Layout) -> None:
         self._layout = layout
-        self._of_fields: dict[FieldRecipe, Prover | None] = {}
+        self.for_field = lru_cache(maxsize=None)(self._for_field)
+        self.sets_values_as_drf = not overridden(layout.cls, ["set_value"])
         self.hook_names = frozenset(f"validate_{name}" for name in layout.recipes or ())
 
     @classmethod
@@ -44,14 +45,11 @@ class Provers:
             layout.provers = cls(layout)
         return layout.provers
 
-    def for_field(self, recipe: FieldRecipe) -> Prover | None:
+    def _for_field(self, recipe: FieldRecipe) -> Prover | None:
         """None if the field has no proof, and so is always run."""
-        if recipe not in self._of_fields:
-            w = Writer(Options(), frozenset())
-            proof = recipe.prototype and self._proof(w, recipe.prototype, "given", "value")
-            lines = [f"if {proof}:", "    return value"]
-            self._of_fields[recipe] = _function(w, "given", lines) if proof else None
-        return self._of_fields[recipe]
+        w = Writer(Options(), frozenset())
+        proof = recipe.prototype and self._proof(w, recipe.prototype, "given", "value")
+        return _function(w, "given", [f"if {proof}:", "    return value"]) if proof else None
 
     @cached_property
     def why_not_whole(self) -> str | None:
