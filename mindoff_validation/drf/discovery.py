@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from importlib import import_module
-from typing import Any
+from typing import Any, TypeVar
 
 from django.apps import apps
 from django.conf import settings
@@ -16,6 +16,7 @@ from ..support.libraries import is_library_code
 from .mixin import AggregateValidationMixin
 from .serializers import SchemaSerializer
 
+T = TypeVar("T")
 SerializerClass = type[Serializer[Any]]
 
 _LIBRARIES = frozenset({"rest_framework", "mindoff_validation", "drf_spectacular"})
@@ -44,14 +45,15 @@ def project_serializers() -> list[SerializerClass]:
     if getattr(settings, "ROOT_URLCONF", None):
         with suppress(Exception):  # Django's own check of the URLs reports it.
             get_resolver().url_patterns  # noqa: B018
-    found = {cls for cls in _subclasses(Serializer) if not is_library_code(cls, _LIBRARIES)}
+    found = {cls for cls in subclasses_of(Serializer) if not is_library_code(cls, _LIBRARIES)}
     return sorted(found, key=dotted_path)
 
 
-def _subclasses(cls: type[Any]) -> Iterator[Any]:
+def subclasses_of(cls: type[T]) -> Iterator[type[T]]:
+    """Its subclasses at every depth."""
     for subclass in cls.__subclasses__():
         yield subclass
-        yield from _subclasses(subclass)
+        yield from subclasses_of(subclass)
 
 
 def unread_options(cls: SerializerClass) -> Iterator[tuple[str, str]]:

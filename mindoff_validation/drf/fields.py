@@ -1,9 +1,9 @@
 """`SchemaField`, and the fields that show a schema in DRF's forms."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import date
-from typing import Any
+from typing import Any, TypeAlias
 
 from django.core.exceptions import FieldDoesNotExist
 from django.core.files import File
@@ -22,6 +22,8 @@ from ..reading.json_text import JsonError, read_json
 from .details import with_failures
 from .running import run_in
 
+AnyField: TypeAlias = "serializers.Field[Any, Any, Any, Any]"
+
 
 class JsonText(str):
     """DRF's forms show this as it is, instead of encoding it as JSON."""
@@ -32,7 +34,7 @@ class JsonText(str):
 class SchemaField(serializers.JSONField):
     """A JSON value that must pass a schema, whole, in a partial update too."""
 
-    def __init__(self, schema: Any, **kwargs: Any) -> None:
+    def __init__(self, schema: object, **kwargs: Any) -> None:
         self.compiled = compile_schema(schema)
         if type(self).__init__ is SchemaField.__init__:
             set_arguments(self, (self.compiled,), dict(kwargs))  # Copies need not compile again.
@@ -40,7 +42,7 @@ class SchemaField(serializers.JSONField):
         kwargs.setdefault("initial", JsonText(""))
         super().__init__(**kwargs)
 
-    def get_value(self, dictionary: Any) -> Any:
+    def get_value(self, dictionary: Mapping[str, object]) -> Any:
         value = super().get_value(dictionary)
         if not getattr(value, "is_json_string", False) or value.strip():
             return value
@@ -74,11 +76,11 @@ class SchemaField(serializers.JSONField):
         except FieldDoesNotExist:
             return False
 
-    def to_representation(self, value: Any) -> Any:
+    def to_representation(self, value: object) -> Any:
         return dump(self.compiled.tree, value)
 
 
-_BY_TYPE: dict[type, Any] = {
+_BY_TYPE: dict[type, "type[AnyField]"] = {
     bool: serializers.BooleanField,
     int: serializers.IntegerField,
     date: serializers.DateField,
@@ -86,14 +88,14 @@ _BY_TYPE: dict[type, Any] = {
 }
 
 
-def display_fields(record: Record, write_only: frozenset[str]) -> Iterator[tuple[str, Any]]:
-    """For forms and OPTIONS only. They never validate."""
+def display_fields(record: Record, write_only: frozenset[str]) -> Iterator[tuple[str, AnyField]]:
+    """DRF's fields that show this record in forms and OPTIONS. They never validate."""
     for field in record.fields:
         options = {"required": field.required, "write_only": field.key in write_only}
         yield str(field.key), _display_field(field, options)
 
 
-def _display_field(field: Field, options: dict[str, Any]) -> Any:
+def _display_field(field: Field, options: dict[str, Any]) -> AnyField:
     core = field.node.core
     if isinstance(core, Record | Sequence):
         example = json.dumps(_outline(core, 4), indent=4) if field.required else ""
@@ -107,7 +109,7 @@ def _display_field(field: Field, options: dict[str, Any]) -> Any:
     return _BY_TYPE.get(core.kind.gives, serializers.CharField)(**options)
 
 
-def _outline(node: Node, depth: int) -> Any:
+def _outline(node: Node, depth: int) -> object:
     """The shape of a value, for someone to fill in."""
     core = node.core
     if depth and isinstance(core, Record):
