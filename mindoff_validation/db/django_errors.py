@@ -17,7 +17,7 @@ Errors: TypeAlias = dict[str, list[ValidationError]]
 
 
 def attempt(
-    step: Callable[[], Any],
+    step: Callable[[], object],
     field: str | None = None,
     *,
     is_hook: bool = False,
@@ -63,6 +63,7 @@ def _as_error(failure: Failure) -> ValidationError:
 
 
 def merged(errors: Errors, more: Errors) -> Errors:
+    """Add to `errors` those of `more` that it lacks, and return it."""
     for name, found in more.items():
         own = errors.setdefault(name, [])
         own += [error for error in found if error not in own]
@@ -70,7 +71,7 @@ def merged(errors: Errors, more: Errors) -> Errors:
 
 
 def as_general(name: str, label: object, error: ValidationError) -> ValidationError:
-    """For a field that the form does not show."""
+    """The error as one of the whole form, for a field that the form does not show."""
     code = error.code
     if isinstance(code, FailureCode):
         code = FailureCode.of(code, code.failure.moved((name, *code.failure.path)))
@@ -78,25 +79,25 @@ def as_general(name: str, label: object, error: ValidationError) -> ValidationEr
 
 
 @contextmanager
-def intercepting(calls: list[tuple[Any, str, Callable[..., Any]]]) -> Iterator[None]:
+def intercepting(calls: list[tuple[object, str, Callable[..., object]]]) -> Iterator[None]:
     """Send the next call of each object's method through `wrapper(method, ...)`.
 
     A subclass's own `clean` comes before a mixin's, so the mixin can only wrap it on the object.
     """
-    waiting: dict[int, tuple[Any, str, Any]] = {}
+    waiting: dict[int, tuple[object, str, object]] = {}
 
     def restore(index: int) -> None:
         owner, name, own = waiting.pop(index)
         del vars(owner)[name]
         vars(owner).update({name: own} if own else {})
 
-    def call(index: int, wrapper: Any, method: Any, *args: Any, **kwargs: Any) -> Any:
+    def call(index: int, wrapped: Callable[..., object], *args: object, **kwargs: object) -> object:
         restore(index)
-        return wrapper(method, *args, **kwargs)
+        return wrapped(*args, **kwargs)
 
     for index, (owner, name, wrapper) in enumerate(calls):
         waiting[index] = (owner, name, vars(owner).get(name))
-        vars(owner)[name] = partial(call, index, wrapper, getattr(owner, name))
+        vars(owner)[name] = partial(call, index, partial(wrapper, getattr(owner, name)))
     try:
         yield
     finally:

@@ -34,6 +34,8 @@ _MYSQL: dict[int, Cause] = {
 
 
 class Diagnosis(NamedTuple):
+    """Why the database refused, with the names that it gave."""
+
     cause: Cause
     constraint: str | None = None
     table: str | None = None
@@ -47,9 +49,9 @@ def diagnose(error: BaseException) -> Diagnosis | None:
     if hasattr(own, "diag"):
         return _of_postgresql(own.diag)
     number, text = (*error.args, None, "")[:2]
-    return (
-        _of_mysql(_MYSQL[number], str(text)) if type(number) is int and number in _MYSQL else None
-    )
+    if type(number) is int and number in _MYSQL:
+        return _of_mysql(_MYSQL[number], str(text))
+    return None
 
 
 def _of_sqlite(cause: Cause, text: str) -> Diagnosis:

@@ -14,7 +14,7 @@ from ..kit.readiness import FieldState, Host, Origin, due_steps
 def cross_check_steps(
     instance: Model, failed: Collection[str], untouched: Collection[str]
 ) -> Iterator[Callable[[], None]]:
-    """Those that are due. `untouched` are the fields that a form or serializer does not set."""
+    """The cross-checks that are due. No form or serializer sets the `untouched` fields."""
     checks = cross_checks_run_by(type(instance))
     for check in checks:
         check.require_known(type(instance), checkable_fields(type(instance)))
@@ -28,6 +28,8 @@ def checkable_fields(model: type[Model]) -> list[str]:
 
 
 class _ModelFields(Host):
+    """The fields of an instance, as a cross-check sees them."""
+
     def __init__(
         self,
         instance: Model,
@@ -66,7 +68,7 @@ def _value(instance: Model, name: str) -> Any:
         return None
 
 
-def stored_value(instance: Model, name: str) -> Any:
+def stored_value(instance: Model, name: str) -> object:
     """The value of a saved row's field, or MISSING."""
     try:
         field = instance._meta.get_field(name)

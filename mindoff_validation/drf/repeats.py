@@ -1,10 +1,10 @@
 """A unique value that repeats within one payload. DRF compares each item with stored rows alone."""
 
-from collections.abc import Hashable, Iterator, Mapping
-from typing import Any
+from collections.abc import Container, Hashable, Iterator, Mapping
+from typing import Any, NamedTuple, TypeAlias
 
-from django.db import models
-from rest_framework.serializers import ListSerializer
+from django.db.models import Model
+from rest_framework.serializers import ListSerializer, Serializer
 from rest_framework.validators import UniqueTogetherValidator, UniqueValidator
 
 from ..db.uniqueness import Uniqueness, uniqueness_of
@@ -12,185 +12,195 @@ from ..engine.values import MISSING, identity
 from ..failures import Failure
 from ..failures.wording import Message, gettext_noop, joined
 from ..internals.drf import has_ended
+from .fields import AnyField
+
+Fields: TypeAlias = Mapping[str, AnyField]
 
 _KEY = "_mindoff_validation_items"
 _REPEATED = Message(gettext_noop("must not be the same as in an earlier item"))
 _REPEATED_TOGETHER = gettext_noop("%(fields)s must not all be the same as in an earlier item")
 
 
-class UniqueRule:
-    def __init__(
-        self, uniqueness: Uniqueness, fields: dict[str, Any], parent_key: str | None = None
-    ) -> None:
-        self.uniqueness = uniqueness
-        self.fields = fields  # The serializer's writable ones, by the model's names.
-        self.parent_key = parent_key  # A foreign key that the enclosing item will fill in.
-        self.compared = [name for name in uniqueness.names if name != parent_key]
-        self.folds = dict(zip(uniqueness.names, uniqueness.folds, strict=False))
-        self.condition_names = uniqueness.condition_names
+class UniqueRule(NamedTuple):
+    """Something that must be unique among the items that one serializer validates."""
+
+    uniqueness: Uniqueness
+    fields: Fields  # The serializer's, by the model's names.
+    parent_key: str | None = None  # A foreign key that the enclosing item will fill in.
+
+    @property
+    def compared(self) -> list[str]:
+        return [name for name in self.uniqueness.names if name != self.parent_key]
 
 
-def unique_rules(serializer: Any, fields: Mapping[str, Any]) -> list[UniqueRule]:
+def unique_rules(serializer: Serializer[Any], fields: Fields) -> list[UniqueRule]:
     """What its validators ask for. Without one, values may repeat, as get_or_create needs."""
-    meta = getattr(serializer, "Meta", None)
-    model = getattr(meta, "model", None)
-    sent = [f for f in fields.values() if not f.read_only and len(f.source_attrs) == 1]
+    sent = [field for field in fields.values() if _is_sent(field)]
     rules = []
-    for owner, sources, fold in _asked_for(serializer, fields):
+    for owner, sources, ignores_case in _asked_for(serializer, fields):
+        if owner is None:
+            continue
         names = tuple(_model_name(owner, source) for source in sources)
-        own = [
-            each for each in uniqueness_of(owner) if {*each.names} == {*names} and not each.folds
-        ]
-        plain = Uniqueness(owner._meta.concrete_model, names, folds=(str.casefold,) if fold else ())
-        by_name = {_model_name(owner, field.source): field for field in fields.values()} | {
-            _model_name(owner, field.source): field for field in sent
-        }
-        rules += [UniqueRule(each, by_name) for each in (own if own and not fold else [plain])]
-    if (
-        isinstance(model, type)
-        and issubclass(model, models.Model)
-        and getattr(meta, "validators", None) is None
-    ):
+        own = [u for u in uniqueness_of(owner) if {*u.names} == {*names} and not u.folds]
+        if ignores_case or not own:
+            folds = (str.casefold,) if ignores_case else ()
+            own = [Uniqueness(owner._meta.concrete_model or owner, names, folds=folds)]
+        by_name = {_model_name(owner, field.source): field for field in (*fields.values(), *sent)}
+        rules += [UniqueRule(each, by_name) for each in own]
+    meta = getattr(serializer, "Meta", None)
+    if (model := _model_of(meta)) and getattr(meta, "validators", None) is None:
         rules += _beyond_drf(serializer, model, {_model_name(model, f.source): f for f in sent})
     return list({rule.uniqueness: rule for rule in rules}.values())
 
 
-def _asked_for(serializer: Any, fields: Mapping[str, Any]) -> Iterator[tuple[Any, list[str], bool]]:
+def _is_sent(field: AnyField) -> bool:
+    return not field.read_only and len(field.source_attrs) == 1
+
+
+def _asked_for(
+    serializer: Serializer[Any], fields: Fields
+) -> Iterator[tuple[type[Model] | None, list[object], bool]]:
+    """For each of DRF's unique validators: its model, its sources, and if it ignores case."""
     for field in fields.values():
-        is_plain = not (
-            field.read_only or hasattr(type(field), "fields") or len(field.source_attrs) != 1
-        )
+        is_plain = _is_sent(field) and not isinstance(field, Serializer)
         for each in field.validators if is_plain else ():
-            if (
-                isinstance(each, UniqueValidator)
-                and each.lookup in ("exact", "iexact")
-                and _model_of(each)
-            ):
-                yield _model_of(each), [field.source], each.lookup == "iexact"
-    for each in serializer.validators:
-        if (
-            isinstance(each, UniqueTogetherValidator)
-            and _model_of(each)
-            and {*each.fields} <= {*fields}
-        ):
-            yield _model_of(each), [fields[name].source for name in each.fields], False
+            if isinstance(each, UniqueValidator) and each.lookup in ("exact", "iexact"):
+                yield _model_of(each.queryset), [field.source], each.lookup == "iexact"
+    for together in serializer.validators:
+        if isinstance(together, UniqueTogetherValidator) and {*together.fields} <= {*fields}:
+            yield _model_of(together.queryset), [fields[n].source for n in together.fields], False
 
 
-def _model_of(validator: Any) -> Any:
-    model = getattr(validator.queryset, "model", None)
-    return model if isinstance(model, type) and issubclass(model, models.Model) else None
+def _model_of(holder: object) -> type[Model] | None:
+    model = getattr(holder, "model", None)
+    return model if isinstance(model, type) and issubclass(model, Model) else None
 
 
-def _model_name(model: Any, source: str) -> str:
-    return next((f.name for f in model._meta.concrete_fields if f.attname == source), source)
+def _model_name(model: type[Model], source: object) -> str:
+    return next((f.name for f in model._meta.concrete_fields if f.attname == source), str(source))
 
 
-def _beyond_drf(serializer: Any, model: Any, fields: dict[str, Any]) -> Iterator[UniqueRule]:
+def _beyond_drf(
+    serializer: Serializer[Any], model: type[Model], fields: Fields
+) -> Iterator[UniqueRule]:
     """DRF has no validator for an expression, or for the lines of an order that lack its key."""
-    parent_key = _parent_key(serializer, model)
+    parent_key = _parent_key(serializer.parent, model)
     for each in uniqueness_of(model):
         lacking = {*each.names} - fields.keys()
-        if lacking == {parent_key} and len(each.names) > 1:
+        is_combination = len(each.names) > 1
+        reads_others = {*each.condition_names} - {*each.names}
+        has_hard_condition = each.condition and (is_combination or reads_others)
+        if lacking == {parent_key} and is_combination:
             yield UniqueRule(each, fields, parent_key)
-        elif not lacking and (
-            each.folds or (each.condition and len(each.names) > 1) or _is_conditional(each)
-        ):
+        elif not lacking and (each.folds or has_hard_condition):
             yield UniqueRule(each, fields)
 
 
-def _is_conditional(uniqueness: Uniqueness) -> bool:
-    return bool({*uniqueness.condition_names} - {*uniqueness.names})
-
-
-def _parent_key(serializer: Any, model: Any) -> str | None:
-    items = serializer.parent
-    outer = getattr(getattr(items.parent, "Meta", None), "model", None)
-    if not (isinstance(items, ListSerializer) and hasattr(outer, "_meta")):
+def _parent_key(items: object, model: type[Model]) -> str | None:
+    """The foreign key from the items of this list to the item that encloses it."""
+    if not isinstance(items, ListSerializer):
         return None
-    relation = getattr(getattr(outer, items.source or "", None), "rel", None)
-    is_ours = (
-        relation is not None and relation.one_to_many and issubclass(model, relation.related_model)
-    )
-    return relation.field.name if is_ours else None  # type: ignore[union-attr]
+    outer = _model_of(getattr(items.parent, "Meta", None))
+    relation = getattr(getattr(outer, str(items.source), None), "rel", None)
+    if relation is None or not relation.one_to_many:
+        return None
+    return relation.field.name if issubclass(model, relation.related_model) else None
 
 
-def forget_items(serializer: Any) -> None:
-    """When a list or an item ends."""
+def forget_items(serializer: object) -> None:
+    """Call this when a list or an item ends."""
     vars(serializer).pop(_KEY, None)
 
 
-def _memory(serializer: Any, rule: UniqueRule) -> dict[Any, Any]:
-    """What earlier items had. It is kept by the outermost serializer that will forget it again."""
-    holder = outer = serializer.parent
-    while rule.parent_key is None and outer is not None:
-        own = vars(outer)
-        is_validating = "initial_data" in own and not has_ended(outer)
-        if is_validating or own.get("_scope") is not None or "run_child_validation" in own:
-            holder = outer
-        outer = outer.parent
-    memory: dict[Any, Any] = vars(holder).setdefault(_KEY, {})
-    return memory
-
-
-def repeats(serializer: Any, rules: list[UniqueRule], attrs: Any, failed: Any) -> Iterator[Failure]:
+def repeats(
+    serializer: Serializer[Any],
+    rules: list[UniqueRule],
+    attrs: Mapping[Any, object],
+    failed: Container[object],
+) -> Iterator[Failure]:
+    """The failures of an item that repeats an earlier one. The item is remembered for the next."""
     for rule in rules:
-        key = _key(rule, serializer, attrs, failed)
-        if key is not None and _is_repeat(rule, key, serializer, attrs, failed):
-            shown = [rule.fields[name].field_name for name in rule.compared]
+        if _Item(rule, serializer, attrs, failed).is_repeat():
+            shown = [str(rule.fields[name].field_name) for name in rule.compared]
             if len(shown) == 1:
                 yield Failure((shown[0],), "unique", _REPEATED)
             else:
                 yield Failure((), "unique", Message(_REPEATED_TOGETHER, fields=joined(shown)))
 
 
-def _value(rule: UniqueRule, name: str, serializer: Any, attrs: Any, failed: Any) -> Any:
-    field = rule.fields.get(name)
-    if field is not None and field.field_name in failed:
-        return MISSING
-    value = attrs.get(field.source, MISSING) if field is not None else MISSING
-    if value is MISSING and isinstance(serializer.instance, models.Model):
-        return serializer.instance.serializable_value(name)
-    if value is MISSING and field is not None and field.read_only:
-        return None if not rule.uniqueness.nulls_are_distinct else "the same for all"
-    if not isinstance(value, models.Model):
-        return value
-    return getattr(value, rule.uniqueness.model._meta.get_field(name).target_field.attname)
+class _Item(NamedTuple):
+    """One item of a list, as one rule sees it."""
 
+    rule: UniqueRule
+    serializer: Serializer[Any]
+    attrs: Mapping[Any, object]
+    failed: Container[object]
 
-def _key(rule: UniqueRule, serializer: Any, attrs: Any, failed: Any) -> Hashable:
-    """None if the item cannot collide, or has no value yet: `save()` may fill that in."""
-    key = []
-    for name in rule.compared:
-        value = _value(rule, name, serializer, attrs, failed)
-        if value is MISSING or (value is None and rule.uniqueness.nulls_are_distinct):
-            return None
-        fold = rule.folds.get(name)
-        key.append(identity(fold(value) if fold and isinstance(value, str) else value))
-    return tuple(key)
-
-
-def _is_repeat(rule: UniqueRule, key: Hashable, serializer: Any, attrs: Any, failed: Any) -> bool:
-    uniqueness, row = rule.uniqueness, getattr(serializer.instance, "pk", None)
-    seen, covered = _memory(serializer, rule).setdefault(uniqueness, ({}, {}))
-    values = {}
-    for name in rule.condition_names:
-        field = rule.fields.get(name)
-        if (value := _value(rule, name, serializer, attrs, failed)) is MISSING:
-            if name == "pk" or (field is not None and field.field_name in failed):
-                return False
-            value = uniqueness.model._meta.get_field(name).get_default()
-        values[name] = value
-    # The condition costs a query, so it is asked only of items whose values are the same.
-    if earlier := seen.get(key):
-        if not _is_covered(uniqueness, values, covered):
+    def is_repeat(self) -> bool:
+        if (key := self._key()) is None or (values := self._condition_values()) is None:
             return False
-        if _is_covered(uniqueness, earlier[0], covered):
-            return row is None or row != earlier[1]
-    seen[key] = (values, row)
-    return False
+        uniqueness, row = self.rule.uniqueness, getattr(self.serializer.instance, "pk", None)
+        seen, covered = self._memory().setdefault(uniqueness, ({}, {}))
+        # The condition costs a query, so it is asked only of items whose values are the same.
+        if key in seen:
+            earlier_values, earlier_row = seen[key]
+            if not _is_covered(uniqueness, values, covered):
+                return False
+            if _is_covered(uniqueness, earlier_values, covered):
+                return row is None or row != earlier_row
+        seen[key] = (values, row)
+        return False
+
+    def _memory(self) -> dict[Uniqueness, Any]:
+        """What earlier items had, kept by the outermost serializer that will forget it again."""
+        holder = outer = self.serializer.parent
+        while self.rule.parent_key is None and outer is not None:
+            own = vars(outer)
+            is_validating = "initial_data" in own and not has_ended(outer)
+            if is_validating or own.get("_scope") is not None or "run_child_validation" in own:
+                holder = outer
+            outer = outer.parent
+        memory: dict[Uniqueness, Any] = vars(holder).setdefault(_KEY, {})
+        return memory
+
+    def _has_failed(self, name: str) -> bool:
+        return name in self.rule.fields and self.rule.fields[name].field_name in self.failed
+
+    def _value(self, name: str) -> object:
+        if self._has_failed(name):
+            return MISSING
+        field, uniqueness = self.rule.fields.get(name), self.rule.uniqueness
+        value = self.attrs.get(field.source, MISSING) if field is not None else MISSING
+        if value is MISSING and isinstance(self.serializer.instance, Model):
+            return self.serializer.instance.serializable_value(name)
+        if value is MISSING and field is not None and field.read_only:
+            return "the same for all" if uniqueness.nulls_are_distinct else None
+        if isinstance(value, Model):
+            return getattr(value, uniqueness.field(name).target_field.attname)
+        return value
+
+    def _key(self) -> Hashable:
+        """None if the item cannot collide, or has no value yet: `save()` may fill that in."""
+        uniqueness, key = self.rule.uniqueness, []
+        folds = dict(zip(uniqueness.names, uniqueness.folds, strict=False))
+        for name in self.rule.compared:
+            value, fold = self._value(name), folds.get(name)
+            if value is MISSING or (value is None and uniqueness.nulls_are_distinct):
+                return None
+            key.append(identity(fold(value) if fold and isinstance(value, str) else value))
+        return tuple(key)
+
+    def _condition_values(self) -> dict[str, object] | None:
+        """What the rule's condition reads, or None if that is not known."""
+        values = {name: self._value(name) for name in self.rule.uniqueness.condition_names}
+        for name in [name for name, value in values.items() if value is MISSING]:
+            if name == "pk" or self._has_failed(name):
+                return None
+            values[name] = self.rule.uniqueness.field(name).get_default()
+        return values
 
 
-def _is_covered(uniqueness: Uniqueness, values: dict[str, Any], known: dict[Any, bool]) -> bool:
+def _is_covered(rule: Uniqueness, values: dict[str, object], known: dict[Hashable, bool]) -> bool:
     if values and identity(values) not in known:
-        known[identity(values)] = uniqueness.covers(values)
+        known[identity(values)] = rule.covers(values)
     return not values or known[identity(values)]

@@ -1,6 +1,6 @@
 """A DRF serializer on the compiled engine."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from typing import Any, ClassVar
 
 from django.utils.datastructures import MultiValueDict
@@ -22,7 +22,7 @@ from ..payload import CompiledSchema, PatchMode, compile_schema, merges
 from .checked_fields import instance_of
 from .compiling import install
 from .details import with_failures, with_item_lists
-from .fields import JsonText, display_fields
+from .fields import AnyField, JsonText, display_fields
 from .gathering import ANYONES, SerializerScope
 from .mixin import GatheringSerializer
 from .running import run_in
@@ -113,14 +113,18 @@ class SchemaSerializer(GatheringSerializer, _Serializer):
             self._finish(scope, attrs, settled(errors), data)
         return attrs
 
-    def _as_attrs(self, cleaned: Any) -> dict[Any, Any]:
+    def _as_attrs(self, cleaned: object) -> dict[Hashable, object]:
         if isinstance(cleaned, dict):
             return cleaned
         names = (str(field.name) for field in self._record.fields)
         return {name: getattr(cleaned, name) for name in names if hasattr(cleaned, name)}
 
     def _finish(
-        self, scope: SerializerScope, attrs: dict[Any, Any], failures: list[Failure], data: Any
+        self,
+        scope: SerializerScope,
+        attrs: dict[Hashable, object],
+        failures: list[Failure],
+        data: object,
     ) -> None:
         """Run the user's methods on the fields that passed, and raise if any field failed."""
         failed = {failure.path[0] for failure in failures if failure.path}
@@ -148,12 +152,12 @@ class SchemaSerializer(GatheringSerializer, _Serializer):
                 {k: errors[k] for k in self._record.by_key if k in errors} | errors
             )
 
-    def _drop(self, attrs: dict[Any, Any], keys: Any) -> None:
+    def _drop(self, attrs: dict[Hashable, object], keys: Iterable[Hashable]) -> None:
         for key in keys:
             attrs.pop(self._record.by_key[key].name if key in self._record.by_key else key, None)
 
     def _call_hook(
-        self, scope: SerializerScope, attrs: dict[Any, Any], key: Hashable, name: Hashable
+        self, scope: SerializerScope, attrs: dict[Hashable, object], key: Hashable, name: Hashable
     ) -> None:
         try:
             hook = getattr(self, f"validate_{name}")
@@ -170,7 +174,7 @@ class SchemaSerializer(GatheringSerializer, _Serializer):
                 return super()._read_only_defaults()
         return {}
 
-    def to_representation(self, instance: Any) -> dict[str, Any]:
+    def to_representation(self, instance: object) -> dict[str, Any]:
         shown = super().to_representation(instance) if declared_fields(self) else {}
         values: Mapping[str, Any] = self._record.dump_object(instance)
         hidden = self._write_only | shown.keys()
@@ -180,15 +184,13 @@ class SchemaSerializer(GatheringSerializer, _Serializer):
     def _readable_fields(self) -> Any:
         return (self.fields[name] for name in declared_fields(self) if name in self.fields)
 
-    def get_fields(self) -> dict[str, Any]:
+    def get_fields(self) -> dict[str, AnyField]:
         declared = super().get_fields()
         return declared | dict(display_fields(self._record, self._write_only)) | declared
 
     def __getitem__(self, key: str) -> Any:
         bound = super().__getitem__(key)
-        if (
-            isinstance(self.fields[key], serializers.JSONField)
-            and self.data.get(key, empty) is empty
-        ):
+        is_json = isinstance(self.fields[key], serializers.JSONField)
+        if is_json and self.data.get(key, empty) is empty:
             bound.value = JsonText("")  # Not "null", which is a value.
         return bound

@@ -3,11 +3,10 @@
 from typing import Any
 
 from drf_spectacular.extensions import OpenApiSerializerExtension, OpenApiSerializerFieldExtension
-from drf_spectacular.plumbing import (
-    ResolvedComponent,
-    is_patched_serializer,
-)
+from drf_spectacular.openapi import AutoSchema
+from drf_spectacular.plumbing import ResolvedComponent, is_patched_serializer
 from drf_spectacular.settings import spectacular_settings
+from drf_spectacular.utils import Direction
 from rest_framework.serializers import Serializer
 
 from ...engine.json_schema import Definitions
@@ -27,7 +26,7 @@ def in_dialect(schema: JsonSchema) -> JsonSchema:
     return for_openapi_3_0(schema) if _is_3_0() else schema
 
 
-def register(auto_schema: Any, name: str, schema: JsonSchema) -> JsonSchema:
+def register(auto_schema: AutoSchema, name: str, schema: JsonSchema) -> JsonSchema:
     component: Any = ResolvedComponent
     auto_schema.registry.register_on_missing(
         component(name, component.SCHEMA, in_dialect(schema), name)
@@ -35,7 +34,7 @@ def register(auto_schema: Any, name: str, schema: JsonSchema) -> JsonSchema:
     return {"$ref": f"#/components/schemas/{name}"}
 
 
-def described(auto_schema: Any, node: Node, options: Options, prefix: str) -> JsonSchema:
+def described(auto_schema: AutoSchema, node: Node, options: Options, prefix: str) -> JsonSchema:
     """The schema of `node`. Its recursive parts become components named with `prefix`."""
     definitions = Definitions(options, "#/components/schemas/", prefix)
     schema = node.describe(definitions)
@@ -44,7 +43,7 @@ def described(auto_schema: Any, node: Node, options: Options, prefix: str) -> Js
     return in_dialect(schema)
 
 
-def _allow_any_duration(schema: Any) -> None:
+def _allow_any_duration(schema: object) -> None:
     """Output has Django's form of a duration, and the format means ISO's alone."""
     if isinstance(schema, dict) and schema.get("format") == "duration":
         del schema["format"]
@@ -57,7 +56,7 @@ class SerializerExtension(OpenApiSerializerExtension):  # type: ignore[no-untype
     target_class = "mindoff_validation.drf.SchemaSerializer"
     match_subclasses = True
 
-    def map_serializer(self, auto_schema: Any, direction: Any) -> JsonSchema:
+    def map_serializer(self, auto_schema: AutoSchema, direction: Direction) -> JsonSchema:
         serializer = self.target
         is_partial = is_patched_serializer(serializer, direction)
         options = serializer._compiled.options._replace(
@@ -69,9 +68,8 @@ class SerializerExtension(OpenApiSerializerExtension):  # type: ignore[no-untype
             _allow_any_duration(schema)
         properties = schema.setdefault("properties", {})
         for key in serializer._write_only:
-            properties[key] = (
-                {"allOf": [properties[key]]} if "$ref" in properties[key] else properties[key]
-            )
+            if "$ref" in properties[key]:
+                properties[key] = {"allOf": [properties[key]]}
             properties[key]["writeOnly"] = True
         if direction == "response" or not spectacular_settings.COMPONENT_SPLIT_REQUEST:
             for key in declared_fields(serializer):
@@ -83,7 +81,7 @@ class FieldExtension(OpenApiSerializerFieldExtension):  # type: ignore[no-untype
     target_class = "mindoff_validation.drf.SchemaField"
     match_subclasses = True
 
-    def map_serializer_field(self, auto_schema: Any, direction: Any) -> JsonSchema:
+    def map_serializer_field(self, auto_schema: AutoSchema, direction: Direction) -> JsonSchema:
         field = self.target
         names, owner = [], field
         while owner.parent is not None and not isinstance(owner, Serializer):

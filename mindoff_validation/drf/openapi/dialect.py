@@ -6,6 +6,7 @@ from ...engine.nodes.base import JsonSchema
 
 
 def for_openapi_3_0(schema: JsonSchema) -> JsonSchema:
+    """A copy of the schema that OpenAPI 3.0 can read."""
     result = {key: _inside(key, value) for key, value in schema.items()}
     if "$ref" in result and len(result) > 1:  # 3.0 ignores whatever stands beside a $ref.
         result["allOf"] = [{"$ref": result.pop("$ref")}, *result.get("allOf", [])]

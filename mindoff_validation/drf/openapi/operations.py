@@ -2,12 +2,13 @@
 
 import copy
 import re
+from collections.abc import Mapping
 from typing import Any
 
 from drf_spectacular.extensions import OpenApiViewExtension
 from drf_spectacular.openapi import AutoSchema
 from drf_spectacular.types import OpenApiTypes
-from drf_spectacular.utils import OpenApiParameter
+from drf_spectacular.utils import Direction, OpenApiParameter
 from rest_framework import views
 from rest_framework.permissions import SAFE_METHODS
 
@@ -15,6 +16,7 @@ from ...conf import conf
 from ...db.errors import CONFLICT
 from ...engine.form_data import is_nested, shape_of
 from ...engine.nodes import Node, Record, Sequence
+from ...engine.nodes.base import JsonSchema
 from ...engine.nodes.named_tuples import TupleRecord
 from ...failures import INVALID_PAYLOAD
 from ...notation.foreign import SerializerNode
@@ -27,16 +29,16 @@ _TEXT = {"type": "string"}
 _REPLACEMENT = "_mindoff_validation_replacement"
 
 
-def _object(required: dict[str, Any], **optional: Any) -> dict[str, Any]:
-    return {"type": "object", "properties": required | optional, "required": list(required)}
+def _object(required: Mapping[str, object], **optional: object) -> JsonSchema:
+    return {"type": "object", "properties": {**required, **optional}, "required": list(required)}
 
 
-def _items(**wording: Any) -> dict[str, Any]:
+def _items(**wording: object) -> JsonSchema:
     item = {"field": {"type": ["string", "null"]}, "code": _TEXT, "rule": _TEXT, **wording}
     return {"type": "array", "items": _object(item, source=_TEXT)}
 
 
-def _error_schema() -> dict[str, Any]:
+def _error_schema() -> JsonSchema:
     if conf.problem_format:
         members = dict.fromkeys(("type", "title", "detail", "code"), _TEXT)
         errors = _items(pointer=_TEXT, detail=_TEXT)
@@ -61,7 +63,7 @@ class _Operations(AutoSchema):
     """Mixed into whichever AutoSchema the view has."""
 
     @property
-    def _handler(self) -> Any:
+    def _handler(self) -> object:
         return handler_of(self.view, self.method)
 
     @property
@@ -101,7 +103,7 @@ class _Operations(AutoSchema):
         schema = described(self, body.tree, body.options, self._prefix("Body"))
         return dict.fromkeys(self.map_parsers(), schema)
 
-    def _get_request_body(self, direction: Any = "request") -> Any:
+    def _get_request_body(self, direction: Direction = "request") -> Any:
         body = super()._get_request_body(direction)  # type: ignore[no-untyped-call]
         if not (body and self._body and self._contract):
             return body
@@ -133,43 +135,43 @@ class _Operations(AutoSchema):
                 _set_style(parameter, field.node)
         return parameters
 
-    def _get_response_bodies(self, direction: Any = "response") -> Any:
-        responses = super()._get_response_bodies(direction)
+    def _get_response_bodies(self, direction: Direction = "response") -> Any:
+        responses = dict(super()._get_response_bodies(direction))
         handler = self.view.get_exception_handler()
         is_ours = self._contract or handler is not views.exception_handler
         if direction != "response" or not is_ours:
             return responses
         media_type = PROBLEM_JSON if conf.problem_format else "application/json"
         content = {media_type: {"schema": register(self, "ValidationFailure", _error_schema())}}
-        row, added = row_for(INVALID_PAYLOAD), {}
+        codes = []
         if self._contract or self.method in ("POST", "PUT", "PATCH"):
-            added[str(row.http_status)] = {"description": row.description, "content": content}
+            codes.append(INVALID_PAYLOAD)
         if self.method not in SAFE_METHODS and conf.answer_database_errors:
-            row = row_for(CONFLICT)
-            added.setdefault(
-                str(row.http_status), {"description": row.description, "content": content}
-            )
+            codes.append(CONFLICT)
+        added: dict[str, str] = {}
+        for row in map(row_for, codes):
+            added.setdefault(str(row.http_status), row.description)
         if handler is not views.exception_handler:
-            added["4XX"] = {"description": "The request was refused.", "content": content}
-        return responses | {
-            code: copy.deepcopy(r) for code, r in added.items() if code not in responses
-        }
+            added["4XX"] = "The request was refused."
+        for status, words in added.items():
+            responses.setdefault(status, {"description": words, "content": copy.deepcopy(content)})
+        return responses
 
 
-class _Mixing:
+class _SchemaDescriptor:
     """A view's `schema`. The generator may assign another, for a method with @extend_schema."""
 
     def __set_name__(self, owner: type, name: str) -> None:
         self._original: Any = owner.__bases__[0]
 
-    def __get__(self, view: Any, owner: type | None = None) -> Any:
+    def __get__(self, view: views.APIView | None, owner: type | None = None) -> Any:
         if view is None:
             return self._original.schema
         if "schema" not in vars(view):
             self.__set__(view, self._original.schema)
         return vars(view)["schema"]
 
-    def __set__(self, view: Any, schema: Any) -> None:
+    def __set__(self, view: views.APIView, schema: Any) -> None:
         if schema is not None:
             schema = copy.copy(schema)
             schema.view = view
@@ -187,6 +189,10 @@ class ViewExtension(OpenApiViewExtension):  # type: ignore[no-untyped-call]
         view = self.target
         # One for each view: the generator counts their classes to find the paths' common prefix.
         if _REPLACEMENT not in vars(view):
-            members = {"schema": _Mixing(), "__module__": view.__module__, "__doc__": view.__doc__}
+            members = {
+                "schema": _SchemaDescriptor(),
+                "__module__": view.__module__,
+                "__doc__": view.__doc__,
+            }
             setattr(view, _REPLACEMENT, type(view)(view.__name__, (view,), members))
         return vars(view)[_REPLACEMENT]
