@@ -22,6 +22,7 @@ class MindoffValidationConfig(AppConfig):
     def ready(self) -> None:
         import_module("mindoff_validation.checks")
         import_module("rest_framework.request")  # So that each decorator finds it loaded.
+        import_module("mindoff_validation.db.errors")  # DRF would load it after the first error.
         autoreload_started.connect(_watch_catalogue)
         setting_changed.connect(_compile_serializers)
         _compile_serializers()

@@ -1,8 +1,9 @@
 """A model's `clean()` and constraints, for values that are not saved yet."""
 
 import copy
-from collections.abc import Callable, Collection, Mapping
-from typing import Any
+from collections.abc import Collection, Mapping
+from contextlib import suppress
+from typing import NoReturn
 
 from django.core.exceptions import ValidationError
 from django.db import models, router
@@ -18,11 +19,27 @@ class _Unknown(BaseException):
     """`clean()` has reached a field that has no value to judge. It must not be caught there."""
 
 
-def _unshared(value: Any) -> Any:
+class _PartlyKnown(dict[str, object]):
+    """An instance's `__dict__`, where every field's descriptor looks for its value."""
+
+    def __init__(self, values: Mapping[str, object]) -> None:
+        super().__init__(values)
+        self.hidden: dict[str, object] = {}
+
+    def __contains__(self, name: object) -> bool:
+        return name in self.hidden or super().__contains__(name)  # Or Django would fetch it.
+
+    def __missing__(self, name: str) -> NoReturn:
+        raise _Unknown if name in self.hidden else KeyError(name)
+
+
+def _unshared(value: object) -> object:
     return copy.copy(value) if isinstance(value, models.Model | FieldFile) else copy_tree(value)
 
 
-def trial_of(model: Any, instance: Any, values: Mapping[str, Any]) -> Any:
+def trial_of(
+    model: type[models.Model], instance: models.Model | None, values: Mapping[str, object]
+) -> models.Model:
     """A copy of the instance, or a new one, with these values."""
     trial = model() if instance is None else copy.copy(instance)
     vars(trial).update({name: _unshared(value) for name, value in vars(trial).items()})
@@ -32,17 +49,24 @@ def trial_of(model: Any, instance: Any, values: Mapping[str, Any]) -> Any:
 
 
 def failures_in(
-    trial: Any, unknown: Collection[str], later: Collection[str], is_checked: Callable[[Any], bool]
+    trial: models.Model,
+    unknown: Collection[str],
+    later: Collection[str],
+    checked: Collection[set[str]],
 ) -> list[Failure]:
-    """`unknown` fields have failed; `later` ones get their values at `save()`."""
+    """What `clean()` and the constraints find.
+
+    `unknown` fields have failed, and `later` ones get their values at `save()`. Each set of fields
+    in `checked` is known to be unique already.
+    """
     failures = _clean(trial, unknown)
-    excluded = {*unknown, *later}
     for model, constraints in trial.get_constraints():
-        for constraint in (each for each in constraints if not is_checked(each)):
+        database = router.db_for_write(model, instance=trial)
+        for constraint in constraints:
+            if isinstance(constraint, models.UniqueConstraint) and {*constraint.fields} in checked:
+                continue
             try:
-                constraint.validate(
-                    model, trial, excluded, router.db_for_write(model, instance=trial)
-                )
+                constraint.validate(model, trial, {*unknown, *later}, database)
             except ValidationError as error:
                 rule = "unique" if isinstance(constraint, models.UniqueConstraint) else "constraint"
                 name = getattr(constraint, "violation_error_code", None) or rule
@@ -62,29 +86,16 @@ def cross_check_failures(
     return failures
 
 
-def _clean(trial: Any, unknown: Collection[str]) -> list[Failure]:
-    """It runs up to the first unknown field that it reads. What it has found by then counts."""
-    own, hidden = vars(trial), {}
-    for field in map(trial._meta.get_field, unknown):
-        hidden[field.attname] = own.pop(field.attname, None)
-        if field.is_relation and field.is_cached(trial):
-            field.delete_cached_value(trial)
-    refresh = trial.refresh_from_db
-
-    def refresh_known(*args: Any, fields: Any = None, **kwargs: Any) -> None:
-        if hidden.keys() & set(fields or ()):
-            raise _Unknown
-        refresh(*args, fields=fields, **kwargs)
-
-    own["refresh_from_db"] = refresh_known
-    with gathering() as failures:
-        try:
-            trial.clean()
-        except _Unknown:
-            pass
-        except AttributeError as error:  # Django 6 does not ask for a field of a row not yet saved.
-            if not any(repr(name) in str(error) for name in hidden):
-                raise
-    own.update(hidden)
-    del own["refresh_from_db"]
+def _clean(trial: models.Model, unknown: Collection[str]) -> list[Failure]:
+    """Run `clean()` up to the first unknown field that it reads. What it found by then counts."""
+    own = _PartlyKnown(vars(trial))
+    for field in trial._meta.concrete_fields:
+        if field.name in unknown:
+            own.hidden[field.attname] = own.pop(field.attname, None)
+            if isinstance(field, models.ForeignKey) and field.is_cached(trial):
+                field.delete_cached_value(trial)
+    trial.__dict__ = own
+    with gathering() as failures, suppress(_Unknown):
+        trial.clean()
+    trial.__dict__ = own | own.hidden
     return failures

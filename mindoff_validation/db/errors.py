@@ -1,7 +1,6 @@
 """The errors of a database that are the client's doing. Any doubt leaves one a 500."""
 
 import logging
-import traceback
 from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta
 from typing import Any
@@ -16,14 +15,16 @@ from django.core.validators import (
 )
 from django.db import Error, models
 from django.db.models.fields import PositiveIntegerRelDbTypeMixin
+from django.http import HttpRequest
 
 from ..conf import conf
 from ..errors import MindoffValidationError
 from ..failures import INVALID_PAYLOAD, VALIDATION_ERR, Failure
 from ..failures.paths import Path
 from ..failures.text import one_line, shorten
-from ..failures.wording import Message, gettext_noop
-from ..internals import django
+from ..failures.wording import Message, Wording, gettext_noop
+from ..internals.failed_queries import is_of_a_parameter, start_noting, values_being_written
+from ..reading.streams import has_body
 from .drivers import Diagnosis, diagnose
 
 CONFLICT = "CONFLICT"
@@ -39,12 +40,16 @@ _OVERFLOW_SOMEWHERE = Message(
 _LIMITS = (DecimalValidator, MaxLengthValidator, MaxValueValidator, MinValueValidator)
 
 logger = logging.getLogger("mindoff_validation")
+start_noting()
 
 
-def as_clients_error(error: BaseException) -> MindoffValidationError | None:
+def as_clients_error(
+    error: BaseException, request: HttpRequest | None
+) -> MindoffValidationError | None:
+    """Our error for what the database refused in this request, or None if that is a bug."""
     if not (isinstance(error, DATABASE_ERRORS) and conf.answer_database_errors):
         return None
-    if (failure := _failure_for(error)) is None:
+    if (failure := _failure_for(error, request)) is None:
         return None
     cause = one_line(shorten(f"{type(error).__name__}: {error.args[:2]}", 1000))
     logger.warning(
@@ -54,28 +59,32 @@ def as_clients_error(error: BaseException) -> MindoffValidationError | None:
     return MindoffValidationError._of([failure], code, failure.message)
 
 
-def _failure_for(error: BaseException) -> Failure | None:
+def _failure_for(error: BaseException, request: HttpRequest | None) -> Failure | None:
     if isinstance(error, models.ProtectedError | models.RestrictedError):
         return Failure((), "protected", _PROTECTED, CONFLICT)
     if isinstance(error, OverflowError):
-        return _overflow(error) if _is_of_a_parameter(error) else None
+        may_be_clients = values_being_written(error) is not None or _has_input(request)
+        return _overflow(error) if is_of_a_parameter(error) and may_be_clients else None
     found = diagnose(error)
     if found is None:
         return None
     if found.cause == "overflow":  # In a SELECT, it is the code's arithmetic.
-        return _overflow(error) if django.values_being_written(error) is not None else None
+        return _overflow(error) if values_being_written(error) is not None else None
     return _taken(found) if found.cause == "unique" else _violated(found)
 
 
-def _models(table: str | None) -> Iterator[Any]:
+def _models(table: str | None) -> Iterator[type[models.Model]]:
     for model in apps.get_models(include_auto_created=True):
         if table in (None, model._meta.db_table.rpartition(".")[2].strip('"')):
             yield model
 
 
+def _constraints(table: str | None) -> list[Any]:
+    return [each for model in _models(table) for each in model._meta.constraints]
+
+
 def _constraint(found: Diagnosis) -> Any:
-    every = (each for model in _models(found.table) for each in model._meta.constraints)
-    return next((each for each in every if each.name == found.constraint), None)
+    return next((each for each in _constraints(found.table) if each.name == found.constraint), None)
 
 
 def _taken(found: Diagnosis) -> Failure | None:
@@ -85,34 +94,30 @@ def _taken(found: Diagnosis) -> Failure | None:
         for field in model._meta.local_concrete_fields
         if field.column in found.columns
     }
-    if (
-        found.table
-        and any(isinstance(field, models.AutoField) for field in fields.values())
-        and len(fields) == 1
-    ):
+    is_automatic = len(fields) == 1 and isinstance(next(iter(fields.values())), models.AutoField)
+    if found.table and is_automatic:
         return None  # Its sequence is behind, which no client can mend.
     constraint = _constraint(found) or _constraint_on(found.table, {*fields})
     names = _fields_of(constraint) if constraint else [*fields]
     path: Path = (names[0],) if len(names) == 1 else ()
-    message: Any = _TAKEN if path else _TAKEN_SOMEWHERE
-    if (
-        constraint
-        and constraint.violation_error_message != constraint.default_violation_error_message
-    ):
+    message: Wording = _TAKEN if path else _TAKEN_SOMEWHERE
+    if constraint and _has_own_message(constraint):
         message = constraint.get_violation_error_message()
     return Failure(path, "unique", message, CONFLICT)
 
 
+def _has_own_message(constraint: models.BaseConstraint) -> bool:
+    return constraint.violation_error_message != constraint.default_violation_error_message
+
+
 def _constraint_on(table: str | None, names: set[str]) -> Any:
-    """SQLite names the columns, and not their constraint."""
-    every = (
-        each for model in (_models(table) if table else ()) for each in model._meta.constraints
-    )
-    alike = [each for each in every if names and set(getattr(each, "fields", ())) == names]
+    """The one constraint on these fields. SQLite names the columns, and not their constraint."""
+    every = _constraints(table) if table and names else []
+    alike = [each for each in every if set(getattr(each, "fields", ())) == names]
     return alike[0] if len(alike) == 1 else None
 
 
-def _fields_of(constraint: Any) -> list[str]:
+def _fields_of(constraint: models.UniqueConstraint) -> list[str]:
     return [*{*constraint.fields, *models.Q(*constraint.expressions).referenced_base_fields}]
 
 
@@ -133,23 +138,24 @@ def _violated(found: Diagnosis) -> Failure | None:
     return None
 
 
-def _is_of_a_parameter(error: OverflowError) -> bool:
-    """Raised while Django handed a value to the driver, and not while it read one back."""
-    frames = [frame for frame, _ in traceback.walk_tb(error.__traceback__)]
-    modules = [frame.f_globals.get("__name__", "") for frame in frames]
-    is_reading = any("convert" in frame.f_code.co_name for frame in frames[-3:])
-    is_inside = any(module.startswith("django.db.backends.") for module in modules)
-    return is_inside and not is_reading and modules[-1].startswith(("django.", "psycopg"))
+def _has_input(request: HttpRequest | None) -> bool:
+    """Whether the client gave a value: in the path, the query, the body or a validated header."""
+    if request is None:
+        return False
+    match = request.resolver_match
+    is_in_url = request.META.get("QUERY_STRING") or (match and (match.args or match.kwargs))
+    headers = getattr(getattr(request, "validated", None), "headers", None)
+    return bool(is_in_url or headers) or has_body(request)
 
 
 def _overflow(error: BaseException) -> Failure:
-    written = django.values_being_written(error) or []
-    names = {field.name for field, value in written if not _fits(field, value)}
+    written = values_being_written(error)
+    names = {field.name for field, value in written or () if not _fits(field, value)}
     path = (*names,) if len(names) == 1 else ()
     return Failure(path, "overflow", OVERFLOW if path else _OVERFLOW_SOMEWHERE)
 
 
-def _fits(field: Any, value: Any) -> bool:
+def _fits(field: "models.Field[Any, Any]", value: Any) -> bool:
     try:
         for validator in field.validators if value is not None else ():
             if isinstance(validator, _LIMITS):

@@ -18,7 +18,7 @@ from ..reading import early_reads
 from ..reading.contracts import ATTRIBUTE, Contract, Part
 from ..reading.current import serving
 from .parameters import Body, Headers, Query, is_stand_in, with_parameters
-from .visits import ANSWERED, Validated, Visit
+from .view_calls import ANSWERED, Validated, ViewCall
 
 __all__ = ["Body", "Headers", "Query", "Validated", "validate_request"]
 
@@ -116,36 +116,35 @@ _BARE = _Decorator(Contract.of(None, None, None, None))
 
 def _wrapped(view: View, contract: Contract) -> View:
     def sync_view(*args: Any, **kwargs: Any) -> Any:
-        visit = Visit(contract, view, args, kwargs)
-        if is_dispatch and getattr(visit.view, "view_is_async", False):
-            return async_view(*args, **kwargs)  # `dispatch` is sync, but gives a coroutine.
-        token = serving.set(visit)
+        call = ViewCall(contract, view, args, kwargs)
+        if call.is_async_dispatch:
+            return async_view(*args, **kwargs)
+        token = serving.set(call)
         try:
-            if failures := visit.validate():
-                return visit.refuse(failures)
+            if failures := call.validate():
+                return call.refuse(failures)
             return view(*args, **kwargs)
         except ANSWERED as error:
-            return visit.answer(error)
+            return call.answer(error)
         finally:
-            visit.closed = True
+            call.closed = True
             serving.reset(token)
 
     async def async_view(*args: Any, **kwargs: Any) -> Any:
-        visit = Visit(contract, view, args, kwargs)
-        token = serving.set(visit)
+        call = ViewCall(contract, view, args, kwargs)
+        token = serving.set(call)
         try:
             if contract.runs_user_code:  # It may use the ORM.
-                failures = await sync_to_async(visit.validate)()
+                failures = await sync_to_async(call.validate)()
             else:
-                failures = visit.validate()
-            return visit.refuse(failures) if failures else await view(*args, **kwargs)
+                failures = call.validate()
+            return call.refuse(failures) if failures else await view(*args, **kwargs)
         except ANSWERED as error:
-            return visit.answer(error)
+            return call.answer(error)
         finally:
-            visit.closed = True
+            call.closed = True
             serving.reset(token)
 
-    is_dispatch = getattr(view, "__name__", "") == "dispatch"
     wrapper = functools.wraps(view)(async_view if iscoroutinefunction(view) else sync_view)
     setattr(wrapper, ATTRIBUTE, contract)
     return cast(View, wrapper)

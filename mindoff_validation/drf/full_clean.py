@@ -3,24 +3,26 @@
 from collections.abc import Hashable, Mapping
 from typing import Any
 
-from django.db import models
-from rest_framework.serializers import BaseSerializer
+from django.db.models import Model
+from rest_framework.serializers import BaseSerializer, Serializer
 from rest_framework.validators import UniqueTogetherValidator, UniqueValidator
 
 from ..db.cleaning import cross_check_failures, failures_in, trial_of
 from ..failures import Failure
 from .checked_fields import instance_of
 from .compiling import peek
+from .fields import AnyField
 
 
 def model_failures(
-    serializer: Any, attrs: Mapping[str, Any], failed: frozenset[Hashable]
+    serializer: Serializer[Any], attrs: Mapping[str, object], failed: frozenset[Hashable]
 ) -> list[Failure]:
-    model = serializer.Meta.model
+    """What the model finds in these values, under the names of the serializer's fields."""
+    model: type[Model] = serializer.Meta.model  # type: ignore[attr-defined]
     instance = instance_of(serializer)
     instance = instance if isinstance(instance, model) else None
     columns = {key: f.name for f in model._meta.concrete_fields for key in (f.name, f.attname)}
-    fields = [peek(serializer.fields, name) for name in serializer.fields]
+    fields = [peek(serializer.fields, name) for name in map(str, serializer.fields)]
     by_column = {columns[f.source]: f for f in fields if f.source in columns and not f.read_only}
     # A nested serializer gives data, and its row does not exist yet.
     nested = {
@@ -43,23 +45,19 @@ def model_failures(
         for each in serializer.validators
         if isinstance(each, UniqueTogetherValidator) and not failed
     ]
-
-    def is_checked(constraint: Any) -> bool:
-        return isinstance(constraint, models.UniqueConstraint) and {*constraint.fields} in covered
-
     trial = trial_of(model, instance, values)
     failures = cross_check_failures(trial, unknown, unsent)
-    failures += failures_in(trial, unknown, later, is_checked)
+    failures += failures_in(trial, unknown, later, covered)
     names = {name: str(field.field_name) for name, field in by_column.items()}
     return [_renamed(failure, names, serializer) for failure in failures]
 
 
-def _has_unique_validator(field: Any) -> bool:
+def _has_unique_validator(field: AnyField) -> bool:
     is_plain = not isinstance(field, BaseSerializer)
     return is_plain and any(isinstance(each, UniqueValidator) for each in field.validators)
 
 
-def _renamed(failure: Failure, names: Mapping[Any, str], serializer: Any) -> Failure:
+def _renamed(failure: Failure, names: Mapping[Any, str], serializer: Serializer[Any]) -> Failure:
     first, *rest = failure.path or (None,)
     name = names.get(first, first)
     return failure.moved((name, *rest) if name in serializer.fields else ())

@@ -1,13 +1,14 @@
 """DRF's EXCEPTION_HANDLER, answering in our shape."""
 
 import dataclasses
-import traceback
+import json
 from collections.abc import Mapping
 from typing import Any
 
 from django.core import exceptions as django_exceptions
 from django.http import Http404
 from rest_framework import exceptions
+from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.serializers import Serializer
 from rest_framework.utils.serializer_helpers import ReturnDict
@@ -17,7 +18,9 @@ from ..errors import MindoffValidationError
 from ..failures import INVALID_PAYLOAD, VALIDATION_ERR
 from ..failures.interop import detail_failures, error_of_group, failures_of
 from ..failures.wording import Message, gettext_noop
-from ..internals.drf import declared_fields
+from ..internals.django import kept_body, was_read
+from ..internals.drf import declared_fields, http_request
+from ..internals.drf_requests import has_parsed_data
 from ..reading.transactions import roll_back_request
 from ..responses.catalogue import active_catalogue
 from ..responses.render import PROBLEM_JSON, Answer, error_answer, failures_answer, row_for
@@ -51,9 +54,10 @@ class _TooLarge(exceptions.APIException):
 
 def exception_handler(exc: Exception, context: Mapping[str, Any]) -> Response | None:
     """Answer a client's mistake. Any other exception is left to Django."""
-    if (refused := as_clients_error(exc)) is not None:
+    request = context.get("request")
+    if (refused := as_clients_error(exc, http_request(request))) is not None:
         _rename_fields(refused, context.get("view"))
-    exc = refused or error_of_group(exc) or _as_api_exception(exc)
+    exc = refused or error_of_group(exc) or _as_api_exception(exc, request)
     if isinstance(exc, MindoffValidationError):
         answer = error_answer(exc)
     elif isinstance(exc, exceptions.APIException):
@@ -63,7 +67,7 @@ def exception_handler(exc: Exception, context: Mapping[str, Any]) -> Response | 
     else:
         return None
     roll_back_request()
-    response = as_drf_response(answer, context.get("request"))
+    response = as_drf_response(answer, request)
     if (serializer := getattr(getattr(exc, "detail", None), "serializer", None)) is not None:
         # With this, the browsable API shows the form again as it was filled in.
         response.data = ReturnDict(response.data, serializer=serializer)
@@ -74,8 +78,8 @@ def exception_handler(exc: Exception, context: Mapping[str, Any]) -> Response | 
     return response
 
 
-def _rename_fields(error: MindoffValidationError, view: Any) -> None:
-    """From the model's names to the client's. No serializer is made: that could run a query."""
+def _rename_fields(error: MindoffValidationError, view: object) -> None:
+    """Give failures the client's names. No serializer is made, as that could run a query."""
     serializer = getattr(view, "serializer_class", None)
     if not (isinstance(serializer, type) and issubclass(serializer, Serializer)):
         return
@@ -86,14 +90,14 @@ def _rename_fields(error: MindoffValidationError, view: Any) -> None:
         failure.path = tuple(names.get(key, key) for key in failure.path)
 
 
-def as_drf_response(answer: Answer, request: Any) -> Response:
+def as_drf_response(answer: Answer, request: Request | None) -> Response:
     # The browsable API, or any other format that the client asked for, keeps its own type.
     renders_json = getattr(getattr(request, "accepted_renderer", None), "format", "json") == "json"
     content_type = PROBLEM_JSON if renders_json and answer.content_type == PROBLEM_JSON else None
     return Response(answer.body, answer.status, exception=True, content_type=content_type)
 
 
-def _as_api_exception(exc: Exception) -> Exception:
+def _as_api_exception(exc: Exception, request: Request | None) -> Exception:
     # The text of Django's exceptions is written for developers, so it is not passed on.
     if isinstance(exc, Http404):
         return exceptions.NotFound()
@@ -103,14 +107,23 @@ def _as_api_exception(exc: Exception) -> Exception:
         return _TooLarge(str(_TOO_LARGE))
     if isinstance(exc, django_exceptions.TooManyFieldsSent | django_exceptions.TooManyFilesSent):
         return exceptions.ParseError(str(_TOO_MANY))
-    if isinstance(exc, RecursionError) and _raised_while_parsing(exc):
+    if isinstance(exc, RecursionError) and request is not None and _is_too_deep(request):
         return exceptions.ParseError(str(_TOO_DEEP), code="depth")
     return exc
 
 
-def _raised_while_parsing(exc: Exception) -> bool:
-    modules = (frame.f_globals.get("__name__") for frame, _ in traceback.walk_tb(exc.__traceback__))
-    return "rest_framework.parsers" in modules
+def _is_too_deep(request: Request) -> bool:
+    """Whether a RecursionError is the body's doing: it was read, but not parsed to its end."""
+    http = http_request(request)
+    if has_parsed_data(request) or "json" not in request.content_type.lower():
+        return False
+    if (body := kept_body(http)) is None:
+        return was_read(http)
+    try:
+        json.loads(body)
+    except (RecursionError, ValueError) as error:
+        return isinstance(error, RecursionError)
+    return False
 
 
 def _api_answer(exc: exceptions.APIException) -> Answer:

@@ -11,7 +11,8 @@ from django.forms import BaseForm, BaseModelForm, BoundField
 
 from ..db.django_errors import Errors, attempt, intercepting, merged
 from ..db.model_checks import stored_value
-from ..db.model_mixin import AggregateModelMixin, for_form, gathering_in
+from ..db.model_forms import for_form
+from ..db.model_mixin import AggregateModelMixin, gathering_in
 from ..engine.validator_results import observe_results
 from ..engine.values import MISSING
 from ..kit.cross_checks import CrossCheck

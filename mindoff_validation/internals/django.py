@@ -1,11 +1,8 @@
 """What Django has no public way to say or do."""
 
-import inspect
 import io
-import traceback
 from typing import Any
 
-from django.db.models.sql.compiler import SQLInsertCompiler, SQLUpdateCompiler
 from django.utils.translation import trans_real
 
 # Wrapped, as Django has no hook between reading a form and the CSRF check that asks for it.
@@ -91,24 +88,3 @@ def loaded_translations() -> tuple[dict[str, Any], Any]:
 def active_catalogue() -> Any:
     """`gettext` would look it up anew for each message."""
     return trans_real.catalog()
-
-
-def values_being_written(error: BaseException) -> list[tuple[Any, Any]] | None:
-    """Each field and value of the ORM's INSERT or UPDATE that raised. None for any other cause."""
-    for frame, _ in traceback.walk_tb(error.__traceback__):
-        compiler = frame.f_locals.get("self")
-        if isinstance(compiler, SQLInsertCompiler):
-            query: Any = compiler.query
-            return [(f, vars(row).get(f.attname)) for row in query.objs for f in query.fields]
-        if isinstance(compiler, SQLUpdateCompiler):
-            return [(field, value) for field, _, value in vars(compiler.query)["values"]]
-    return None
-
-
-def form_cleaning(instance: Any) -> Any:
-    """The ModelForm that has called this instance's `full_clean`, which is not told of it."""
-    for frame, _ in traceback.walk_stack(inspect.currentframe()):
-        if frame.f_code.co_name == "_post_clean":
-            form = frame.f_locals.get("self")
-            return form if getattr(form, "instance", None) is instance else None
-    return None

@@ -2,6 +2,7 @@
 
 import dataclasses
 from dataclasses import replace
+from itertools import dropwhile
 from typing import Any
 
 from ..engine.nodes import Default, Field, Instance, Node
@@ -60,11 +61,9 @@ def _dataclass(cls: Any, hints: dict[str, Any], tr: Translator) -> Node:
     fields = [_field(f.name, hints[f.name], f, tr) for f in declared]
     parameters = signature_of(cls).parameters.values()
     positional = [p.name for p in parameters if p.kind is p.POSITIONAL_OR_KEYWORD]
-    generated = getattr(cls.__init__, "__code__", None)
     runs_user_code = (
         hasattr(cls, "__post_init__")
-        or generated is None
-        or not generated.co_filename.startswith("<")
+        or not _has_generated_init(cls)
         or (cls.__setattr__ is not object.__setattr__ and not cls.__dataclass_params__.frozen)
     )
     is_direct = positional == [f.name for f in declared] and not any(f.dependency for f in fields)
@@ -72,6 +71,20 @@ def _dataclass(cls: Any, hints: dict[str, Any], tr: Translator) -> Node:
     record = tr.record_of(fields, cls=cls, name=cls.__name__)
     node = Instance(record, cls, lambda values: cls(**values), shortcut, runs_user_code)
     return with_checks(node)
+
+
+def _has_generated_init(cls: type) -> bool:
+    """Whether its `__init__` is the one that `@dataclass` wrote."""
+    owner = next(base for base in cls.__mro__ if "__init__" in vars(base))
+    # A class keeps its members in order, and those of its body come before the decorator's.
+    added = dropwhile(lambda name: name != "__dataclass_fields__", vars(owner))
+    init = vars(owner)["__init__"]
+    if "__init__" not in added or hasattr(init, "__wrapped__"):
+        return False
+    # Another decorator may have replaced it since.
+    _, *parameters = signature_of(init).parameters.values()
+    annotated = {each.name for each in parameters if each.annotation is not each.empty}
+    return annotated == {each.name for each in dataclasses.fields(owner) if each.init}
 
 
 def _field(name: str, hint: Any, declared: "dataclasses.Field[Any]", tr: Translator) -> Field:

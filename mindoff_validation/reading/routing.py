@@ -2,6 +2,9 @@
 
 import inspect
 from collections.abc import Iterator
+from contextlib import suppress
+from functools import lru_cache
+from types import FunctionType
 from typing import Any
 
 from django.http import HttpRequest
@@ -12,12 +15,44 @@ from ..internals.drf import function_in
 from .contracts import Contract, contract_on
 
 BODILESS = frozenset({"GET", "HEAD", "OPTIONS", "TRACE", "DELETE"})
+# The attributes by which Django and DRF call a view's methods.
+_BODILESS_ROLES = frozenset({"destroy", *map(str.lower, BODILESS)})
+_ROLES = _BODILESS_ROLES | {"dispatch", "post", "put", "patch"}
 
 
 def _layers(function: Any) -> Iterator[Any]:
     while function is not None:
         yield function
         function = getattr(function, "__wrapped__", None)
+
+
+def roles_of(function: Any, view: object) -> frozenset[str]:
+    """The attributes of the view's class, such as `dispatch` or `get`, that hold this function."""
+    innermost = inspect.unwrap(function)
+    if view is None or not isinstance(innermost, FunctionType):
+        return frozenset()
+    return _roles_in(view.__class__.__mro__, innermost)
+
+
+@lru_cache(maxsize=1024)
+def _roles_in(classes: tuple[type, ...], function: FunctionType) -> frozenset[str]:
+    members = ((role, vars(cls).get(role)) for cls in classes for role in _ROLES)
+    return frozenset(role for role, member in members if function in _functions_in(member))
+
+
+def _functions_in(member: object) -> set[FunctionType]:
+    """A function and those that it wraps. Without `functools.wraps`, they are in its closure."""
+    found: set[FunctionType] = set()
+    waiting = [*_layers(member)]
+    while waiting:
+        function = waiting.pop()
+        if isinstance(function, FunctionType) and function not in found:
+            found.add(function)
+            waiting += _layers(function)
+            for cell in function.__closure__ or ():
+                with suppress(ValueError):  # The variable has no value.
+                    waiting.append(cell.cell_contents)
+    return found
 
 
 def handler_of(view: Any, method: str, actions: dict[str, str] | None = None) -> Any:
@@ -70,8 +105,8 @@ def served_methods(
     for layer in (*_layers(outer), *_layers(function)):
         if listed := required_methods(layer):
             return [*listed]
-    name = getattr(function, "__name__", "").upper()
-    if name in BODILESS or name == "DESTROY":
+    roles = roles_of(function, view)
+    if roles and roles <= _BODILESS_ROLES:
         return [method]
     view = view or _class_of(function)
     actions = getattr(function, "actions", None)

@@ -51,7 +51,9 @@ class Validated:
         return self._body
 
 
-class Visit:
+class ViewCall:
+    """One call of a decorated view, with its request and the arguments that it will get."""
+
     closed = has_started = False
     http: Any
 
@@ -70,6 +72,13 @@ class Visit:
     @property
     def view(self) -> Any:
         return routing.view_behind(self.function, self.args, self.request)
+
+    @property
+    def is_async_dispatch(self) -> bool:
+        """Whether this is the `dispatch` of an async view, which is sync but gives a coroutine."""
+        view = self.view
+        is_async = getattr(view, "view_is_async", False)
+        return is_async and "dispatch" in routing.roles_of(self.function, view)
 
     def _takes_body(self, method: str) -> bool:
         if method == "DELETE" and streams.has_body(self.http):
@@ -175,7 +184,7 @@ class Visit:
                 raise error
             error = merged
         if isinstance(error, DATABASE_ERRORS):
-            if (refused := as_clients_error(error)) is None:
+            if (refused := as_clients_error(error, self.http)) is None:
                 raise error
             error = refused
         if isinstance(error, DjangoValidationError):
