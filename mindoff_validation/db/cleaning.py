@@ -1,7 +1,7 @@
 """A model's `clean()` and constraints, for values that are not saved yet."""
 
 import copy
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Container, Mapping
 from contextlib import suppress
 from typing import NoReturn
 
@@ -52,7 +52,7 @@ def failures_in(
     trial: models.Model,
     unknown: Collection[str],
     later: Collection[str],
-    checked: Collection[set[str]],
+    checked: Container[object],
 ) -> list[Failure]:
     """What `clean()` and the constraints find.
 

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterator, Mapping
 from datetime import date
-from typing import Any, TypeAlias
+from typing import Any
 
 from django.core.exceptions import FieldDoesNotExist
 from django.core.files import File
@@ -20,9 +20,8 @@ from ..internals.drf import set_arguments
 from ..payload import compile_schema
 from ..reading.json_text import JsonError, read_json
 from .details import with_failures
+from .interface import AnyField
 from .running import run_in
-
-AnyField: TypeAlias = "serializers.Field[Any, Any, Any, Any]"
 
 
 class JsonText(str):
@@ -80,7 +79,7 @@ class SchemaField(serializers.JSONField):
         return dump(self.compiled.tree, value)
 
 
-_BY_TYPE: dict[type, "type[AnyField]"] = {
+_BY_TYPE: dict[type, type[AnyField]] = {
     bool: serializers.BooleanField,
     int: serializers.IntegerField,
     date: serializers.DateField,

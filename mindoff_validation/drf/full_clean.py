@@ -4,18 +4,18 @@ from collections.abc import Hashable, Mapping
 from typing import Any
 
 from django.db.models import Model
-from rest_framework.serializers import BaseSerializer, Serializer
+from rest_framework.serializers import BaseSerializer
 from rest_framework.validators import UniqueTogetherValidator, UniqueValidator
 
 from ..db.cleaning import cross_check_failures, failures_in, trial_of
 from ..failures import Failure
 from .checked_fields import instance_of
 from .compiling import peek
-from .fields import AnyField
+from .interface import AnyField, AnySerializer
 
 
 def model_failures(
-    serializer: Serializer[Any], attrs: Mapping[str, object], failed: frozenset[Hashable]
+    serializer: AnySerializer, attrs: Mapping[str, object], failed: frozenset[Hashable]
 ) -> list[Failure]:
     """What the model finds in these values, under the names of the serializer's fields."""
     model: type[Model] = serializer.Meta.model  # type: ignore[attr-defined]
@@ -57,7 +57,7 @@ def _has_unique_validator(field: AnyField) -> bool:
     return is_plain and any(isinstance(each, UniqueValidator) for each in field.validators)
 
 
-def _renamed(failure: Failure, names: Mapping[Any, str], serializer: Serializer[Any]) -> Failure:
+def _renamed(failure: Failure, names: Mapping[Any, str], serializer: AnySerializer) -> Failure:
     first, *rest = failure.path or (None,)
     name = names.get(first, first)
     return failure.moved((name, *rest) if name in serializer.fields else ())

@@ -12,7 +12,7 @@ from ..engine.values import MISSING, identity
 from ..failures import Failure
 from ..failures.wording import Message, gettext_noop, joined
 from ..internals.drf import has_ended
-from .fields import AnyField
+from .interface import AnyField, AnySerializer
 
 Fields: TypeAlias = Mapping[str, AnyField]
 
@@ -33,7 +33,7 @@ class UniqueRule(NamedTuple):
         return [name for name in self.uniqueness.names if name != self.parent_key]
 
 
-def unique_rules(serializer: Serializer[Any], fields: Fields) -> list[UniqueRule]:
+def unique_rules(serializer: AnySerializer, fields: Fields) -> list[UniqueRule]:
     """What its validators ask for. Without one, values may repeat, as get_or_create needs."""
     sent = [field for field in fields.values() if _is_sent(field)]
     rules = []
@@ -58,7 +58,7 @@ def _is_sent(field: AnyField) -> bool:
 
 
 def _asked_for(
-    serializer: Serializer[Any], fields: Fields
+    serializer: AnySerializer, fields: Fields
 ) -> Iterator[tuple[type[Model] | None, list[object], bool]]:
     """For each of DRF's unique validators: its model, its sources, and if it ignores case."""
     for field in fields.values():
@@ -81,7 +81,7 @@ def _model_name(model: type[Model], source: object) -> str:
 
 
 def _beyond_drf(
-    serializer: Serializer[Any], model: type[Model], fields: Fields
+    serializer: AnySerializer, model: type[Model], fields: Fields
 ) -> Iterator[UniqueRule]:
     """DRF has no validator for an expression, or for the lines of an order that lack its key."""
     parent_key = _parent_key(serializer.parent, model)
@@ -113,7 +113,7 @@ def forget_items(serializer: object) -> None:
 
 
 def repeats(
-    serializer: Serializer[Any],
+    serializer: AnySerializer,
     rules: list[UniqueRule],
     attrs: Mapping[Any, object],
     failed: Container[object],
@@ -132,7 +132,7 @@ class _Item(NamedTuple):
     """One item of a list, as one rule sees it."""
 
     rule: UniqueRule
-    serializer: Serializer[Any]
+    serializer: AnySerializer
     attrs: Mapping[Any, object]
     failed: Container[object]
 

@@ -22,8 +22,9 @@ from ..payload import CompiledSchema, PatchMode, compile_schema, merges
 from .checked_fields import instance_of
 from .compiling import install
 from .details import with_failures, with_item_lists
-from .fields import AnyField, JsonText, display_fields
+from .fields import JsonText, display_fields
 from .gathering import ANYONES, SerializerScope
+from .interface import AnyField
 from .mixin import GatheringSerializer
 from .running import run_in
 

@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 from django.db import connections
 from rest_framework.serializers import BaseSerializer
 
-from ..drf.fields import AnyField
+from ..drf.interface import AnyField
 from ..support.libraries import is_library_module
 from .results import Cost, Origin, Profile, Query, StepPath
 from .steps import FIELD, Steps, path_of
@@ -80,7 +80,7 @@ class Recorder:
             self._end()
         return self._on_event
 
-    def _path_for(self, owner: "AnyField | None", label: str) -> StepPath:
+    def _path_for(self, owner: AnyField | None, label: str) -> StepPath:
         around = self._open[-1].path
         if owner is None:
             return (*around, label)

@@ -9,7 +9,7 @@ from rest_framework.fields import Field
 from rest_framework.serializers import BaseSerializer
 
 from ..drf.discovery import subclasses_of
-from ..drf.fields import AnyField
+from ..drf.interface import AnyField
 from ..kit.cross_checks import CrossCheck
 from ..support.libraries import KNOWN_LIBRARIES, is_library_code
 from .results import StepPath
@@ -25,7 +25,7 @@ class Steps:
         self._labels = {cls: _labels_in(cls) for cls in subclasses_of(Field)}
         self.codes = {code for labels in self._labels.values() for code in labels}
 
-    def step_in(self, frame: FrameType) -> tuple["AnyField | None", str] | None:
+    def step_in(self, frame: FrameType) -> tuple[AnyField | None, str] | None:
         """The field or serializer that a call is for, and the label of its step, if it is one."""
         owner = _first_argument(frame)
         if isinstance(owner, Field):
@@ -50,8 +50,11 @@ def path_of(field: AnyField) -> StepPath:
 def _labels_in(cls: type) -> dict[CodeType, str]:
     labels: dict[CodeType, list[str]] = {}
     for label, function in _step_functions(cls):
-        if code := getattr(inspect.unwrap(function), "__code__", None):
-            labels.setdefault(code, []).append(label)
+        # A hook's decorator is shared with others. One around `run_validation` may not call it.
+        layers = (function, inspect.unwrap(function))
+        for layer in layers if label == FIELD else layers[1:]:
+            if code := getattr(layer, "__code__", None):
+                labels.setdefault(code, []).append(label)
     # Several hooks may be one function.
     return {code: " or ".join(dict.fromkeys(names)) for code, names in labels.items()}
 
