@@ -5,6 +5,7 @@ import dataclasses
 import io
 import json
 import pickle
+import statistics
 from datetime import datetime, timedelta
 
 import pytest
@@ -14,12 +15,14 @@ from django.db import connection, models, transaction
 from django.http import HttpResponse
 from django.utils import timezone
 from django.views import View
+from rest_framework import serializers
 from rest_framework.decorators import api_view, parser_classes
 from rest_framework.parsers import BaseParser, JSONParser
 from rest_framework.response import Response
 
 from mindoff_validation import mo_validation_kit as kit
 from mindoff_validation.decorators import validate_request
+from mindoff_validation.drf import AggregateValidationMixin
 
 from .conftest import faults, faults_of, model_serializer
 from .models import Crate, Slot, Stay, Trip
@@ -122,6 +125,35 @@ def test_the_error_of_a_write_is_pickled_without_its_values():
         Crate.objects.create(code=None, title="hush", count=1)
     raised.value.args = ()  # PostgreSQL's own text shows the row.
     assert b"hush" not in pickle.dumps(raised.value)
+
+
+class Moment(serializers.DateTimeField):
+    def to_internal_value(self, value):
+        return super().to_internal_value(value).replace(microsecond=0)
+
+
+class Stop(serializers.Serializer):
+    at = serializers.DateTimeField()
+
+
+class Tour(AggregateValidationMixin, serializers.Serializer):
+    at = Moment()
+    times = serializers.ListField(child=Moment())
+    stop = Stop()
+    own = serializers.DateTimeField(validators=[lambda at: at + timedelta.max])
+    sums = serializers.ListField(child=serializers.FloatField(), validators=[statistics.fmean])
+
+
+@pytest.mark.parametrize("route", ["none", "mixin"])
+def test_a_fields_overflow_is_judged_by_its_value(route, configure, settings):
+    configure(COMPILE_SERIALIZERS=route)
+    settings.TIME_ZONE = "America/New_York"
+    last = "9999-12-31T23:59:59"
+    found = faults_of(Tour(data={"at": last, "times": [last], "stop": {"at": last}}, partial=True))
+    assert [rule for _, rule in found] == ["overflow"] * 3
+    for data in ({"own": "2030-01-01T00:00"}, {"sums": [1e308, 1e308]}):
+        with pytest.raises(OverflowError):
+            Tour(data=data, partial=True).is_valid()
 
 
 class OwnParser(BaseParser):

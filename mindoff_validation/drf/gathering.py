@@ -15,7 +15,7 @@ from ..kit.cross_checks import CrossCheck
 from ..kit.readiness import Host, due_steps
 from .details import with_failures
 from .interface import Step
-from .overflows import as_field_error
+from .overflows import error_for_field
 
 OURS = (MindoffValidationError, ValidationError)
 ANYONES = (*OURS, exceptions.ValidationError, DjangoValidationError)
@@ -61,7 +61,8 @@ class SerializerScope(GatheringBuffer):
             if not _is_unknown_to_drf(error):
                 self.place(name, self.drain(), is_hook=is_hook)
                 if isinstance(error, ArithmeticError) and not is_hook:
-                    raise as_field_error(error)  # noqa: B904 (it may be the same error)
+                    field = getattr(step, "__self__", None)  # The step is its `run_validation`.
+                    raise error_for_field(error, field, value)  # noqa: B904 (it may be `error`)
                 raise
             self.extend(failures_of(error) or [])
         finally:

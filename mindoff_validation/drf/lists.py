@@ -14,7 +14,7 @@ from ..failures.interop import detail_failures
 from ..kit.buffer import capped
 from .details import with_failures
 from .interface import AnyField, Step
-from .overflows import as_field_error
+from .overflows import error_for_field
 from .repeats import forget_items
 from .stock import overridden, transparent
 
@@ -81,11 +81,13 @@ def bound_failures(field: AnyField) -> None:
             own["to_internal_value"] = partial(_through_items, field, field.to_internal_value)
     elif isinstance(field, ListField | DictField) and _STEP not in own:
         if not overridden(type(field), [_STEP]):
-            own[_STEP] = partial(_through_children, field.run_child_validation)
+            own[_STEP] = partial(_through_children, field, field.run_child_validation)
         bound_failures(field.child)
 
 
-def _through_children(stock_step: Callable[[Any], Any], data: Any) -> object:
+def _through_children(
+    field: ListField | DictField, stock_step: Callable[[Any], Any], data: Any
+) -> object:
     """DRF's own step of a ListField or DictField, for one item at a time."""
     is_dict = isinstance(data, dict)
     values: Any = {} if is_dict else []
@@ -102,7 +104,8 @@ def _through_children(stock_step: Callable[[Any], Any], data: Any) -> object:
         except ValidationError as error:
             [errors[place]] = error.detail.values()  # type: ignore[union-attr]
         except ArithmeticError as error:
-            if not isinstance(refusal := as_field_error(error), ValidationError):
+            refusal = error_for_field(error, field.child, item)
+            if not isinstance(refusal, ValidationError):
                 raise
             errors[place] = refusal.detail
         try:

@@ -1,8 +1,6 @@
 """A number or a date too large for the arithmetic inside one of DRF's own fields."""
 
 import math
-import sys
-import traceback
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -24,16 +22,6 @@ _OPTIONS = (
     *("input_formats", "timezone"),
     *("max_digits", "max_whole_digits", "decimal_places", "localize", "rounding"),
 )
-_LIBRARIES = {"django", "rest_framework", "mindoff_validation", *sys.stdlib_module_names}
-
-
-def as_field_error(error: ArithmeticError) -> Exception:
-    """`error` itself, if any of the user's code had a part in it."""
-    frames = [frame for frame, _ in traceback.walk_tb(error.__traceback__)]
-    packages = {frame.f_globals.get("__name__", "").partition(".")[0] for frame in frames}
-    if not packages <= _LIBRARIES | {""}:
-        return error
-    return ValidationError(with_failures([], [Failure((), "overflow", OVERFLOW)]))
 
 
 def error_for_field(error: ArithmeticError, field: object, value: object) -> Exception:

@@ -10,6 +10,8 @@ from .functions import ResultReader, described
 
 Validator = Callable[..., object]
 
+_LIBRARY_VALIDATORS = ("django.core.validators", "rest_framework.validators")
+
 
 class _Observed:
     """Stands for a validator in a field's list, and looks at its results."""
@@ -50,6 +52,8 @@ def observe_results(validators: list[Any]) -> None:
 def _may_answer(validator: Validator) -> bool:
     if isinstance(validator, FunctionType):
         return not _is_check(validator)
+    if type(validator).__module__ in _LIBRARY_VALIDATORS:
+        return False
     inherited = (vars(base).get("__call__") for base in type(validator).__mro__)
     if calls := [call for call in inherited if isinstance(call, FunctionType)]:
         is_ours = calls[0].__module__.startswith("mindoff_validation.")

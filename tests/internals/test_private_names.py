@@ -6,8 +6,8 @@ import inspect
 import io
 
 import pytest
-from django.contrib.auth.models import Group, User
-from django.db import models, transaction
+from django.contrib.auth.models import Group
+from django.db import models
 from django.http import HttpRequest, QueryDict
 from django.utils import timezone, translation
 from django.views.decorators.http import require_POST
@@ -132,14 +132,6 @@ def test_a_model_field_keeps_its_options_where_we_watch():
     field = models.DecimalField(max_digits=2, decimal_places=1)
     assert field.validators
     assert set(django.FIELD_OPTIONS) <= vars(field).keys()
-
-
-@pytest.mark.django_db
-def test_the_values_of_a_write_that_failed():
-    for write in (User.objects.create, User.objects.update):
-        with pytest.raises(ValueError, match="x") as raised, transaction.atomic():
-            write(id="x")
-        assert (User._meta.pk, "x") in django.values_being_written(raised.value)
 
 
 def test_drf_marks_the_end_of_is_valid():

@@ -20,44 +20,42 @@ def validate_field_by_field(
 ) -> dict[str, Any]:
     """Return or raise what `Serializer.to_internal_value` would."""
     serializer, provers = fields.serializer, Provers.of(fields.layout)
-    owner = gathering_owner(serializer)
+    prover_for, read_zone = provers.for_field, fields.read_zone
     gatherer = serializer.field_gatherer() if isinstance(serializer, GathersFailures) else None
     call = _call if gatherer is None else gatherer.call_for_field
     sets_plainly = provers.sets_values_as_drf and "set_value" not in vars(serializer)
     values: dict[str, Any] = {}
     errors: dict[str, Any] = {}
     for name, entry in fields.entries.items():
-        field: AnyField = entry.prototype if type(entry) is FieldRecipe else entry  # type: ignore[assignment]
+        field: Any = entry.prototype if type(entry) is FieldRecipe else entry
         if field.read_only:
             continue
-        field_name: str = field.field_name  # type: ignore[assignment]
-        hook = getattr(serializer, "validate_" + field_name, None)
         value = MISSING
         if type(entry) is FieldRecipe:
+            hook = getattr(serializer, entry.hook_name, None)
             given = data.get(name, empty)
-            if given is not empty:
-                prove = provers.for_field(entry)
-                value = prove(given) if prove else MISSING
-            elif entry.skips_absent_value and _may_be_absent(field, serializer):
+            if given is not empty and (prove := prover_for(entry)):
+                value = prove(given, read_zone)
+            elif given is empty and entry.skips_absent_value and _may_be_absent(field, serializer):
                 continue
             if value is MISSING:
                 field = fields.fallback_field(entry)
+        else:
+            hook = getattr(serializer, "validate_" + field.field_name, None)
         if value is MISSING:
             if fields.prepared.get(name) != (field, batches):
                 fields.prepared[name] = (field, batches)
-                batches.attach_to_field(field)
-                if owner is not None:
-                    owner.prepare_field(field)
+                _prepare(field, batches)
             given = field.get_value(data)
         try:
             if value is MISSING:
-                value = call(field_name, field.run_validation, given, False)
+                value = call(field.field_name, field.run_validation, given, False)
             if hook is not None:
-                value = call(field_name, hook, value, True)
+                value = call(field.field_name, hook, value, True)
         except ValidationError as error:
-            errors[field_name] = error.detail
+            errors[field.field_name] = error.detail
         except DjangoValidationError as error:
-            errors[field_name] = get_error_detail(error)
+            errors[field.field_name] = get_error_detail(error)
         except SkipField:
             pass
         else:
@@ -70,6 +68,12 @@ def validate_field_by_field(
     if errors:
         raise ValidationError(errors)
     return values
+
+
+def _prepare(field: AnyField, batches: PayloadBatches) -> None:
+    batches.attach_to_field(field)
+    if (owner := gathering_owner(field.parent)) is not None:
+        owner.prepare_field(field)
 
 
 def _call(name: Hashable, step: Step, value: object, is_hook: bool) -> object:

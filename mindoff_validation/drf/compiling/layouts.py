@@ -47,7 +47,9 @@ class Layout:
     recipes: dict[str, FieldRecipe] | None = None  # None if each instance lists its fields.
     depends_on_language = True
     _fixed_listing: Listing | None = None
-    provers: object = None  # Kept here by the module of that name.
+    # Kept here by the modules that work them out.
+    provers: object = None
+    route: Any = None
 
     def __init__(self, cls: type[AnySerializer], snapshot: ClassSnapshot | None = None) -> None:
         self.cls = cls

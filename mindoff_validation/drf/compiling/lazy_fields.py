@@ -1,6 +1,8 @@
 """A serializer's `.fields`, which builds a field when someone asks for it."""
 
 from collections.abc import Iterator
+from contextvars import Context, copy_context
+from datetime import tzinfo
 from typing import Any
 
 from django.utils.translation import get_language
@@ -11,6 +13,7 @@ from rest_framework.utils.serializer_helpers import BindingDict
 
 from ..interface import AnyField, AnySerializer
 from .layouts import Layout
+from .proofs import current_zone
 from .recipes import FieldRecipe
 
 
@@ -28,6 +31,8 @@ class LazyFields(BindingDict):
     """A field that was handed out may be changed at any time. One that was not, cannot be."""
 
     serializer: AnySerializer
+    _zone_context: Context | None = None
+    _zone: tzinfo | None = None
 
     def __init__(self, serializer: AnySerializer, layout: Layout) -> None:
         self.serializer = serializer
@@ -47,6 +52,12 @@ class LazyFields(BindingDict):
             field = self._fallbacks[recipe.name] = recipe.make(self.serializer, self._language)
             field.bind(field_name=recipe.name, parent=self.serializer)
         return field
+
+    def read_zone(self) -> tzinfo | None:
+        """Django keeps the time zone in the context, which is far quicker to compare than to ask."""
+        if (context := copy_context()) != self._zone_context:
+            self._zone_context, self._zone = context, current_zone()
+        return self._zone
 
     def has_read_only_default(self) -> bool:
         for entry in self.entries.values():

@@ -20,7 +20,7 @@ from .layouts import GIVING_VALIDATORS, Layout
 from .proofs import ZONE, current_zone, field_proof
 from .recipes import FOR_DISPLAY, FieldRecipe
 
-Prover = Callable[[object], Any]
+Prover = Callable[..., Any]  # It takes the value, and may take a reader of the time zone.
 
 _WALKING = ("fields", "get_fields", "set_value", *drf.WALKING)
 _RUNNING = ("get_value", "run_validation", "validate_empty_values", "to_internal_value")
@@ -153,10 +153,10 @@ def fits_list(serializer: ListSerializer[Any], items: list[object]) -> bool:
 
 def _function(w: Writer, parameter: str, lines: list[str]) -> Prover:
     w.namespace.update(empty=empty, MISSING=MISSING)
-    with w.block(f"def validate({parameter}):"):
+    with w.block(f"def validate({parameter}, read_zone={w.use(current_zone)}):"):
         with w.block("try:"):
             if ZONE in w.namespace:
-                w.line(f"{ZONE} = {w.use(current_zone)}()")
+                w.line(f"{ZONE} = read_zone()")
             for line in lines:
                 w.line(line)
         with w.block("except Exception:"):

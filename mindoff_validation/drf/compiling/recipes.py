@@ -2,6 +2,7 @@
 
 import copy
 import re
+import sys
 from collections.abc import Callable, Mapping
 from contextlib import nullcontext, suppress
 from datetime import date, time, timedelta, timezone
@@ -44,6 +45,7 @@ class FieldRecipe:
 
     def __init__(self, name: str, build: Callable[[AnySerializer], AnyField]) -> None:
         self.name = name
+        self.hook_name = sys.intern(f"validate_{name}")  # Python looks such a name up faster.
         self._build = build
 
     def make(self, serializer: AnySerializer, language: str | None) -> AnyField:

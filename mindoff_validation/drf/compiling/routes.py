@@ -39,13 +39,16 @@ def choose_route(serializer: AnyField) -> RouteChoice:
         if choice.layout is None or choice.route is not Route.BY_FIELD:
             return choice
         layout = choice.layout
-    provers = Provers.of(layout)
-    if provers.why_not_whole:
-        return RouteChoice(Route.BY_FIELD, provers.why_not_whole, layout)
-    is_changed = "set_value" in own or not provers.hook_names.isdisjoint(own)
+    if layout.route is None:
+        why = Provers.of(layout).why_not_whole
+        layout.route = RouteChoice(Route.BY_FIELD if why else Route.WHOLE, why or "", layout)
+    usual: RouteChoice = layout.route
+    if usual.route is Route.BY_FIELD:
+        return usual
+    is_changed = "set_value" in own or not Provers.of(layout).hook_names.isdisjoint(own)
     if is_changed or (fields is not None and not fields.is_untouched):
         return RouteChoice(Route.BY_FIELD, "the instance changes a field or a hook", layout)
-    return RouteChoice(Route.WHOLE, "", layout)
+    return usual
 
 
 def _route_before_fields(serializer: AnyField) -> RouteChoice:
