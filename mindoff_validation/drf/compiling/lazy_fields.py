@@ -54,7 +54,7 @@ class LazyFields(BindingDict):
         return field
 
     def read_zone(self) -> tzinfo | None:
-        """Django keeps the time zone in the context, which is far quicker to compare than to ask."""
+        """Django keeps the time zone in the context, and comparing that is quicker than asking."""
         if (context := copy_context()) != self._zone_context:
             self._zone_context, self._zone = context, current_zone()
         return self._zone
