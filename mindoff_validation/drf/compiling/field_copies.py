@@ -4,7 +4,7 @@ import copy
 from collections.abc import Callable
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import Manager, QuerySet
 from rest_framework.fields import Field
 from rest_framework.utils.formatting import lazy_format
 from rest_framework.validators import UniqueValidator
@@ -30,6 +30,9 @@ def copier_of(field: AnyField, twin: AnyField) -> Callable[[], AnyField]:
         if isinstance(child, Field) and name != "parent"
     ]
     copiers = [(name, copier) for name, value in state.items() if (copier := _copier_for(value))]
+    source = state.get("queryset")
+    if isinstance(source, Manager) and source is not vars(twin)["queryset"]:
+        copiers.append(("queryset", copy.deepcopy))
     validators = field.validators if drf.has_validators(field) else []
     fresh = [at for at, each in enumerate(validators) if each is not twin.validators[at]]
     if not all(is_pure(validators[at]) or type(validators[at]) is UniqueValidator for at in fresh):

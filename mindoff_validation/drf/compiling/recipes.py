@@ -23,7 +23,7 @@ from rest_framework.utils.model_meta import FieldInfo
 from ...internals import django, drf
 from ...support.caches import BoundedCache
 from ...support.libraries import is_library_code
-from ...support.trees import MUTABLE
+from ...support.trees import MUTABLE, copy_tree
 from ..interface import AnyField, AnySerializer
 from ..stock import CATCH_ALL, CONSTRUCTING, ClassSnapshot, is_pure, overridden, own_step
 from .field_copies import NotCopyableError, copier_of
@@ -92,7 +92,7 @@ class ModelFieldBuilder:
 
     def __init__(self, name: str, extra: dict[str, Any], info: FieldInfo, meta: Any) -> None:
         self.recipe = FieldRecipe(name, self._construct)
-        self.extra = extra
+        self.extra = copy_tree(extra)  # An override may give the same dict again, changed.
         self._source = name if extra.get("source", "*") == "*" else extra["source"]
         self._info = info
         self._meta = meta
