@@ -62,6 +62,24 @@ class Crate(Base):
     colours = models.ManyToManyField(Colour, blank=True)
 
 
+class Labels(models.QuerySet):
+    def shown(self):
+        return self.filter(is_shown=True)
+
+
+class Label(Base):
+    """It has code of its own, which remembers the name that it was made with."""
+
+    name = models.CharField(max_length=10, unique=True)
+    is_shown = models.BooleanField(default=True)
+
+    objects = Labels.as_manager()
+
+    def __init__(self, *args, **kwargs):
+        super().__init__(*args, **kwargs)
+        self.names = [vars(self).get("name")]
+
+
 class Slot(Base):
     colour = models.ForeignKey(Colour, models.RESTRICT)
     label = models.CharField(max_length=5, null=True, blank=True)
@@ -87,6 +105,15 @@ class Seat(Base):
                 Lower("nickname"), name="one_nickname", violation_error_message="Pick another."
             ),
         ]
+
+
+def allowed_colours():
+    return {"name": {"a": "red", "b": "blue"}[tenant.get()]}
+
+
+class Flag(Base):
+    blue = models.ForeignKey(Colour, models.CASCADE, "+", limit_choices_to={"name": "blue"})
+    own = models.ForeignKey(Colour, models.CASCADE, "+", limit_choices_to=allowed_colours)
 
 
 class Stay(Base):

@@ -150,12 +150,14 @@ def test_a_field_that_is_kept_and_changed_in_the_middle_of_a_long_list():
     assert "max_value" in str(same_both_ways(lambda: Rising(data=rows, many=True)))
 
 
+REMOVALS = [lambda form: form.fields.pop("b"), lambda form: form.fields.fields.pop("b", None)]
+
+
 @pytest.mark.parametrize(
     "change",
     [
-        lambda form: form.fields.pop("b"),
+        *REMOVALS,
         lambda form: form.fields.update(b=s.IntegerField()),
-        lambda form: form.fields.fields.pop("b", None),
         lambda form: setattr(form, "fields", {}),
         lambda form: setattr(form, "partial", True),
         lambda form: (
@@ -174,10 +176,13 @@ def test_a_hook_that_changes_its_serializer(change, method):
     form = type(
         "Form", (s.Serializer,), members | {method: lambda self, value: (change(self), value)[1]}
     )
+    # DRF raises if a field is removed during its loop, and `pop` does if it was removed before.
+    expected = {"validate_a": RuntimeError, "validate": KeyError}[method]
+    raises = expected if change in REMOVALS else ()
     for data in ({"a": "x", "b": "y"}, {"a": "x"}):
-        same_both_ways(lambda data=data: form(data=data))
-        same_both_ways(lambda data=data: form(data=data, partial=True))
-        same_both_ways(lambda data=data: form(data=[data] * 6, many=True))
+        same_both_ways(lambda data=data: form(data=data), raises=raises)
+        same_both_ways(lambda data=data: form(data=data, partial=True), raises=raises)
+        same_both_ways(lambda data=data: form(data=[data] * 6, many=True), raises=raises)
 
 
 def test_one_request_cannot_change_the_fields_of_the_next():

@@ -1,13 +1,16 @@
 """Random serializers and payloads: compiled, they give what DRF gives."""
 
+import copy
 import datetime as dt
 import gc
 import os
 import random
+from contextlib import suppress
 from decimal import Decimal
 from zoneinfo import ZoneInfo
 
 import pytest
+from django.conf import settings as django_settings
 from django.core import validators as dj
 from django.core.exceptions import ValidationError as DjangoValidationError
 from django.utils import timezone, translation
@@ -24,11 +27,14 @@ from ...properties.conftest import Level
 from .conftest import exactly, same_both_ways
 
 SEEDS = range(int(os.environ.get("HYPOTHESIS_EXAMPLES", "100")) // 10)
+PAYLOADS = 30
 ODD = [None, "", " ", " a ", "a\0", "\ud800", "a\nb", 0, 1, -1, True, 1.5, 2**70, float("nan"), "1"]
 ODD += ["5.0", "true", [], [1], [None], {}, {"a": 1}, "x" * 30, dt.date(2030, 1, 1), Level.LOW]
+# DRF lets the database's driver raise for these, so a field that makes a query is not sent them.
+ODD_FOR_QUERIES = [each for each in ODD if each not in ("\ud800", 2**70)]
 TEXT = ["red", "blue", "a-1", "é", "abcdef"]
 MOMENTS = ["2030-05-01T09:30:00Z", "2030-05-01 09:30", "2030-03-31T02:30", "2030-10-27T02:30"]
-MOMENTS += ["9999-12-31T23:59:59", "0001-01-01T00:00+05:00", "2030-05-01", "01.05.2030"]
+MOMENTS += ["9999-12-31T23:59:59", "2030-05-01", "01.05.2030"]
 NUMBERS = ["1.50", "-0.00", "007.5", "1.", "999.99", "1000", "1.505", "1e2", 2, 2.5, " 3 "]
 calls = []
 
@@ -84,10 +90,12 @@ def kinds(pick):
         Shelf.everyones.only("id"),
         Colour.objects.exclude(pk=2),
     ]
+    # Without time zones, DRF raises for an instant before the year 1.
+    moments = MOMENTS + ["0001-01-01T00:00+05:00"] * django_settings.USE_TZ
     bounds = {"min_value": [None, 1], "max_value": [None, 2, lambda: 7]}
     return [
         kind(s.CharField, TEXT, min_length=[None, 2], validators=checks, **text),
-        kind(s.CharField, TEXT, validators=taken, source=["name"]),
+        (lambda **more: s.CharField(validators=pick(taken), **more | {"source": "name"}), TEXT),
         kind(Shouted, TEXT),
         kind(
             s.EmailField, ["a@example.com", "a@localhost", '"a b"@c.de', "a@b", " a@b.de"], **text
@@ -109,7 +117,7 @@ def kinds(pick):
         kind(s.BooleanField, [True, False, "no"]),
         kind(s.DateField, ["2030-05-01", "20300501", "2030-5-1", "2030-02-30", "01.05.2030"]),
         kind(s.DateField, ["2030-05-01", "2030-05-13"], input_formats=[["%Y-%d-%m", "iso-8601"]]),
-        kind(s.DateTimeField, MOMENTS, default_timezone=[None, None, ZoneInfo("Asia/Tokyo")]),
+        kind(s.DateTimeField, moments, default_timezone=[None, None, ZoneInfo("Asia/Tokyo")]),
         kind(s.TimeField, ["09:30", "00:00", "9:30", "09:30+01:00"]),
         kind(s.DurationField, ["1 02:00:00", "PT2H"]),
         kind(
@@ -142,7 +150,7 @@ def kinds(pick):
         ),
         kind(
             s.SlugRelatedField,
-            ["red", "Red", "RED", "ed", "ue"],
+            ["red", "Red", "RED", "ue"],
             queryset=rows,
             slug_field=["name"],
         ),
@@ -164,11 +172,35 @@ COLUMNS = {
 }  # fmt: skip
 
 
+def accepted(field, values):
+    """Those of the values that this field lets pass."""
+    name, field = field.field_name or "tried", copy.deepcopy(field)
+    field.bind(name, s.Serializer())
+
+    def passes(value):
+        with suppress(s.ValidationError, DjangoValidationError):
+            with suppress(SkipField):
+                field.run_validation(value)
+            return True
+        return False
+
+    return [*filter(passes, values)]
+
+
+def makes_queries(field):
+    inner = getattr(field, "child_relation", getattr(field, "child", field))
+    is_unique = any(isinstance(each, UniqueValidator) for each in field.validators)
+    return is_unique or isinstance(inner, s.RelatedField)
+
+
 class Maker:
-    def __init__(self, seed, mixins):
+    def __init__(self, seed, mixins, is_careful):
+        """A careful one sends only values that their fields accept, and its hooks refuse none."""
+        self.is_careful = is_careful
         self.random = random.Random(seed)
         self.pick, self.mixins = self.random.choice, mixins
         self.hooks, self.wrong = self.pick([0, 0, 0.3]), self.pick([0, 0.02, 0.2])
+        self.wrong = 0 if is_careful else self.wrong
         self.kinds = kinds(self.pick)[: self.pick([None, -5])]
 
     def sometimes(self, chance):
@@ -189,7 +221,8 @@ class Maker:
                 [*COLUMNS[model]], self.random.randint(2, len(COLUMNS[model]))
             )
             members["Meta"] = type("Meta", (), {"model": model, "fields": ["id", *names]})
-            values = {name: lambda n=name: self.pick(COLUMNS[model][n]) for name in names}
+            fields = type("Columns", (base,), members)().fields
+            values = {name: self.values(fields[name], COLUMNS[model][name]) for name in names}
         for name in "abcde"[: self.random.randint(1, 5) if base is s.Serializer else 0]:
             members[name], values[name] = self.field(name, depth)
         for name in [name for name in values if self.sometimes(self.hooks)]:
@@ -198,10 +231,7 @@ class Maker:
             members |= self.methods(self.pick([*values]))
 
         def data():
-            row = {
-                name: self.pick(ODD) if self.sometimes(self.wrong) else make()
-                for name, make in values.items()
-            }
+            row = {name: make() for name, make in values.items()}
             row = {name: value for name, value in row.items() if not self.sometimes(self.wrong)}
             return self.pick(ODD) if self.sometimes(self.wrong / 4) else row
 
@@ -211,16 +241,30 @@ class Maker:
     def field(self, name, depth):
         if not (depth and self.sometimes(0.3)):
             make, values = self.pick(self.kinds)
-            usual = values if self.wrong else values[:1]
-            return self.with_options(make, name), lambda: self.pick(usual)
+            field = self.with_options(make, name)
+            if not accepted(field, values):
+                return self.field(name, depth)
+            return field, self.values(field, values)
         cls, data = self.serializer(depth - 1)
         options = self.pick([{}, {}, {"required": False}, {"allow_null": True}])
         if self.sometimes(0.5):
-            return cls(**self.pick([options, {"source": "*"}])), data
+            # What a hook or a null gives could not be merged into the outer data.
+            flat = options if self.hooks else {"source": "*"}
+            return cls(**self.pick([options, flat])), data
         field = cls(
             many=True, **options | self.pick([{}, {"allow_empty": False}, {"max_length": 2}])
         )
-        return field, lambda: [data() for _ in range(self.pick([0, 1, 5]))]
+        lengths = [0, 1, 5] if self.wrong else [1, 2]
+        return field, self.or_odd(lambda: [data() for _ in range(self.pick(lengths))], ODD)
+
+    def values(self, field, likely):
+        """A maker of values for a field. Unless some are to be wrong, it accepts them all."""
+        usual = likely if self.wrong else accepted(field, likely)
+        odd = ODD_FOR_QUERIES if makes_queries(field) else ODD
+        return self.or_odd(lambda: self.pick(usual), odd)
+
+    def or_odd(self, make, odd):
+        return lambda: self.pick(odd) if self.sometimes(self.wrong) else make()
 
     def with_options(self, make, name):
         try:
@@ -234,7 +278,7 @@ class Maker:
         def hook(serializer, value):
             noted(name, value, serializer.field_name, serializer.root.partial)
             is_due = len(calls) % 3 == 0
-            if is_due and action in ("raise", "django", "skip"):
+            if is_due and not self.is_careful and action in ("raise", "django", "skip"):
                 raise {
                     "raise": s.ValidationError,
                     "django": DjangoValidationError,
@@ -243,12 +287,12 @@ class Maker:
             if action == "change" and other in serializer.fields:
                 serializer.fields[other].allow_null = serializer.fields[other].read_only = is_due
             if action == "zone":
-                timezone.activate("Asia/Kolkata" if is_due else "America/Lima")
+                timezone.activate("Asia/Kolkata" if is_due else "Africa/Cairo")
             if action == "tenant":
                 tenant.set("b" if is_due else "a")
             if self.mixins:
-                kit.ensure(len(calls) % 5)
-            return [value]
+                kit.ensure(self.is_careful or len(calls) % 5)
+            return value if isinstance(serializer, s.ModelSerializer) else [value]
 
         return hook
 
@@ -272,7 +316,7 @@ class Maker:
 
         def validate(serializer, attrs):
             noted("validate", attrs)
-            if len(calls) % 4 == 0:
+            if len(calls) % 4 == 0 and not self.is_careful:
                 raise s.ValidationError({name: "No."})
             return attrs
 
@@ -297,8 +341,8 @@ def test_compiled_serializers_give_what_drf_gives(seed, mixins, stored, settings
         {"LIST_SERIALIZER_ERRORS_AS_DICT": False},
     ][seed % 3]
     passed = 0
-    for number in range(30):
-        maker = Maker(f"{seed} {number}", mixins)
+    for number in range(PAYLOADS):
+        maker = Maker(f"{seed} {number}", mixins, is_careful=number % 2 == 0)
         cls, data = maker.serializer(depth=2)
         count = maker.pick([None, None, 2, 6, 60])
         payload = data() if count is None else [data() for _ in range(count)]
@@ -315,7 +359,7 @@ def test_compiled_serializers_give_what_drf_gives(seed, mixins, stored, settings
             found = same_both_ways(make, calls, "mixin" if mixins else "all")
         tenant.set("a")
         passed += found[1] in ([], ("list", []))
-    assert passed  # Or the payloads prove little.
+    assert passed >= PAYLOADS / 3  # Or the payloads prove little.
 
 
 def test_a_copied_field_outlives_its_original():
