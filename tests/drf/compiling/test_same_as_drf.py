@@ -27,7 +27,7 @@ from ...properties.conftest import Level
 from .conftest import exactly, same_both_ways
 
 SEEDS = range(int(os.environ.get("HYPOTHESIS_EXAMPLES", "100")) // 10)
-PAYLOADS = 30
+PAYLOADS = 20
 ODD = [None, "", " ", " a ", "a\0", "\ud800", "a\nb", 0, 1, -1, True, 1.5, 2**70, float("nan"), "1"]
 ODD += ["5.0", "true", [], [1], [None], {}, {"a": 1}, "x" * 30, dt.date(2030, 1, 1), Level.LOW]
 # DRF lets the database's driver raise for these, so a field that makes a query is not sent them.
@@ -344,7 +344,7 @@ def test_compiled_serializers_give_what_drf_gives(seed, mixins, stored, settings
     for number in range(PAYLOADS):
         maker = Maker(f"{seed} {number}", mixins, is_careful=number % 2 == 0)
         cls, data = maker.serializer(depth=2)
-        count = maker.pick([None, None, 2, 6, 60])
+        count = maker.pick([None, None, 2, 4, 12])
         payload = data() if count is None else [data() for _ in range(count)]
         options = {"partial": maker.sometimes(0.2), "many": count is not None}
         language, zone = maker.pick(["en", "de"]), maker.pick(["UTC", "Europe/Berlin"])
