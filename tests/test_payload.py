@@ -273,7 +273,7 @@ def test_faults_in_a_form():
     schema = {"a": int, "b": {"c": int}}
     assert faults(QueryDict("a=&b={&a.x=1&z=1"), schema, unknown="reject") == [
         ("a", "required"),
-        ("b", "type"),
+        ("b", "json"),
         ("a.x", "unknown"),
         ("z", "unknown"),
     ]

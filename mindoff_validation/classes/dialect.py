@@ -18,6 +18,7 @@ from ..notation.foreign import foreign_node
 from ..notation.python_types import CHECKING, CONVERTING
 from ..notation.standard_classes import is_standard
 from ..rules.rule import FieldMaps
+from ..support.libraries import real_type
 from .config import FrozenConfig
 from .context import Overrides
 
@@ -75,8 +76,8 @@ class Classes(FieldMaps):
         if self.is_strict(cls):
             is_builtin = cls in (str, bool, int, float)
             return Scalar(CHECKING[cls] if is_builtin else kinds.instance_of(cls))
-        if cls in CONVERTING:
-            return Scalar(CONVERTING[cls])
+        if real_type(cls) in CONVERTING:
+            return Scalar(CONVERTING[real_type(cls)])
         if issubclass(cls, Enum):
             return Scalar(kinds.enum(cls, by_name=True))
         if issubclass(cls, File) or inspect.isabstract(cls):

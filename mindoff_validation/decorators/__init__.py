@@ -127,7 +127,7 @@ def _wrapped(view: View, contract: Contract) -> View:
         except ANSWERED as error:
             return call.answer(error)
         finally:
-            call.closed = True
+            call.close()
             serving.reset(token)
 
     async def async_view(*args: Any, **kwargs: Any) -> Any:
@@ -142,7 +142,7 @@ def _wrapped(view: View, contract: Contract) -> View:
         except ANSWERED as error:
             return call.answer(error)
         finally:
-            call.closed = True
+            call.close()
             serving.reset(token)
 
     wrapper = functools.wraps(view)(async_view if iscoroutinefunction(view) else sync_view)

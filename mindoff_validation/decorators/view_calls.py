@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 from weakref import WeakSet
 
@@ -17,8 +18,10 @@ from ..failures.interop import error_of_group, failures_of
 from ..failures.wording import Message, gettext_noop, joined
 from ..internals.drf import http_request
 from ..kit.buffer import RequestBuffer, scoped
+from ..notation.hints import signature_of
 from ..reading import bodies, early_reads, routing, streams
 from ..reading.contracts import Contract, Part
+from ..reading.current import serving
 from ..reading.errors import RequestError, as_request_error
 from ..reading.transactions import roll_back_request
 from ..responses.render import Answer, error_answer, failures_answer, row_for
@@ -56,6 +59,7 @@ class ViewCall:
 
     closed = has_started = False
     http: Any
+    validated: Validated
 
     def __init__(
         self, contract: Contract, function: Any, args: tuple[Any, ...], kwargs: dict[str, Any]
@@ -68,6 +72,19 @@ class ViewCall:
             request = _request_among((*args[:2], kwargs.get("request")), function)
             self.is_drf, self.http = not isinstance(request, HttpRequest), http_request(request)
         self.request: Any = request
+        caller = serving.get()
+        is_nested = type(caller) is ViewCall and caller.request is request and caller.is_running
+        # The decorated view that has called this one, as with `super().post(request, line)`.
+        self.caller: ViewCall | None = caller if is_nested else None
+
+    @property
+    def is_running(self) -> bool:
+        return self.has_started and not self.closed
+
+    def close(self) -> None:
+        self.closed = True
+        if self.caller:
+            self.http.validated = self.caller.validated
 
     @property
     def view(self) -> Any:
@@ -96,16 +113,33 @@ class ViewCall:
             raise self._wrong_method()
         failures: list[Failure] = []
         cleaned: dict[str, Any] = {}
+        handed = self._handed_on() if self.caller else {}
         for part in contract.parts:
-            cleaned.setdefault(part.source, self._part(part, failures))
-        body = self._body(method, failures) if contract.body else None
+            is_handed = part.parameter in handed
+            value = handed[part.parameter] if is_handed else self._part(part, failures)
+            cleaned.setdefault(part.source, value)
+        name = contract.body_parameter.name if contract.body_parameter else None
+        if name in handed:
+            body = handed[name]
+        else:
+            body = self._body(method, failures) if contract.body else None
         if failures:
             return failures
-        if contract.body_parameter:
-            self._fill(contract.body_parameter.name, body)
-        self.http.validated = Validated(body, cleaned.get("query"), cleaned.get("header"))
+        if name and name not in handed:
+            self._fill(name, body)
+        self.validated = Validated(body, cleaned.get("query"), cleaned.get("header"))
+        self.http.validated = self.validated
         self.has_started = True
         return failures
+
+    def _handed_on(self) -> dict[str | None, object]:
+        """The arguments that the calling view gave, but for those that it has from the URL."""
+        names = list(signature_of(self.function).parameters)
+        if self.args and self.args[0] is self.request and self.view is not None:
+            names = names[1:]  # Under `method_decorator`, `self` is bound already.
+        given = dict(zip(names, self.args, strict=False)) | self.kwargs
+        from_url = getattr(self.http.resolver_match, "kwargs", {})
+        return {name: value for name, value in given.items() if name not in from_url}
 
     def refuse(self, failures: list[Failure]) -> Any:
         return self._response(failures_answer(row_for(INVALID_PAYLOAD), failures))
@@ -179,6 +213,8 @@ class ViewCall:
         return body
 
     def answer(self, error: Any) -> Any:
+        if self.caller and self.has_started:
+            raise error  # The calling view must not go on as if this one had succeeded.
         if isinstance(error, ExceptionGroup):
             if (merged := error_of_group(error)) is None:
                 raise error
@@ -192,7 +228,10 @@ class ViewCall:
         if isinstance(error, RequestError):
             answer = failures_answer(row_for(error.code), [error.failure])
         elif self.has_started and isinstance(scoped.get(), RequestBuffer):
-            raise error  # The middleware answers, once it has left any transaction around us.
+            # It is answered once it has left any transaction around us.
+            if self.is_drf:
+                self._take_from_drfs_handler(error)
+            raise error
         else:
             answer = error_answer(error)
         if self.has_started:
@@ -203,6 +242,24 @@ class ViewCall:
             headers = self.request.parser_context["view"].headers if self.is_drf else response
             headers["Allow"] = str(self._allowed())
         return response
+
+    def _take_from_drfs_handler(self, error: MindoffValidationError) -> None:
+        """A handler of the project's may know nothing of our error, and make it a 500."""
+        view = self.request.parser_context.get("view")
+        if view is None:
+            return
+        theirs = view.handle_exception
+
+        def handle_exception(raised: Exception) -> Any:
+            if raised is not error:
+                return theirs(raised)
+            with suppress(Exception):
+                if (response := theirs(raised)).status_code < 500:
+                    return response
+            roll_back_request()
+            return self._response(error_answer(error))
+
+        view.handle_exception = handle_exception
 
     def _response(self, answer: Answer) -> Any:
         if not self.is_drf:

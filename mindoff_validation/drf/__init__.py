@@ -2,7 +2,7 @@
 
 from ..kit.cross_checks import cross_check
 from .fields import SchemaField
-from .handler import exception_handler
+from .handler import as_drf_error, exception_handler
 from .mixin import AggregateValidationMixin
 from .parsers import StrictJSONParser
 from .serializers import SchemaSerializer
@@ -12,6 +12,7 @@ __all__ = [
     "SchemaField",
     "SchemaSerializer",
     "StrictJSONParser",
+    "as_drf_error",
     "cross_check",
     "exception_handler",
 ]

@@ -78,4 +78,6 @@ def with_item_lists(errors: Any, data: Any) -> Any:
     is_by_item = all(type(key) is int and isinstance(inner, dict) for key, inner in errors.items())
     if not (is_by_item and isinstance(data, list) and len(data) <= _LONGEST_ITEM_LIST):
         return errors
+    if not all(0 <= index < len(data) for index in errors):  # A form's indexes may have gaps.
+        return errors
     return [with_item_lists(errors.get(index, {}), item) for index, item in enumerate(data)]

@@ -15,7 +15,7 @@ from rest_framework.utils.serializer_helpers import ReturnDict
 
 from ..db.errors import as_clients_error
 from ..errors import MindoffValidationError
-from ..failures import INVALID_PAYLOAD, VALIDATION_ERR
+from ..failures import INVALID_PAYLOAD, VALIDATION_ERR, Failure
 from ..failures.interop import detail_failures, error_of_group, failures_of
 from ..failures.wording import Message, gettext_noop
 from ..internals.django import kept_body, was_read
@@ -24,6 +24,8 @@ from ..internals.drf_requests import has_parsed_data
 from ..reading.transactions import roll_back_request
 from ..responses.catalogue import active_catalogue
 from ..responses.render import PROBLEM_JSON, Answer, error_answer, failures_answer, row_for
+from .details import with_failures
+from .spelling import camel_path, speaks_camel_case
 
 _TOO_LARGE = Message(gettext_noop("The request is over the size limit."))
 _TOO_MANY = Message(gettext_noop("The request has too many fields or files."))
@@ -78,6 +80,20 @@ def exception_handler(exc: Exception, context: Mapping[str, Any]) -> Response | 
     return response
 
 
+def as_drf_error(error: BaseException) -> exceptions.ValidationError:
+    """DRF's `ValidationError` with the failures of ours, for a project that keeps its handler.
+
+    Its detail is shaped as `serializer.errors` is. Raises `TypeError` for an exception that is not
+    a validation error of ours, Django's or DRF's.
+    """
+    failures = failures_of(error)
+    if failures is None:
+        raise TypeError(f"as_drf_error takes a validation error, not {type(error).__name__}.")
+    converted = exceptions.ValidationError(with_failures({}, failures))
+    converted.__cause__ = error
+    return converted
+
+
 def _rename_fields(error: MindoffValidationError, view: object) -> None:
     """Give failures the client's names. No serializer is made, as that could run a query."""
     serializer = getattr(view, "serializer_class", None)
@@ -91,6 +107,8 @@ def _rename_fields(error: MindoffValidationError, view: object) -> None:
 
 
 def as_drf_response(answer: Answer, request: Request | None) -> Response:
+    if speaks_camel_case(request):
+        answer.respell(camel_path)
     # The browsable API, or any other format that the client asked for, keeps its own type.
     renders_json = getattr(getattr(request, "accepted_renderer", None), "format", "json") == "json"
     content_type = PROBLEM_JSON if renders_json and answer.content_type == PROBLEM_JSON else None
@@ -129,6 +147,8 @@ def _is_too_deep(request: Request) -> bool:
 def _api_answer(exc: exceptions.APIException) -> Answer:
     row = row_for(_code_of(exc))
     failures = list(detail_failures(exc.detail))
+    if isinstance(exc.detail, Mapping) and _is_about_the_caller(exc):
+        failures = _as_one(failures)
     if row.code != INVALID_PAYLOAD:
         for failure in failures:
             failure.code = row.code
@@ -136,6 +156,24 @@ def _api_answer(exc: exceptions.APIException) -> Answer:
     if (row.code, exc.status_code) != (INVALID_PAYLOAD, 400):
         row = dataclasses.replace(row, http_status=exc.status_code)
     return failures_answer(row, failures)
+
+
+def _is_about_the_caller(exc: exceptions.APIException) -> bool:
+    if isinstance(exc, exceptions.PermissionDenied):
+        return "detail" in exc.detail  # Otherwise its keys may be fields that are not allowed.
+    return isinstance(exc, exceptions.AuthenticationFailed | exceptions.NotAuthenticated)
+
+
+def _as_one(parts: list[Failure]) -> list[Failure]:
+    """One failure for a detail such as Simple JWT's, whose keys are not fields of the request."""
+    by_key = {part.field: part for part in reversed(parts)}
+    code = by_key.pop("code", None) if len(by_key) > 1 else None
+    others = [part for part in parts if part is not code]
+    if not others:
+        return []
+    failure = by_key.get("detail", by_key.get("message", others[0])).moved(())
+    failure.rule = code.message if code else failure.rule
+    return [failure]
 
 
 def _code_of(exc: exceptions.APIException) -> str:

@@ -9,7 +9,8 @@ from rest_framework.exceptions import ValidationError
 from rest_framework.fields import SkipField, empty
 
 from ..engine.form_data import read_form
-from ..engine.nodes import Record
+from ..engine.nodes import Record, Sequence
+from ..engine.nodes.base import walk
 from ..engine.runtime import settled
 from ..errors import SchemaError
 from ..failures import TOO_MANY_FAILURES, Failure
@@ -19,6 +20,7 @@ from ..internals.drf import declared_fields
 from ..kit.buffer import capped
 from ..notation.record_fields import RecordFields
 from ..payload import CompiledSchema, PatchMode, compile_schema, merges
+from ..reading import early_reads
 from .checked_fields import instance_of
 from .compiling import install
 from .details import with_failures, with_item_lists
@@ -54,6 +56,8 @@ class SchemaSerializer(GatheringSerializer, _Serializer):
             raise SchemaError(
                 f"{cls.__name__}.Meta.schema must describe an object. For a list, use many=True."
             )
+        if any(isinstance(node, Sequence) for node in walk(record)):
+            early_reads.install()  # So that each upload in a list is known by its place.
         keys = {field.name: str(field.key) for field in record.fields}
         patch_mode = getattr(meta, "patch_mode", "basic")
         cls._record, cls.merges_patches = record, merges(patch_mode)
@@ -104,12 +108,15 @@ class SchemaSerializer(GatheringSerializer, _Serializer):
         schema = self._compiled
         if self._is_partial:
             schema = schema.variant(partial=True, whole_items=self.merges_patches)
+        reading = None
         if type(data) is not dict and isinstance(data, MultiValueDict):
-            data = read_form(data, schema.tree, schema.options, True)
-            schema = schema.variant(text=True)
+            reading = read_form(data, schema.tree, schema.options, True)
+            data, schema = reading.data, schema.variant(text=True)
         errors: list[Failure] = []
         instance = instance_of(self) if schema.options.partial else None
         attrs = self._as_attrs(run_in(self, schema, data, errors, instance))
+        if reading:
+            reading.restate(errors)
         if errors or self._hooked or self._cross_checks:
             self._finish(scope, attrs, settled(errors), data)
         return attrs

@@ -64,8 +64,15 @@ class Runner(Generic[T_co]):
         `instance` is what the data updates. Cross-checks read unsent fields from it.
         """
         if type(data) is not dict and isinstance(data, MultiValueDict):
-            data = read_form(data, self.tree, self.options, is_body)
-            self = self.variant(text=True)
+            reading, start = read_form(data, self.tree, self.options, is_body), len(errors)
+            cleaned = self.variant(text=True)._run_plain(reading.data, errors, context, instance)
+            reading.restate(errors, start)
+            return cleaned
+        if self.max_depth is None and instance is None:
+            return self._check(data, errors, context)
+        return self._run_plain(data, errors, context, instance)
+
+    def _run_plain(self, data: Any, errors: list[Failure], context: Any, instance: object) -> Any:
         if self.max_depth is not None and (path := too_deep_at(data, self.max_depth)) is not None:
             errors.append(because("depth", _TOO_DEEP, limit=self.max_depth).at(*path))
             return None

@@ -3,6 +3,7 @@
 import io
 from typing import Any
 
+from django.utils.datastructures import MultiValueDict
 from django.utils.translation import trans_real
 
 # Wrapped, as Django has no hook between reading a form and the CSRF check that asks for it.
@@ -56,6 +57,11 @@ def restart(request: Any, stream: Any) -> None:
 def keep_form(request: Any, fields: Any, files: Any) -> None:
     """Django parses forms for POST alone. Kept on the request, the files are closed with it."""
     request._post, request._files = fields, files
+
+
+def parsed_files(request: Any) -> MultiValueDict[str, object] | None:
+    """`request.FILES` would parse the form if nothing has."""
+    return getattr(request, "_files", None)
 
 
 def forget_form(request: Any) -> None:

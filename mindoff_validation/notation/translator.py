@@ -28,6 +28,7 @@ from ..errors import SchemaError
 from ..failures.paths import Path, field_text
 from ..failures.wording import UserText
 from ..kit.cross_checks import CrossCheck
+from ..support.libraries import real_type
 from . import generics, metadata
 from .constants import as_input, is_self_contained
 from .dependencies import by_sibling_key, linked
@@ -142,6 +143,8 @@ class Translator:
     def node(self, definition: Any) -> Node:
         if isinstance(definition, CrossCheck):
             raise self.error(definition.misplaced)
+        if isinstance(definition, type):
+            definition = real_type(definition)
         definition = self.dialect.read(definition, self)
         if isinstance(definition, type) and issubclass(definition, Embedded):
             definition = self._instantiated(definition)

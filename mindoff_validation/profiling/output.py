@@ -44,7 +44,7 @@ def _identical_queries(profile: Profile) -> Iterator[str]:
     whole = profile.costs[()]
     if whole.repeats:
         yield ""
-        yield f"{whole.repeats} of {whole.queries} queries repeat an earlier one:"
+        yield f"{whole.repeats} of {whole.queries} queries repeat an earlier one, with its values:"
     for query, origins in sorted(profile.queries.items(), key=lambda pair: -pair[1].total()):
         if origins.total() > 1:
             yield f"  {origins.total()} times on {query.database}: {_outline(query.sql)}"

@@ -15,7 +15,14 @@ from ..internals import django
 from .errors import CUT_OFF, EMPTY, RequestError, unsupported
 from .fast_json import UNDECIDED, read_quickly
 from .json_text import read_json
-from .streams import MULTIPART, URLENCODED, forget_form, is_cut_off_form, watching_for_the_end
+from .streams import (
+    MULTIPART,
+    URLENCODED,
+    forget_form,
+    has_sound_text,
+    is_cut_off_form,
+    watching_form,
+)
 
 # Python has codecs that are not character sets, and some of them take quadratic time.
 _NOT_CHARSETS = {"idna", "punycode", "raw-unicode-escape", "undefined", "unicode-escape"}
@@ -88,7 +95,7 @@ def _read_multipart(request: Any) -> MultiValueDict[str, Any]:
     if request.encoding:
         _decoded(b"\0\0\0\0", request.encoding)
     form: MultiValueDict[str, Any] = MultiValueDict()
-    with watching_for_the_end(request):
+    with watching_form(request):
         body = django.kept_body(request)
         if request.method != "POST" and (body is not None or not django.was_read(request)):
             forget_form(request)
@@ -103,8 +110,7 @@ def whole_form(form: MultiValueDict[str, Any], request: HttpRequest) -> MultiVal
     """Django's multipart parser reads half a form, and puts U+FFFD for bytes that are not text."""
     if is_cut_off_form(request):
         raise RequestError("body", CUT_OFF)
-    if any(
-        isinstance(text, str) and "\ufffd" in text for _, values in form.lists() for text in values
-    ):
+    texts = (text for _, values in form.lists() for text in values if isinstance(text, str))
+    if not has_sound_text(request) and any("\ufffd" in text for text in texts):
         raise RequestError("encoding", Message(_NOT_TEXT, encoding=settings.DEFAULT_CHARSET))
     return form

@@ -32,7 +32,7 @@ def parsed_body(request: Any, max_depth: int) -> Any:
         bodies.read_urlencoded(raw, charset)
     too_deep = JsonError("depth", BODY_TOO_DEEP, limit=max_depth)
     try:
-        with streams.watching_for_the_end(http):
+        with streams.watching_form(http):
             data = request.data
     except exceptions.ParseError as error:
         raise RequestError("parse_error", str(error.detail)) from None

@@ -74,7 +74,7 @@ def _body(request: Any, read: Loader) -> Any:
 
 def _form(request: Any, load: Loader) -> None:
     try:
-        with streams.watching_for_the_end(request):
+        with streams.watching_form(request):
             load(request)
     except _BAD_FORM:
         contract = contract_ahead(request)
@@ -96,7 +96,8 @@ def _data(request: Any, load: Loader) -> None:
     http = drf.http_request(request)
     contract = contract_of(request.parser_context.get("view"), http.method)
     if contract is None or _READER in vars(request) or not _expects_body(contract, http):
-        return load(request)  # type: ignore[no-any-return]
+        with streams.watching_form(http):
+            return load(request)  # type: ignore[no-any-return]
     try:
         with as_request_errors():
             read_drf_body(request, contract)

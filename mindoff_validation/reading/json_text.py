@@ -19,7 +19,7 @@ BODY_TOO_DEEP = ngettext_noop(
     "the body must not be nested more than %(limit)s levels deep",
     "limit",
 )
-_MALFORMED = gettext_noop(
+MALFORMED = gettext_noop(
     "the body is not valid JSON: %(cause)s at line %(line)s, column %(column)s"
 )
 _CONSTANT = gettext_noop("the body is not valid JSON: %(constant)s is not a JSON number")
@@ -40,7 +40,7 @@ def read_json(text: str, max_depth: int) -> Any:
     except json.JSONDecodeError as error:
         cause = error.msg.removesuffix(" at").removesuffix(" starting")
         cause = json_cause(cause[0].lower() + cause[1:])
-        problem = JsonError("json", _MALFORMED, cause=cause, line=error.lineno, column=error.colno)
+        problem = JsonError("json", MALFORMED, cause=cause, line=error.lineno, column=error.colno)
     except ValueError:
         problem = JsonError("json", _LONG_NUMBER)
     except RecursionError:

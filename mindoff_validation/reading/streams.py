@@ -9,16 +9,19 @@ from typing import Any
 
 from django.conf import settings
 from django.http import HttpRequest
+from django.utils.datastructures import MultiValueDict
 
 from ..failures.wording import Message, gettext_noop
 from ..internals import django
 from .errors import CUT_OFF, EMPTY, RequestError, too_large
+from .outlines import Outline
 
 URLENCODED = "application/x-www-form-urlencoded"
 MULTIPART = "multipart/form-data"
 
 _CHUNK = 64 * 1024
 _IS_CLOSED = "_mindoff_validation_form_is_closed"
+_OUTLINE = "_mindoff_validation_outline"
 _NO_LENGTH = Message(gettext_noop("this server needs a Content-Length to read the body"))
 _BAD_LENGTH = Message(gettext_noop("the Content-Length must be a whole number"))
 
@@ -119,11 +122,29 @@ def _closing_line(request: Any) -> bytes:
 
 
 @contextmanager
-def watching_for_the_end(request: Any) -> Iterator[None]:
-    """Django's multipart parser takes the end of its input for the end of the form."""
-    if django.was_read(request) or "read" in vars(request) or request.content_type != MULTIPART:
+def watching_form(request: Any) -> Iterator[None]:
+    """Around the parsing of a form, to learn what Django's multipart parser does not tell."""
+    if "read" in vars(request) or request.content_type != MULTIPART:
         yield
         return
+    boundary = request.content_params.get("boundary") or ""
+    outline = Outline(boundary, request.encoding or settings.DEFAULT_CHARSET)
+    if django.was_read(request):
+        yield
+        body = django.kept_body(request)
+        if body is not None and django.parsed_files(request) is not None:
+            outline.feed(body)
+            setattr(request, _OUTLINE, outline)
+    else:
+        with _watching_reads(request, outline):
+            yield
+    if known := getattr(request, _OUTLINE, None):
+        known.mark((django.parsed_files(request) or MultiValueDict()).lists())
+
+
+@contextmanager
+def _watching_reads(request: Any, outline: Outline) -> Iterator[None]:
+    """Django's multipart parser takes the end of its input for the end of the form."""
     closing, read = _closing_line(request), request.read
     tail, count, is_closed = b"", 0, False
 
@@ -132,6 +153,7 @@ def watching_for_the_end(request: Any) -> Iterator[None]:
         chunk: bytes = read(*args)
         is_closed = is_closed or closing in chunk or closing in tail + chunk[: len(closing)]
         tail, count = (tail + chunk[-len(closing) :])[-len(closing) :], count + len(chunk)
+        outline.feed(chunk)
         return chunk
 
     request.read = watched
@@ -142,6 +164,13 @@ def watching_for_the_end(request: Any) -> Iterator[None]:
     if django.was_read(request):
         is_whole = str(count) == str(request.META.get("CONTENT_LENGTH")).strip().lstrip("0")
         setattr(request, _IS_CLOSED, is_closed and is_whole)
+        setattr(request, _OUTLINE, outline)
+
+
+def has_sound_text(request: HttpRequest) -> bool:
+    """Whether each U+FFFD in a multipart form is known to be one that the client sent."""
+    outline: Outline | None = getattr(request, _OUTLINE, None)
+    return outline is not None and outline.is_sound
 
 
 def is_cut_off_form(request: Any) -> bool:

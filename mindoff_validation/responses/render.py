@@ -2,6 +2,7 @@
 
 import dataclasses
 import logging
+from collections.abc import Callable, Sequence
 from enum import Enum
 from typing import Any, Literal, NamedTuple, get_args
 from urllib.parse import quote
@@ -13,7 +14,7 @@ from ..conf import conf
 from ..errors import MindoffValidationError
 from ..failures import VALIDATION_ERR, Failure
 from ..failures.interop import failures_of
-from ..failures.paths import field_text, json_pointer
+from ..failures.paths import Path, field_text, json_pointer
 from ..failures.portable import ADDRESS_CLASSES, is_pydantic_model, json_safe
 from ..failures.text import encodable
 from ..failures.wording import Message, active_translation
@@ -43,6 +44,15 @@ class Answer(NamedTuple):
     body: dict[str, Any]
     status: int
     content_type: str
+    listed: Sequence[tuple[Failure, dict[str, Any]]] = ()  # Each failure, and its item in `body`.
+
+    def respell(self, path_of: Callable[[Failure], Path]) -> None:
+        """Name each failure's place as the client does."""
+        for failure, item in self.listed:
+            if path := path_of(failure):
+                item["field"] = encodable(field_text(path) or "")
+                if "pointer" in item:
+                    item["pointer"] = _pointer(path)
 
     def as_response(self) -> JsonResponse:
         response = JsonResponse(
@@ -74,12 +84,16 @@ def failures_answer(row: ResponseRow, failures: list[Failure], category: str = "
     gathered = current_buffer()
     failures = capped(gathered.drain() + failures if gathered or gathered.dropped else failures)
     items = _wire_items(failures)
+    listed = list(zip(failures, items, strict=True))
     if not _is_problem(row):
-        return _envelope(row, category, items)
-    for failure, item in zip(failures, items, strict=True):
-        pointer = quote(encodable(json_pointer(failure.path)), safe="/~!$&'()*+,;=:@")
-        item.update(pointer=f"#{pointer}", detail=item.pop("message"))
-    return _problem(row, errors=items)
+        return _envelope(row, category, items)._replace(listed=listed)
+    for failure, item in listed:
+        item.update(pointer=_pointer(failure.path), detail=item.pop("message"))
+    return _problem(row, errors=items)._replace(listed=listed)
+
+
+def _pointer(path: Path) -> str:
+    return "#" + quote(encodable(json_pointer(path)), safe="/~!$&'()*+,;=:@")
 
 
 def _wire_items(failures: list[Failure]) -> list[dict[str, Any]]:

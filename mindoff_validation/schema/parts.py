@@ -20,6 +20,7 @@ from ..notation import Translator
 from ..notation.metadata import call_of
 from ..notation.python_types import CONVERTING
 from ..rules.constraints import compiled_pattern
+from ..support.libraries import real_type
 from . import invalid
 from .core import LITERALS, Part
 
@@ -257,8 +258,8 @@ class Coerce(_OfFunction):
         target: Any = tr.synchronous(self.type)
         if target is str:
             kind = kinds.TO_TEXT
-        elif isinstance(target, type) and target in CONVERTING:
-            kind = CONVERTING[target]
+        elif isinstance(target, type) and real_type(target) in CONVERTING:
+            kind = CONVERTING[real_type(target)]
         elif isinstance(target, type) and issubclass(target, Enum):
             kind = kinds.enum(target)
         else:

@@ -17,3 +17,10 @@ def is_library_code(thing: object, libraries: frozenset[str] = DJANGO_AND_DRF) -
     home = getattr(thing, "__globals__", None)
     name = home.get("__name__") if isinstance(home, dict) else getattr(thing, "__module__", None)
     return is_library_module(name, libraries)
+
+
+def real_type(cls: type) -> type:
+    """While freezegun is at work, the names `date` and `datetime` stand for its subclasses."""
+    if cls.__module__.startswith("freezegun."):
+        return next((base for base in cls.__mro__ if base.__module__ == "datetime"), cls)
+    return cls

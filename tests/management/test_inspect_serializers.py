@@ -29,7 +29,7 @@ def inspected(*names):
 
 def test_each_field_has_its_verdict_and_a_wrong_cross_check_is_an_error():
     assert inspected("Mixed") == [
-        f"{__name__}.Mixed: compiled field by field: DRF validates loud",
+        f"{__name__}.Mixed: compiled field by field: loud is not compiled",
         "plain compiled",
         "loud DRF: Shouted overrides to_internal_value",
         "checked DRF: the validator not_red is called",

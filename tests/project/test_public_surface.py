@@ -16,8 +16,8 @@ PUBLIC = {
     ".db": "AggregateModelMixin Lookup",
     ".forms": "AggregateFormMixin cross_check",
     ".decorators": "Body Headers Query Validated validate_request",
-    ".drf": """AggregateValidationMixin SchemaField SchemaSerializer StrictJSONParser cross_check
-        exception_handler""",
+    ".drf": """AggregateValidationMixin SchemaField SchemaSerializer StrictJSONParser as_drf_error
+        cross_check exception_handler""",
     ".errors": """Failure MindoffValidationError SchemaError SchemaWarning UnfinalizedError
         ValidationError""",
     ".middleware": "ValidationMiddleware",

@@ -3,10 +3,11 @@
 The batches are put into DRF's own fields and validators, and taken out when the payload is done.
 """
 
-from typing import Any
+from typing import Any, cast
 
 from rest_framework.fields import Field
 from rest_framework.serializers import BaseSerializer
+from rest_framework.validators import UniqueValidator
 
 from ...db.batches import FreeValues, Rows, WriteDetector, can_copy_rows
 from ...db.lookup import Finders
@@ -98,6 +99,20 @@ def batching_of(field: AnyField) -> str | None:
         return _batching_of_keys(_innermost(field)) or _batching_of_unique_values(field)
     except Exception:  # The project's code needs a request, or a scope.
         return None
+
+
+def why_not_batched(field: AnyField) -> str | None:
+    """Say why a field that asks the database does so for each value. None for any other field."""
+    inner = _innermost(field)
+    unique = [each for each in field.validators if type(each) is UniqueValidator]
+    if not (unique or is_stock_relation(inner)):
+        return None
+    try:
+        queryset = unique[0].queryset if unique else cast(Any, inner).get_queryset()
+        kind = type(queryset_behind(queryset)).__name__
+    except Exception:
+        return "its queryset needs a request or a context; --data shows whether it is batched"
+    return f"a query for each value, as this {kind} or its column cannot be batched"
 
 
 def _batching_of_keys(field: AnyField) -> str | None:

@@ -63,7 +63,7 @@ class Provers:
             if getattr(layout.cls, f"validate_{name}", None) is not None:
                 return f"it has validate_{name}"
             if self.for_field(layout.recipes[name]) is None:
-                return f"DRF validates {name}"
+                return f"{name} is not compiled"
         sources = {
             field.source for field in self._writable.values() if len(field.source_attrs) == 1
         }

@@ -7,7 +7,7 @@ from rest_framework.serializers import BaseSerializer
 
 from ...errors import SchemaError
 from ...kit.cross_checks import cross_checks_run_by
-from ..batching import batching_of
+from ..batching import batching_of, why_not_batched
 from ..interface import AnyField, AnySerializer, GathersFailures
 from ..stock import is_pure, own_step, stock_base
 from .lazy_fields import LazyFields, peek
@@ -82,6 +82,8 @@ def _field_report(serializer: AnySerializer, name: str) -> FieldReport:
         return FieldReport(name, "compiled")
     if batching := batching_of(field):
         return FieldReport(name, "batched", batching)
+    if unbatched := why_not_batched(field):
+        return FieldReport(name, "DRF", unbatched)
     fallback = f"with these options a {stock_base(type(field)).__name__} is not compiled"
     return FieldReport(name, "DRF", _user_code_in(field) or why_not or fallback)
 

@@ -62,7 +62,7 @@ DECIMAL = Kind("decimal", Decimal, basic.to_decimal, {"type": ["number", "string
 
 
 def moment(gives: type, convert: Callable[[Any], Any]) -> Kind:
-    schema = _string("date-time" if gives is datetime else "date")
+    schema = _string("date-time" if issubclass(gives, datetime) else "date")
     kind = Kind(gives.__name__, gives, convert, schema)
     from_text = replace(kind, convert=lambda value: convert(dates.with_plus(value)))
     return replace(kind, from_text=from_text)

@@ -6,6 +6,8 @@ from ..writer import Options, Place, Writer
 
 JsonSchema: TypeAlias = dict[str, Any]
 
+_BOUNDS = (("minimum", "exclusiveMinimum", 1), ("maximum", "exclusiveMaximum", -1))
+
 
 class Document(Protocol):
     options: Options
@@ -93,4 +95,12 @@ def merged(first: JsonSchema, second: JsonSchema) -> JsonSchema:
     clash = any(first[key] != second[key] for key in first.keys() & second.keys())
     if clash or (entangled & first.keys() and entangled & second.keys()):
         return {"allOf": [first, second]}
-    return first | second
+    return _with_tightest_bounds(first | second)
+
+
+def _with_tightest_bounds(schema: JsonSchema) -> JsonSchema:
+    """OpenAPI's tools take an open and a closed bound at one end for a single open one."""
+    for closed, opened, sign in _BOUNDS:
+        if closed in schema and opened in schema:
+            del schema[opened if sign * schema[closed] > sign * schema[opened] else closed]
+    return schema

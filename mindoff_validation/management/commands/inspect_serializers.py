@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from django.core.management.base import BaseCommand, CommandError, CommandParser
+from django.db.transaction import TransactionManagementError
 from django.utils.module_loading import import_string
 from rest_framework.serializers import Serializer
 from rest_framework.utils import json
@@ -57,6 +58,8 @@ class Command(BaseCommand):
             profile = profile_of(cls, data, make_context, is_partial)
         except Exception as error:
             hint = "" if context else "If it needs a context, give --context. "
+            if isinstance(error, TransactionManagementError | RuntimeError):
+                hint = "This command runs it inside a transaction, which may be the cause. "
             cause = f"Validating with {cls.__name__} raised {type(error).__name__}: {error}"
             raise CommandError(one_line(f"{cause} ({hint}--traceback shows where.)")) from error
         for line in lines_of(profile):

@@ -74,7 +74,7 @@ class Foreign(Node):
         cleaned = self.cleaned(data, options, failures)
         if (self.unknown or options.unknown) == "reject":
             if isinstance(data, MultiValueDict):
-                data = read_form(data, self.shape, options, False)
+                data = read_form(data, self.shape, options, False).data
             known = {failure.path for failure in failures if failure.rule == "unknown"}
             failures += [each for each in self._unknown_keys(data) if each.path not in known]
         if failures:

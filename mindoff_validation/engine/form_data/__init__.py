@@ -1,0 +1,29 @@
+"""A query string or a form, as the dicts and lists that a schema expects."""
+
+from django.utils.datastructures import MultiValueDict
+
+from ..nodes import Node, Record
+from ..writer import Options
+from .keys import flat
+from .reader import Reader
+from .reading import FormReading
+from .shapes import is_nested, shape_of
+
+__all__ = ["FormReading", "is_nested", "read_form", "shape_of"]
+
+
+def read_form(
+    form: MultiValueDict[str, object], node: Node, options: Options, is_body: bool | None
+) -> FormReading:
+    """`is_body` is None where a query cannot be told from a form. Only a form is partial."""
+    reading = FormReading(form)
+    if node.reads_forms:
+        return reading
+    shape, entries = shape_of(node), dict(form.lists())
+    if not isinstance(shape, Record):
+        reading.data = {key: flat(values) for key, values in entries.items()}
+        return reading
+    is_body = True if options.partial and is_body is None else is_body
+    reader = Reader(reading, options.partial, options.whole_items, is_body)
+    reading.data = reader.record(entries, shape, ())
+    return reading

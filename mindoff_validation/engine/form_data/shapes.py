@@ -1,0 +1,59 @@
+"""What a node wants from a form: an object, a list, text or something else."""
+
+from collections.abc import Hashable
+
+from ..converters.kinds import TEXT
+from ..nodes import Field, Fixed, Node, Nullable, Record, Scalar, Sequence, Union, union
+
+
+def shape_of(node: Node) -> Node:
+    """What to read a value as. A union of objects is read as one with all their fields."""
+    core = node.core
+    shapes = [shape_of(branch) for branch in core.branches] if isinstance(core, Union) else []
+    records = [shape for shape in shapes if isinstance(shape, Record)]
+    if not records:
+        return shapes[0] if shapes and all(isinstance(s, Sequence) for s in shapes) else core
+    if len(records) == 1 and records[0].patterns:
+        return records[0]
+    fields: dict[Hashable, list[Field]] = {}
+    for field in (field for record in records for field in record.fields):
+        fields.setdefault(field.key, []).append(field)
+    merged = [
+        Field(key, union(*(f.node for f in same)), sum(f.required for f in same) == len(records))
+        for key, same in fields.items()
+    ]
+    return Record(tuple(merged))
+
+
+def is_nested(shape: Node) -> bool:
+    return isinstance(shape, Record | Sequence | Fixed)
+
+
+def list_among(node: Node) -> Sequence | None:
+    """The list of a union such as `int | list[int]`."""
+    core = node.core
+    branches = (branch.core for branch in core.branches) if isinstance(core, Union) else ()
+    return next((branch for branch in branches if isinstance(branch, Sequence)), None)
+
+
+def is_text(node: Node) -> bool:
+    """Whether it may take text as it is, a blank too."""
+    core = node.core
+    if isinstance(core, Union):
+        return any(map(is_text, core.branches))
+    return core.kind is TEXT if isinstance(core, Scalar) else not is_nested(core)
+
+
+def is_boolean(node: Node) -> bool:
+    core = node.core
+    return isinstance(core, Scalar) and core.kind.gives is bool
+
+
+def allows_null(node: Node | None) -> bool:
+    while node is not None and not isinstance(node, Nullable):
+        if isinstance(node, Union):
+            return any(map(allows_null, node.branches))
+        if isinstance(node, Scalar):
+            return None in (node.kind.choices or ())
+        node = node.wrapped()
+    return node is not None
