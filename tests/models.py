@@ -7,6 +7,7 @@ from django.core.validators import MaxValueValidator
 from django.db import models
 from django.db.models.functions import Lower
 from django.utils.translation import gettext_lazy
+from model_utils import FieldTracker
 
 from mindoff_validation import cross_check
 from mindoff_validation import mo_validation_kit as kit
@@ -153,3 +154,31 @@ class Box(AggregateModelMixin, Base):
 
     def clean(self):
         kit.ensure_lesser(self.weight, len(self.shelf.name), field="weight")
+
+
+class Wording:
+    """Keeps a value outside the columns, as the packages for translated fields do."""
+
+    def __get__(self, row, owner=None):
+        return self if row is None else row.wordings["en"].name
+
+    def __set__(self, row, text):
+        vars(row).setdefault("wordings", {}).setdefault("en", Colour()).name = text
+
+
+class Invoice(Base):
+    total = models.IntegerField(default=0)
+    tracker = FieldTracker()
+    title = Wording()
+
+    def _set_euros(self, euros):
+        self.total = euros * 100
+        Colour.objects.create(name="written")
+
+    euros = property(fset=_set_euros)
+
+    def clean(self):
+        if self.pk and self.tracker.has_changed("total"):
+            raise ValidationError({"total": "It is final."})
+        kit.ensure_lesser(self.total, 500, field="euros")
+        kit.ensure_not_equal(self.title, "spam", field="title")

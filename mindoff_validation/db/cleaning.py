@@ -1,18 +1,17 @@
 """A model's `clean()` and constraints, for values that are not saved yet."""
 
-import copy
 from collections.abc import Collection, Container, Mapping
 from contextlib import suppress
 from typing import NoReturn
 
-from django.core.exceptions import ValidationError
+from django.core.exceptions import ObjectDoesNotExist, ValidationError
 from django.db import models, router
-from django.db.models.fields.files import FieldFile
 
 from ..failures import Failure
 from ..kit.scopes import gathering
-from ..support.trees import copy_tree
 from .model_checks import cross_check_steps
+
+_UNSET = (ObjectDoesNotExist, AttributeError, TypeError)
 
 
 class _Unknown(BaseException):
@@ -31,21 +30,6 @@ class _PartlyKnown(dict[str, object]):
 
     def __missing__(self, name: str) -> NoReturn:
         raise _Unknown if name in self.hidden else KeyError(name)
-
-
-def _unshared(value: object) -> object:
-    return copy.copy(value) if isinstance(value, models.Model | FieldFile) else copy_tree(value)
-
-
-def trial_of(
-    model: type[models.Model], instance: models.Model | None, values: Mapping[str, object]
-) -> models.Model:
-    """A copy of the instance, or a new one, with these values."""
-    trial = model() if instance is None else copy.copy(instance)
-    vars(trial).update({name: _unshared(value) for name, value in vars(trial).items()})
-    for name, value in values.items():
-        setattr(trial, name, _unshared(value))
-    return trial
 
 
 def failures_in(
@@ -90,12 +74,15 @@ def _clean(trial: models.Model, unknown: Collection[str]) -> list[Failure]:
     """Run `clean()` up to the first unknown field that it reads. What it found by then counts."""
     own = _PartlyKnown(vars(trial))
     for field in trial._meta.concrete_fields:
-        if field.name in unknown:
+        # django-modeltranslation keeps a field's value in a column for each language.
+        if getattr(field, "translated_field", field).name in unknown or field.name in unknown:
             own.hidden[field.attname] = own.pop(field.attname, None)
             if isinstance(field, models.ForeignKey) and field.is_cached(trial):
                 field.delete_cached_value(trial)
     trial.__dict__ = own
-    with gathering() as failures, suppress(_Unknown):
+    # What a descriptor keeps elsewhere cannot be hidden. If that has failed, it is unset.
+    has_unset = any(name not in {f.name for f in trial._meta.concrete_fields} for name in unknown)
+    with gathering() as failures, suppress(_Unknown, *(_UNSET if has_unset else ())):
         trial.clean()
     trial.__dict__ = own | own.hidden
     return failures

@@ -8,6 +8,7 @@ from typing import Any
 from django.core.exceptions import NON_FIELD_ERRORS
 from django.db.models import Model
 from django.forms import BaseForm, BaseModelForm
+from django.forms.models import InlineForeignKeyField
 from django.utils.text import capfirst
 
 from ..internals.model_forms import INSTANCE_CLEANER
@@ -51,7 +52,7 @@ def for_form(form: BaseForm, errors: Errors, *, is_models: bool = True) -> Error
     labels = {field.name: capfirst(field.verbose_name) for field in meta.fields} if meta else {}
     shown = Errors()
     for name, found in errors.items():
-        if name != NON_FIELD_ERRORS and name not in form.fields:
+        if name != NON_FIELD_ERRORS and not _is_shown(form, name):
             general = [as_general(name, labels.get(name, name), error) for error in found]
             merged(shown, {NON_FIELD_ERRORS: general})
         elif is_models and name != NON_FIELD_ERRORS and name in form.errors:
@@ -60,3 +61,8 @@ def for_form(form: BaseForm, errors: Errors, *, is_models: bool = True) -> Error
         else:
             merged(shown, {name: found})
     return {name: found for name, found in shown.items() if found}
+
+
+def _is_shown(form: BaseForm, name: str) -> bool:
+    """An inline has a field for its parent, whose errors the admin never shows."""
+    return name in form.fields and not isinstance(form.fields[name], InlineForeignKeyField)

@@ -7,7 +7,8 @@ from django.db.models import Model
 from rest_framework.serializers import BaseSerializer
 from rest_framework.validators import UniqueTogetherValidator, UniqueValidator
 
-from ..db.cleaning import cross_check_failures, failures_in, trial_of
+from ..db.cleaning import cross_check_failures, failures_in
+from ..db.trials import is_set_by_descriptor, trial_of
 from ..failures import Failure
 from .checked_fields import instance_of
 from .compiling import peek
@@ -36,6 +37,12 @@ def model_failures(
         key: value for key, value in attrs.items() if key in columns and columns[key] not in unknown
     }
     unsent = {*columns.values()} - {columns[key] for key in values}
+    others = {str(f.source): f for f in fields if f.source not in columns and not f.read_only}
+    others = {name: field for name, field in others.items() if is_set_by_descriptor(model, name)}
+    unknown |= {name for name, field in others.items() if field.field_name in failed}
+    values |= {name: attrs[name] for name in others if name in attrs and name not in unknown}
+    trial, changed = trial_of(model, instance, values)
+    unsent -= changed
     if instance is None and getattr(serializer.root, "partial", False):
         unknown |= unsent - {model._meta.pk.name}  # Part of a row that we were not given.
     later = unsent - by_column.keys() if instance is None else set()
@@ -45,10 +52,9 @@ def model_failures(
         for each in serializer.validators
         if isinstance(each, UniqueTogetherValidator) and not failed
     ]
-    trial = trial_of(model, instance, values)
     failures = cross_check_failures(trial, unknown, unsent)
     failures += failures_in(trial, unknown, later, covered)
-    names = {name: str(field.field_name) for name, field in by_column.items()}
+    names = {name: str(field.field_name) for name, field in (by_column | others).items()}
     return [_renamed(failure, names, serializer) for failure in failures]
 
 

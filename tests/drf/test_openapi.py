@@ -117,3 +117,21 @@ def test_nested_parameters_are_documented_as_they_are_read():
 )
 def test_a_pattern_is_exported_for_the_unicode_flag(pattern, exported):
     assert compile_schema(re.compile(pattern)).json_schema()["pattern"] == f"^(?:{exported})$"
+
+
+@pytest.mark.parametrize(
+    ("bounds", "expected"),
+    [
+        ((Range(min=5), Range(min=0, min_included=False)), {"minimum": 5}),
+        ((Range(min=5), Range(min=5, min_included=False)), {"exclusiveMinimum": 5}),
+        ((Range(max=9, max_included=False), Range(max=5)), {"maximum": 5}),
+        ((Range(max=5, max_included=False), Range(max=9)), {"exclusiveMaximum": 5}),
+    ],
+)
+def test_only_the_tighter_of_an_open_and_a_closed_bound_is_shown(bounds, expected):
+    class Bounded(serializers.Serializer):
+        number = SchemaField(All(int, *bounds))
+
+    document = document_of(CreateAPIView.as_view(serializer_class=Bounded))
+    shown = document["components"]["schemas"]["Bounded"]["properties"]["number"]
+    assert shown == {"type": "integer", **expected}

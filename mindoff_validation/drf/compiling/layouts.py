@@ -150,7 +150,7 @@ class Layout:
         self, name: str, extra: dict[str, Any], info: model_meta.FieldInfo
     ) -> FieldRecipe:
         known = self._builders.get(name)
-        if known is not None and known.recipe.prototype is not None and known.extra == extra:
+        if known is not None and known.recipe.prototype is not None and _same(known.extra, extra):
             return known.recipe
         builder = ModelFieldBuilder(name, extra, info, self.meta)
         if known is None:
@@ -202,3 +202,8 @@ def _forget(**kwargs: object) -> None:
 
 
 setting_changed.connect(_forget)
+
+
+def _same(first: dict[str, Any], second: dict[str, Any]) -> bool:
+    """To `==` alone, a default of 1 is a default of True."""
+    return first == second and all(type(first[key]) is type(second[key]) for key in first)
