@@ -16,7 +16,7 @@ def speaks_camel_case(request: Request | None) -> bool:
     """Whether the package writes this view's answers, or reads its bodies."""
     if request is None or _PACKAGE not in sys.modules:
         return False
-    parts = [getattr(request, "accepted_renderer", None), *(request.parsers or ())]
+    parts = [getattr(request, "accepted_renderer", None), *getattr(request, "parsers", ())]
     classes = (cls for part in parts for cls in type(part).__mro__)
     return any(cls.__module__.startswith(f"{_PACKAGE}.") for cls in classes)
 

@@ -163,8 +163,9 @@ def test_odd_keys_get_drfs_answer(field, values):
 
 def test_a_slug_of_several_rows_is_left_to_drf():
     field = s.SlugRelatedField("name", queryset=Shelf.everyones)
-    outcome = same_both_ways(lambda: listed(form(field), ["ue", "ed"]))
-    assert outcome[0] is Shelf.MultipleObjectsReturned
+    several = Shelf.MultipleObjectsReturned
+    outcome = same_both_ways(lambda: listed(form(field), ["ue", "ed"]), raises=several)
+    assert outcome[0] is several
 
 
 def test_a_unique_validator_does_not_start_from_all():
