@@ -5,7 +5,7 @@ PORT ?= 8000
 # Two peers, probatio and django-fastdrf, need Python 3.12 or later.
 BENCH_PYTHON ?= $(shell scripts/find-python 3.13 || scripts/find-python 3.12 || echo $(PYTHON))
 
-.PHONY: demo test serve lint messages bench limits test-api test-postgres test-versions
+.PHONY: demo test serve lint messages bench limits test-api test-postgres test-mariadb test-versions
 
 demo: $(VENV)/.example
 	$(BIN)/python -m example_project.demo
@@ -37,6 +37,9 @@ test-api: $(VENV)/.api
 test-postgres: $(VENV)/.postgres
 	scripts/test-postgres $(BIN)
 
+test-mariadb: $(VENV)/.mariadb
+	scripts/test-mariadb $(BIN)
+
 limits: $(VENV)/.example
 	$(BIN)/python -m benchmarks.limits
 
@@ -51,6 +54,6 @@ $(VENV)/.example: pyproject.toml
 	$(BIN)/python -m pip install --quiet --editable . --group example
 	@touch $@
 
-$(VENV)/.test $(VENV)/.lint $(VENV)/.bench $(VENV)/.oxide $(VENV)/.api $(VENV)/.postgres: $(VENV)/.%: $(VENV)/.example
+$(VENV)/.test $(VENV)/.lint $(VENV)/.bench $(VENV)/.oxide $(VENV)/.api $(VENV)/.postgres $(VENV)/.mariadb: $(VENV)/.%: $(VENV)/.example
 	$(BIN)/python -m pip install --quiet --group $*
 	@touch $@

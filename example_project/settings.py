@@ -72,6 +72,15 @@ if port := os.environ.get("EXAMPLE_POSTGRES_PORT"):  # As `make test-postgres` s
         "PORT": port,
         "ATOMIC_REQUESTS": True,
     }
+if port := os.environ.get("EXAMPLE_MARIADB_PORT"):  # As `make test-mariadb` starts it.
+    DATABASES["default"] = {
+        "ENGINE": "django.db.backends.mysql",
+        "NAME": os.environ.get("EXAMPLE_DATABASE", "example"),
+        "USER": "root",
+        "HOST": "127.0.0.1",
+        "PORT": port,
+        "ATOMIC_REQUESTS": True,
+    }
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 TEMPLATES = [
