@@ -1,5 +1,6 @@
 """A scope for each request, and a response for each MindoffValidationError."""
 
+import sys
 from collections.abc import Callable
 from typing import Any
 
@@ -8,8 +9,10 @@ from django.core.exceptions import ImproperlyConfigured
 from django.http import HttpRequest, HttpResponse
 
 from .conf.options import mistakes
+from .db.errors import as_clients_error
 from .errors import MindoffValidationError
 from .failures.interop import error_of_group
+from .internals.failed_queries import is_of_a_requests_commit
 from .kit.buffer import RequestBuffer, current_buffer, scoped
 from .reading.current import serving
 from .responses.catalogue import active_catalogue
@@ -63,7 +66,21 @@ class ValidationMiddleware:
             return error_answer(exception).as_response()
         # Logged now, so that raising them later cannot hide this exception.
         current_buffer().report_unfinalized()
+        if is_of_a_requests_commit(exception):
+            return _answer_as_the_view(request, exception)
         return None
+
+
+def _answer_as_the_view(request: HttpRequest, error: Exception) -> HttpResponse | None:
+    """A deferred constraint fails once the view has returned, so it cannot answer by itself."""
+    is_decorated = hasattr(request, "validated")
+    if "rest_framework.views" in sys.modules:
+        from .drf.late_errors import drf_answer, view_of
+
+        if (view := view_of(request)) is not None:
+            return drf_answer(view, error, is_decorated=is_decorated)
+    refused = as_clients_error(error, request) if is_decorated else None
+    return None if refused is None else error_answer(refused).as_response()
 
 
 def _refuse_broken_configuration() -> None:

@@ -134,6 +134,9 @@ def django_db_setup(django_db_setup, django_db_blocker):
     with django_db_blocker.unblock(), connection.schema_editor() as editor:
         for model in apps.get_app_config("mindoff_validation").get_models():
             editor.create_model(model)
+        if connection.vendor == "mysql":  # Two of the stored colours differ only in letter case.
+            table = Colour._meta.db_table
+            editor.execute(f"ALTER TABLE {table} MODIFY name varchar(10) BINARY NOT NULL")
 
 
 @pytest.fixture(autouse=True)

@@ -25,7 +25,9 @@ _VALUE_TYPES = (
     (models.TimeField, time),
     (models.DecimalField, Decimal),
 )
-_WRITING_METHODS = ("to_python", "get_prep_value", "get_db_prep_value", "get_lookup", "db_type")
+_MOST_DIGITS = 1001
+_PREPARING_METHODS = ("get_prep_value", "get_db_prep_value")
+_WRITING_METHODS = ("to_python", *_PREPARING_METHODS, "get_lookup", "db_type")
 _READING_METHODS = ("from_db_value", "get_db_converters", "select_format", "get_col")
 
 
@@ -47,7 +49,7 @@ class Column(NamedTuple):
             if given is datetime:
                 return _instant(value)
             is_odd = (given is time and value.tzinfo) or (
-                given is Decimal and not value.is_finite()
+                given is Decimal and not is_ordinary(value)
             )
             return None if is_odd else value
         if given is str and wanted is int:
@@ -58,6 +60,14 @@ class Column(NamedTuple):
         if isinstance(field, models.ForeignKey) and isinstance(value, field.related_model):
             return self.key(getattr(value, field.target_field.attname))
         return None
+
+
+def is_ordinary(number: Decimal) -> bool:
+    """Whether every database can read this number."""
+    exponent = number.as_tuple().exponent
+    return (
+        isinstance(exponent, int) and exponent > -_MOST_DIGITS and number.adjusted() < _MOST_DIGITS
+    )
 
 
 def _instant(value: datetime) -> datetime | None:
@@ -79,6 +89,12 @@ def has_stock_methods(thing: object, names: tuple[str, ...]) -> bool:
     """Whether each of these methods that a class or an instance has is Django's own."""
     methods = (getattr(thing, name, None) for name in names)
     return all(method is None or is_library_code(method) for method in methods)
+
+
+def reads_keys_itself(field: ModelField) -> bool:
+    """Whether a filter on this field passes its value through code that is not Django's."""
+    has_stock_lookup = is_library_code(field.get_lookup("exact"))
+    return not (has_stock_lookup and has_stock_methods(field, _PREPARING_METHODS))
 
 
 def column_of(model: type[models.Model], name: str) -> Column | None:

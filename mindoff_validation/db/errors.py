@@ -1,20 +1,8 @@
 """The errors of a database that are the client's doing. Any doubt leaves one a 500."""
 
 import logging
-from collections.abc import Iterator
-from datetime import UTC, datetime, timedelta
-from typing import Any
 
-from django.apps import apps
-from django.core.exceptions import ValidationError
-from django.core.validators import (
-    DecimalValidator,
-    MaxLengthValidator,
-    MaxValueValidator,
-    MinValueValidator,
-)
 from django.db import Error, models
-from django.db.models.fields import PositiveIntegerRelDbTypeMixin
 from django.http import HttpRequest
 
 from ..conf import conf
@@ -23,9 +11,17 @@ from ..failures import INVALID_PAYLOAD, VALIDATION_ERR, Failure
 from ..failures.paths import Path
 from ..failures.text import one_line, shorten
 from ..failures.wording import Message, Wording, gettext_noop
-from ..internals.failed_queries import is_of_a_parameter, start_noting, values_being_written
+from ..internals.failed_queries import (
+    WrittenValues,
+    is_of_a_parameter,
+    start_noting,
+    values_being_written,
+)
 from ..reading.streams import has_body
-from .drivers import Diagnosis, diagnose
+from . import capacity
+from .columns import ModelField
+from .constraints import Refusal
+from .drivers import Cause, diagnose
 
 CONFLICT = "CONFLICT"
 DATABASE_ERRORS = (Error, OverflowError)
@@ -37,7 +33,7 @@ OVERFLOW = Message(gettext_noop("is too large, too small or too long to be store
 _OVERFLOW_SOMEWHERE = Message(
     gettext_noop("a value is too large, too small or too long to be stored")
 )
-_LIMITS = (DecimalValidator, MaxLengthValidator, MaxValueValidator, MinValueValidator)
+_UNSTORABLE = Message(gettext_noop("must hold only characters and numbers that can be stored"))
 
 logger = logging.getLogger("mindoff_validation")
 start_noting()
@@ -62,43 +58,34 @@ def as_clients_error(
 def _failure_for(error: BaseException, request: HttpRequest | None) -> Failure | None:
     if isinstance(error, models.ProtectedError | models.RestrictedError):
         return Failure((), "protected", _PROTECTED, CONFLICT)
+    written = values_being_written(error)
     if isinstance(error, OverflowError):
-        may_be_clients = values_being_written(error) is not None or _has_input(request)
-        return _overflow(error) if is_of_a_parameter(error) and may_be_clients else None
+        may_be_clients = written is not None or _has_input(request)
+        return (
+            _overflow(_too_large(written)) if is_of_a_parameter(error) and may_be_clients else None
+        )
     found = diagnose(error)
     if found is None:
         return None
-    if found.cause == "overflow":  # In a SELECT, it is the code's arithmetic.
-        return _overflow(error) if values_being_written(error) is not None else None
-    return _taken(found) if found.cause == "unique" else _violated(found)
+    refusal = Refusal(found, written)
+    if found.cause == "unique":
+        return _taken(refusal)
+    if found.cause == "check":
+        return _violated(refusal, written)
+    if written is None:  # In a SELECT, it is the code's arithmetic.
+        return None
+    if found.cause == "content":
+        return _unstorable(refusal, written)
+    return _not_held(found.cause, refusal, written)
 
 
-def _models(table: str | None) -> Iterator[type[models.Model]]:
-    for model in apps.get_models(include_auto_created=True):
-        if table in (None, model._meta.db_table.rpartition(".")[2].strip('"')):
-            yield model
-
-
-def _constraints(table: str | None) -> list[Any]:
-    return [each for model in _models(table) for each in model._meta.constraints]
-
-
-def _constraint(found: Diagnosis) -> Any:
-    return next((each for each in _constraints(found.table) if each.name == found.constraint), None)
-
-
-def _taken(found: Diagnosis) -> Failure | None:
-    fields = {
-        field.name: field
-        for model in _models(found.table)
-        for field in model._meta.local_concrete_fields
-        if field.column in found.columns
-    }
-    is_automatic = len(fields) == 1 and isinstance(next(iter(fields.values())), models.AutoField)
-    if found.table and is_automatic:
+def _taken(refusal: Refusal) -> Failure | None:
+    constraint = refusal.constraint()
+    fields = () if constraint else refusal.taken_fields()
+    if refusal.knows_table and len(fields) == 1 and isinstance(fields[0], models.AutoField):
         return None  # Its sequence is behind, which no client can mend.
-    constraint = _constraint(found) or _constraint_on(found.table, {*fields})
-    names = _fields_of(constraint) if constraint else [*fields]
+    constraint = constraint or refusal.constraint_on(fields)
+    names = _fields_of(constraint) if constraint else [*{field.name for field in fields}]
     path: Path = (names[0],) if len(names) == 1 else ()
     message: Wording = _TAKEN if path else _TAKEN_SOMEWHERE
     if constraint and _has_own_message(constraint):
@@ -110,32 +97,41 @@ def _has_own_message(constraint: models.BaseConstraint) -> bool:
     return constraint.violation_error_message != constraint.default_violation_error_message
 
 
-def _constraint_on(table: str | None, names: set[str]) -> Any:
-    """The one constraint on these fields. SQLite names the columns, and not their constraint."""
-    every = _constraints(table) if table and names else []
-    alike = [each for each in every if set(getattr(each, "fields", ())) == names]
-    return alike[0] if len(alike) == 1 else None
-
-
 def _fields_of(constraint: models.UniqueConstraint) -> list[str]:
     return [*{*constraint.fields, *models.Q(*constraint.expressions).referenced_base_fields}]
 
 
-def _violated(found: Diagnosis) -> Failure | None:
-    if constraint := _constraint(found):
+def _violated(refusal: Refusal, written: WrittenValues | None) -> Failure | None:
+    if constraint := refusal.constraint():
         return Failure((), "constraint", constraint.get_violation_error_message(), VALIDATION_ERR)
-    # A PositiveIntegerField's own check, which is named after its column.
-    name = found.constraint or ""
-    for model in _models(found.table):
-        table = model._meta.db_table
-        for field in model._meta.local_concrete_fields:
-            column = field.column
-            is_its = name in (column, f'"{column}" >= 0', f"{table}.{column}") or (
-                name.startswith(f"{table}_{column}_") and name.endswith("check")
-            )
-            if is_its and issubclass(type(field), PositiveIntegerRelDbTypeMixin):
-                return Failure((field.name,), "overflow", OVERFLOW)
+    if negative := refusal.negative_fields():
+        return _overflow(negative)
+    if written and (field := refusal.json_field()):  # It holds NaN, or is nested too deeply.
+        return _unstorable(refusal, written) or _overflow([field])
     return None
+
+
+def _unstorable(refusal: Refusal, written: WrittenValues) -> Failure | None:
+    """The failure of a value that shows why it was refused. Any other is the code's mistake."""
+    named = [
+        f for f in refusal.named_fields() if isinstance(f, models.CharField | models.TextField)
+    ]
+    for field, value in written:
+        is_outside_character_set = field in named and isinstance(value, str) and not value.isascii()
+        if is_outside_character_set or capacity.is_unstorable(value):
+            return Failure((field.name,), "overflow", _UNSTORABLE)
+    return None
+
+
+def _not_held(cause: Cause, refusal: Refusal, written: WrittenValues) -> Failure | None:
+    if cause == "index":
+        return _overflow([f for f, value in written if capacity.may_overflow_an_index(f, value)])
+    fields = {field for field, _ in written}
+    named = [field for field in refusal.named_fields() if field in fields]
+    has_suspect = named or any(capacity.may_overflow_a_number(*each) for each in written)
+    if cause == "number" and not has_suspect:
+        return None  # The arithmetic of a filter, or a sequence that has run out.
+    return _overflow(named or _too_large(written))
 
 
 def _has_input(request: HttpRequest | None) -> bool:
@@ -148,22 +144,11 @@ def _has_input(request: HttpRequest | None) -> bool:
     return bool(is_in_url or headers) or has_body(request)
 
 
-def _overflow(error: BaseException) -> Failure:
-    written = values_being_written(error)
-    names = {field.name for field, value in written or () if not _fits(field, value)}
+def _too_large(written: WrittenValues | None) -> list[ModelField]:
+    return [field for field, value in written or () if not capacity.fits(field, value)]
+
+
+def _overflow(fields: list[ModelField]) -> Failure:
+    names = {field.name for field in fields}
     path = (*names,) if len(names) == 1 else ()
     return Failure(path, "overflow", OVERFLOW if path else _OVERFLOW_SOMEWHERE)
-
-
-def _fits(field: "models.Field[Any, Any]", value: Any) -> bool:
-    try:
-        for validator in field.validators if value is not None else ():
-            if isinstance(validator, _LIMITS):
-                validator(value)
-        if isinstance(value, datetime) and value.tzinfo:
-            value.astimezone(UTC)
-    except (ValidationError, OverflowError):
-        return False
-    except (TypeError, AttributeError):  # An expression, or text for a number.
-        return True
-    return not isinstance(value, timedelta) or abs(value) < timedelta(microseconds=2**63)

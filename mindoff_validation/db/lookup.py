@@ -1,12 +1,14 @@
 """`Lookup`: from a key in a payload to its row."""
 
 from collections.abc import Callable, Iterable
+from contextlib import nullcontext
 from contextvars import ContextVar
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import Any, NamedTuple
 
 from django.core.exceptions import FieldDoesNotExist, ValidationError
-from django.db import models
+from django.db import DatabaseError, connections, models, transaction
 
 from ..engine.converters import basic, kinds
 from ..engine.nodes import Node, Scalar, chain
@@ -18,17 +20,19 @@ from ..errors import SchemaError
 from ..failures.portable import json_safe
 from ..failures.text import suggest
 from ..failures.wording import UserText, gettext_noop
-from ..internals.orm import AnyQuerySet
+from ..internals.orm import AnyQuerySet, prepare_parameters
 from ..notation import Embedded, Translator
 from ..reading.current import current_request
 from .batches import Rows, WriteDetector
-from .columns import ModelField, target_of
+from .columns import ModelField, column_of, is_ordinary, reads_keys_itself, target_of
+from .drivers import diagnose, mixes_collations
 from .payload_keys import values_at
 
 _NOT_A_KEY = because("type", gettext_noop("must be a key, such as a number or text"), "key")
 _NO_ROW = because("exists", gettext_noop("does not exist"))
 _SEVERAL = because("unique", gettext_noop("matches more than one record"))
 _MOST_COMPARED = 20  # A join can give one row several times.
+_REFUSALS = (ValidationError, TypeError, ValueError, ArithmeticError)
 
 _KINDS = (
     (models.IntegerField, kinds.TO_INT),
@@ -72,7 +76,7 @@ class Lookup(Embedded):
         self.by, self.missing = by, _NO_ROW.worded(msg)
         self._source = queryset
         self._is_function = callable(queryset) and not isinstance(queryset, type | models.Manager)
-        self._model = model if self._is_function else _queryset(queryset).model
+        self._model = model if self._is_function else _source_of(queryset).model
         if self._model is not None and self._model._meta.apps.models_ready:
             self.field_of(self._model)
 
@@ -82,7 +86,8 @@ class Lookup(Embedded):
         return chain(_Key(_ANY_KEY, lookup=self), _Fetch(self))
 
     def rows(self, request: object) -> AnyQuerySet:
-        return _queryset(self._source(request) if self._is_function else self._source)
+        source = _source_of(self._source(request) if self._is_function else self._source)
+        return _filterable(source.all())
 
     def field_of(self, model: type[models.Model]) -> ModelField:
         try:
@@ -112,7 +117,8 @@ class Lookup(Embedded):
         return dict(kind.schema) if kind else {"type": ["integer", "string"]}
 
 
-def _queryset(given: object) -> AnyQuerySet:
+def _source_of(given: object) -> "models.Manager[Any] | AnyQuerySet":
+    """The manager or queryset, unasked: a tenant's manager may refuse outside a request."""
     if isinstance(given, type) and issubclass(given, models.Model):
         given = given._meta.default_manager
     if not isinstance(given, models.Manager | models.QuerySet):
@@ -120,7 +126,10 @@ def _queryset(given: object) -> AnyQuerySet:
             "Lookup takes a queryset, or a function of the request that gives one, "
             f"not {type(given).__name__}."
         )
-    queryset = given.all()
+    return given if isinstance(given, models.Manager) else _filterable(given)
+
+
+def _filterable(queryset: AnyQuerySet) -> AnyQuerySet:
     if queryset.query.is_sliced or queryset.query.combinator:
         raise SchemaError("Lookup cannot filter a slice or a union. Use filter(pk__in=...).")
     return queryset
@@ -133,6 +142,7 @@ class _Finder:
         self.queryset = queryset = lookup.rows(current_request())
         self._lookup, self._kind = lookup, lookup.key_kind(queryset.model)
         self._field = target_of(lookup.field_of(queryset.model))
+        self._column = column_of(queryset.model, lookup.by)
         self._rows = Rows.of(queryset, lookup.by, map(self._key, values)) if values[1:] else None
 
     def _key(self, value: object) -> object:
@@ -143,19 +153,70 @@ class _Finder:
         if self._kind and type(self._field).__module__.startswith("django."):
             return self._kind.convert(value)
         try:
-            return self._field.to_python(value)
-        except (ValidationError, TypeError, ValueError, ArithmeticError):
+            converted = self._field.to_python(value)
+            return value if self._takes_as_sent(value) else converted
+        except _REFUSALS:
             return _NOT_A_KEY
+
+    def _takes_as_sent(self, value: object) -> bool:
+        """A field that reads keys itself must see what was sent, as it may refuse some forms."""
+        if not reads_keys_itself(self._field):
+            return False
+        try:
+            self._field.get_db_prep_value(value, connections[self.queryset.db])
+        except (AttributeError, TypeError):  # It takes only its own objects.
+            return False
+        return True
 
     def find(self, value: object, *, trusts_batch: bool) -> object:
         """Return the row, or the reason why there is none."""
         if type(key := self._key(value)) is Reason:
             return key
-        if type(key) is int and not -(2**63) <= key < 2**63:
+        if self._is_beyond_any_column(key):
             return self._lookup.missing
-        if self._rows and trusts_batch and (row := self._rows.take(key)) is not None:
-            return row
-        matching = self.queryset.filter(**{self._lookup.by: key})
+        try:
+            if self._rows and trusts_batch and (row := self._rows.take(key)) is not None:
+                return row
+        except DatabaseError as error:
+            if not mixes_collations(error):
+                raise
+            self._rows = None  # One of the keys is at fault, so each is asked for alone.
+        try:
+            if self._column and self._column.key(key) is not None:
+                return self._only_row(self.queryset.filter(**{self._lookup.by: key}))
+            return self._find_unusual(key)
+        except DatabaseError as error:
+            if not (mixes_collations(error) and isinstance(key, str) and not key.isascii()):
+                raise
+            return self._lookup.missing
+
+    def _is_beyond_any_column(self, key: object) -> bool:
+        if type(key) is int and not -(2**63) <= key < 2**63:
+            has_unsigned = connections[self.queryset.db].vendor == "mysql"
+            return not (has_unsigned and 0 < key < 2**64)
+        return type(key) is Decimal and not is_ordinary(key)
+
+    def _find_unusual(self, key: object) -> object:
+        """Find a key that the field, the driver or the server may refuse."""
+        try:
+            matching = self.queryset.filter(**{self._lookup.by: key})
+            prepare_parameters(matching)
+        except _REFUSALS:
+            return _NOT_A_KEY
+        connection = connections[matching.db]
+        # There, an error would end the caller's transaction.
+        needs_savepoint = connection.vendor == "postgresql" and connection.in_atomic_block
+        try:
+            with transaction.atomic(matching.db) if needs_savepoint else nullcontext():
+                return self._only_row(matching)
+        except DatabaseError as error:
+            found = diagnose(error)
+            if found is None or found.cause != "content":
+                raise
+            self.queryset.exists()  # This raises if the queryset is at fault, and not the key.
+            return _NOT_A_KEY
+
+    def _only_row(self, matching: AnyQuerySet) -> object:
         rows = list(matching[:_MOST_COMPARED])
         if not rows:
             return self._lookup.missing

@@ -1,13 +1,17 @@
 """What a model says must be unique, and whether a row would fall under it."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
-from django.db import models, router
+from django.db import connections, models, router
 from django.db.models.functions import Lower, Upper
 
-_FOLDS: dict[type, Callable[[str], str]] = {Lower: str.lower, Upper: str.upper}
+from ..internals.orm import evaluate
+
+Fold: TypeAlias = type[Lower] | type[Upper]
+
+_FOLDS: dict[type, Fold] = {Lower: Lower, Upper: Upper}
 
 
 class Uniqueness(NamedTuple):
@@ -17,7 +21,20 @@ class Uniqueness(NamedTuple):
     names: tuple[str, ...]
     condition: models.Q | None = None
     nulls_are_distinct: bool = True
-    folds: tuple[Callable[[str], str] | None, ...] = ()  # For each name, if it has expressions.
+    folds: tuple[Fold | None, ...] = ()  # For each name, if it has expressions.
+    needs: tuple[str, ...] = ()  # The features without which Django leaves the constraint out.
+
+    @property
+    def is_enforced(self) -> bool:
+        """Whether the model's database has this constraint."""
+        features = connections[router.db_for_write(self.model)].features
+        return all(getattr(features, name) for name in self.needs)
+
+    def folded(self, fold: Fold, text: str) -> object:
+        """The text in one letter case. Databases agree on that for ASCII alone."""
+        if text.isascii():
+            return text.lower() if fold is Lower else text.upper()
+        return evaluate(fold(models.Value(text)), router.db_for_write(self.model))
 
     @property
     def condition_names(self) -> list[str]:
@@ -65,4 +82,13 @@ def _of_constraint(
             return None
         names.append(name)
     is_distinct = constraint.nulls_distinct is not False
-    return Uniqueness(model, _names(model, names), constraint.condition, is_distinct, tuple(folds))
+    uses = {
+        "supports_partial_indexes": constraint.condition,
+        "supports_expression_indexes": constraint.expressions,
+        "supports_deferrable_unique_constraints": getattr(constraint, "deferrable", None),
+        "supports_covering_indexes": getattr(constraint, "include", None),
+        "supports_nulls_distinct_unique_constraints": constraint.nulls_distinct is not None,
+    }
+    needs = tuple(feature for feature, is_used in uses.items() if is_used)
+    own_names = _names(model, names)
+    return Uniqueness(model, own_names, constraint.condition, is_distinct, tuple(folds), needs)

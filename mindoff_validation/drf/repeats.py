@@ -1,9 +1,11 @@
 """A unique value that repeats within one payload. DRF compares each item with stored rows alone."""
 
 from collections.abc import Container, Hashable, Iterator, Mapping
+from datetime import datetime
 from typing import Any, NamedTuple, TypeAlias
 
 from django.db.models import Model
+from django.db.models.functions import Upper
 from rest_framework.serializers import ListSerializer, Serializer
 from rest_framework.validators import UniqueTogetherValidator, UniqueValidator
 
@@ -17,6 +19,7 @@ from .interface import AnyField, AnySerializer
 Fields: TypeAlias = Mapping[str, AnyField]
 
 _KEY = "_mindoff_validation_items"
+_EPOCH = datetime(1970, 1, 1)
 _REPEATED = Message(gettext_noop("must not be the same as in an earlier item"))
 _REPEATED_TOGETHER = gettext_noop("%(fields)s must not all be the same as in an earlier item")
 
@@ -43,7 +46,7 @@ def unique_rules(serializer: AnySerializer, fields: Fields) -> list[UniqueRule]:
         names = tuple(_model_name(owner, source) for source in sources)
         own = [u for u in uniqueness_of(owner) if {*u.names} == {*names} and not u.folds]
         if ignores_case or not own:
-            folds = (str.casefold,) if ignores_case else ()
+            folds = (Upper,) if ignores_case else ()
             own = [Uniqueness(owner._meta.concrete_model or owner, names, folds=folds)]
         by_name = {_model_name(owner, field.source): field for field in (*fields.values(), *sent)}
         rules += [UniqueRule(each, by_name) for each in own]
@@ -85,7 +88,10 @@ def _beyond_drf(
 ) -> Iterator[UniqueRule]:
     """DRF has no validator for an expression, or for the lines of an order that lack its key."""
     parent_key = _parent_key(serializer.parent, model)
+    cleans_model = getattr(getattr(serializer, "Meta", None), "full_clean", False)
     for each in uniqueness_of(model):
+        if not (cleans_model or each.is_enforced):
+            continue
         lacking = {*each.names} - fields.keys()
         is_combination = len(each.names) > 1
         reads_others = {*each.condition_names} - {*each.names}
@@ -137,10 +143,13 @@ class _Item(NamedTuple):
     failed: Container[object]
 
     def is_repeat(self) -> bool:
-        if (key := self._key()) is None or (values := self._condition_values()) is None:
+        if (parts := self._compared_values()) is None or (
+            values := self._condition_values()
+        ) is None:
             return False
         uniqueness, row = self.rule.uniqueness, getattr(self.serializer.instance, "pk", None)
-        seen, covered = self._memory().setdefault(uniqueness, ({}, {}))
+        seen, covered, spellings = self._memory().setdefault(uniqueness, ({}, {}, {}))
+        key = self._folded(parts, spellings) if any(uniqueness.folds) else identity(parts)
         # The condition costs a query, so it is asked only of items whose values are the same.
         if key in seen:
             earlier_values, earlier_row = seen[key]
@@ -153,13 +162,16 @@ class _Item(NamedTuple):
 
     def _memory(self) -> dict[Uniqueness, Any]:
         """What earlier items had, kept by the outermost serializer that will forget it again."""
-        holder = outer = self.serializer.parent
+        outer = self.serializer.parent
+        holder = outer if _is_in_a_list(self.serializer) else None
         while self.rule.parent_key is None and outer is not None:
             own = vars(outer)
             is_validating = "initial_data" in own and not has_ended(outer)
             if is_validating or own.get("_scope") is not None or "run_child_validation" in own:
                 holder = outer
             outer = outer.parent
+        if holder is None:  # The only item, which a polymorphic serializer validates twice.
+            return {}
         memory: dict[Uniqueness, Any] = vars(holder).setdefault(_KEY, {})
         return memory
 
@@ -179,16 +191,35 @@ class _Item(NamedTuple):
             return getattr(value, uniqueness.field(name).target_field.attname)
         return value
 
-    def _key(self) -> Hashable:
+    def _compared_values(self) -> list[object] | None:
         """None if the item cannot collide, or has no value yet: `save()` may fill that in."""
-        uniqueness, key = self.rule.uniqueness, []
-        folds = dict(zip(uniqueness.names, uniqueness.folds, strict=False))
+        values = []
         for name in self.rule.compared:
-            value, fold = self._value(name), folds.get(name)
-            if value is MISSING or (value is None and uniqueness.nulls_are_distinct):
+            value = self._value(name)
+            if value is MISSING or (value is None and self.rule.uniqueness.nulls_are_distinct):
                 return None
-            key.append(identity(fold(value) if fold and isinstance(value, str) else value))
-        return tuple(key)
+            values.append(_as_stored(value))
+        return values
+
+    def _folded(self, values: list[object], spellings: dict[Hashable, Any]) -> Hashable:
+        """The key without letter case. The database is asked only about texts that look alike."""
+        uniqueness = self.rule.uniqueness
+        by_name = dict(zip(uniqueness.names, uniqueness.folds, strict=False))
+        folds = [by_name.get(name) for name in self.rule.compared]
+
+        def key(texts: list[object], is_exact: bool) -> Hashable:
+            parts = [*texts]
+            for place, (fold, text) in enumerate(zip(folds, texts, strict=True)):
+                if fold and isinstance(text, str):
+                    parts[place] = uniqueness.folded(fold, text) if is_exact else text.casefold()
+            return identity(parts)
+
+        rough = key(values, is_exact=False)
+        first = spellings.setdefault(rough, values)
+        if first == values:
+            return rough
+        exact = key(values, is_exact=True)
+        return rough if exact == key(first, is_exact=True) else (rough, exact)
 
     def _condition_values(self) -> dict[str, object] | None:
         """What the rule's condition reads, or None if that is not known."""
@@ -198,6 +229,20 @@ class _Item(NamedTuple):
                 return None
             values[name] = self.rule.uniqueness.field(name).get_default()
         return values
+
+
+def _is_in_a_list(field: AnyField) -> bool:
+    outer = field.parent
+    while outer is not None and not hasattr(outer, "child"):
+        outer = outer.parent
+    return outer is not None
+
+
+def _as_stored(value: object) -> object:
+    """Within one zone, Python holds the two instants of a repeated hour equal."""
+    if isinstance(value, datetime) and (offset := value.utcoffset()) is not None:
+        return value.replace(tzinfo=None) - _EPOCH - offset
+    return value
 
 
 def _is_covered(rule: Uniqueness, values: dict[str, object], known: dict[Hashable, bool]) -> bool:

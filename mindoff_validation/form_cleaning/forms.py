@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any, Self
 
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
-from django.forms import BaseForm, BaseModelForm, BoundField
+from django.forms import BaseForm, BaseModelForm, BoundField, ModelChoiceField
 
 from ..db.django_errors import Errors, attempt, intercepting, merged
 from ..db.model_checks import stored_value
@@ -15,6 +15,7 @@ from ..db.model_forms import for_form
 from ..db.model_mixin import AggregateModelMixin, gathering_in
 from ..engine.validator_results import observe_results
 from ..engine.values import MISSING
+from ..internals.failed_queries import is_of_a_parameter
 from ..kit.cross_checks import CrossCheck
 from ..kit.readiness import FieldState, Host, Origin, due_steps
 
@@ -87,6 +88,8 @@ class FormCleaning(ExitStack):
 
     def _clean_field(self, name: str, field_id: int, clean: Callable[..., Any], *args: Any) -> Any:
         self._waiting.discard(field_id)
+        if isinstance(field := self._form.fields.get(name), ModelChoiceField):
+            clean = partial(_clean_choice, field, clean)
         return self._run_step(name, False, clean, *args)
 
     def _run_step(self, name: str, is_hook: bool, step: Callable[..., Any], *args: Any) -> Any:
@@ -119,6 +122,19 @@ class FormCleaning(ExitStack):
         declared = getattr(self._form, "base_fields", {})
         for name in errors.keys() & declared.keys() if self._is_partial else ():
             self._form.fields.setdefault(name, copy.deepcopy(declared[name]))
+
+
+def _clean_choice(field: "ModelChoiceField[Any]", clean: Callable[..., Any], value: Any) -> Any:
+    """An id that is too large for the database's driver is not one of the choices."""
+    try:
+        return clean(value)
+    except OverflowError as error:
+        if not is_of_a_parameter(error):
+            raise
+        keys = value if isinstance(value, list | tuple) else [value]
+        longest = max(map(str, keys), key=len)
+        message = field.error_messages["invalid_choice"]
+        raise ValidationError(message, "invalid_choice", {"value": longest}) from None
 
 
 def add_errors(form: BaseForm, errors: Errors) -> None:

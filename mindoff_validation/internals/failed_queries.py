@@ -6,18 +6,22 @@ from contextlib import suppress
 from importlib import import_module
 from typing import Any
 
-from django.db.models import Field
+from django.db.backends.base.base import BaseDatabaseWrapper
+from django.db.models import Field, Model
 from django.db.models.sql.compiler import SQLInsertCompiler, SQLUpdateCompiler
 from django.db.utils import DatabaseErrorWrapper, Error
 
 _WRITTEN = "mindoff_validation_written"
 _OF_A_PARAMETER = "mindoff_validation_of_a_parameter"
+_OF_A_COMMIT = "mindoff_validation_of_a_commit"
 # These move a datetime to the database's time zone before the driver sees it.
 _BACKENDS_WITHOUT_ZONES = ("sqlite3", "mysql")
 
 
 class WrittenValues(list[tuple["Field[Any, Any]", object]]):
     """Each field and value of an INSERT or UPDATE. A pickled error leaves them behind."""
+
+    model: type[Model] | None = None
 
     def __reduce__(self) -> tuple[type, tuple[()]]:
         return list, ()
@@ -33,6 +37,11 @@ def is_of_a_parameter(error: BaseException) -> bool:
     return _OF_A_PARAMETER in vars(error)
 
 
+def is_of_a_requests_commit(error: BaseException) -> bool:
+    """Whether a COMMIT raised this, on a database that has ATOMIC_REQUESTS."""
+    return _OF_A_COMMIT in vars(error)
+
+
 @functools.cache
 def start_noting() -> None:
     """Wrap the methods that such errors pass through. Their results and errors stay the same."""
@@ -40,6 +49,7 @@ def start_noting() -> None:
     _on_error(SQLUpdateCompiler, "execute_sql", _note_update)
     if hasattr(SQLUpdateCompiler, "execute_returning_sql"):  # From Django 6.
         _on_error(SQLUpdateCompiler, "execute_returning_sql", _note_update)
+    _on_error(BaseDatabaseWrapper, "commit", _note_commit)
     for backend in _BACKENDS_WITHOUT_ZONES:
         with suppress(ImportError):  # A Python without SQLite.
             operations = import_module(f"django.db.backends.{backend}.operations")
@@ -74,12 +84,22 @@ def _note_parameter(owner: object, error: Exception) -> None:
         vars(error)[_OF_A_PARAMETER] = True
 
 
+def _note_commit(connection: BaseDatabaseWrapper, error: Exception) -> None:
+    if connection.settings_dict["ATOMIC_REQUESTS"]:
+        vars(error)[_OF_A_COMMIT] = True
+
+
+def _note_written(compiler: Any, error: Exception, values: WrittenValues) -> None:
+    values.model = compiler.query.model._meta.concrete_model
+    vars(error).setdefault(_WRITTEN, values)
+
+
 def _note_insert(compiler: Any, error: Exception) -> None:
     rows, fields = compiler.query.objs, compiler.query.fields
     values = ((field, vars(row).get(field.attname)) for row in rows for field in fields)
-    vars(error).setdefault(_WRITTEN, WrittenValues(values))
+    _note_written(compiler, error, WrittenValues(values))
 
 
 def _note_update(compiler: Any, error: Exception) -> None:
     values = ((field, value) for field, _, value in compiler.query.values)
-    vars(error).setdefault(_WRITTEN, WrittenValues(values))
+    _note_written(compiler, error, WrittenValues(values))

@@ -2,10 +2,13 @@
 
 import copy
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeAlias
 
+from django.core.exceptions import EmptyResultSet
 from django.db.backends.base.base import BaseDatabaseWrapper
-from django.db.models import Model, Prefetch, QuerySet, sql
+from django.db.backends.utils import names_digest
+from django.db.models import Expression, Model, Prefetch, QuerySet, sql
 from django.db.models.fields.related_descriptors import ReverseManyToOneDescriptor
 from django.db.models.query import ModelIterable
 from django.db.utils import DJANGO_VERSION_PICKLE_KEY
@@ -71,6 +74,24 @@ def copy_row(row: Model) -> Model:
     duplicate = copy.copy(row)
     del vars(duplicate)[DJANGO_VERSION_PICKLE_KEY]
     return duplicate
+
+
+def digest_in_index_name(table: str, columns: list[str]) -> str:
+    """The part that a migration puts in the name of an index or a check on these columns."""
+    return names_digest(table, *columns, length=8)
+
+
+def prepare_parameters(queryset: AnyQuerySet) -> None:
+    """Raise what running the query would raise before it reached the database."""
+    with suppress(EmptyResultSet):
+        queryset.query.chain().get_compiler(queryset.db).as_sql()
+
+
+def evaluate(expression: Expression, alias: str) -> object:
+    """Ask a database for the value of an expression that reads no table."""
+    query = sql.Query(None)
+    query.add_annotation(expression, "value")
+    return next(query.get_compiler(alias).results_iter())[0]
 
 
 def wrap_statements(

@@ -5,7 +5,7 @@ from django.contrib.auth.models import Group, Permission
 from django.contrib.contenttypes.models import ContentType
 from django.db import connection
 from django.db.models import Prefetch, QuerySet, Value, Window, sql
-from django.db.models.functions import RowNumber
+from django.db.models.functions import RowNumber, Upper
 
 from mindoff_validation.internals import orm
 
@@ -78,3 +78,16 @@ def test_a_wrapper_of_statements_can_end_before_a_later_one():
         undo()
         Group.objects.count()
     assert (seen, connection.execute_wrappers) == (["ours", "theirs", "theirs"], [])
+
+
+def test_the_digest_in_the_name_of_an_index():
+    name = connection.SchemaEditorClass(connection)._create_index_name("shop", ["a", "b"])
+    assert name.endswith(orm.digest_in_index_name("shop", ["a", "b"]))
+
+
+@pytest.mark.django_db
+def test_a_query_without_a_table_and_one_that_is_only_prepared(django_assert_num_queries):
+    with django_assert_num_queries(1):
+        assert orm.evaluate(Upper(Value("a")), "default") == "A"
+        orm.prepare_parameters(ROWS.filter(pk=1))
+        orm.prepare_parameters(ROWS.none())

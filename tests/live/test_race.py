@@ -14,7 +14,7 @@ from ..conftest import free_port, is_listening, running, wait_until
 from .test_servers import SETTINGS, fetch
 
 
-@pytest.mark.skipif(connection.vendor != "postgresql", reason="run by make test-postgres")
+@pytest.mark.skipif(connection.vendor == "sqlite", reason="SQLite has one writer at a time")
 @pytest.mark.django_db(transaction=True)
 def test_fifty_requests_for_one_unique_value(tmp_path):
     port, body = free_port(), json.dumps(products(1)[0])
