@@ -41,6 +41,11 @@ ROOT = Path(__file__).parent.parent
 HEADER = "code,title,description,http_status\n"
 
 
+def not_on_mariadb(feature):
+    """A mark for a test that needs a feature which MariaDB lacks."""
+    return pytest.mark.skipif(connection.vendor == "mysql", reason=f"MariaDB has no {feature}")
+
+
 def wire(response):
     """The (field, rule) of each failure in a response."""
     return [(item["field"], item["rule"]) for item in response.json()["data"]]
@@ -134,9 +139,11 @@ def django_db_setup(django_db_setup, django_db_blocker):
     with django_db_blocker.unblock(), connection.schema_editor() as editor:
         for model in apps.get_app_config("mindoff_validation").get_models():
             editor.create_model(model)
-        if connection.vendor == "mysql":  # Two of the stored colours differ only in letter case.
-            table = Colour._meta.db_table
-            editor.execute(f"ALTER TABLE {table} MODIFY name varchar(10) BINARY NOT NULL")
+            has_unique_name = any(f.name == "name" and f.unique for f in model._meta.fields)
+            if connection.vendor == "mysql" and has_unique_name:  # To store "red" beside "Red".
+                kind = model._meta.get_field("name").db_type(connection)
+                table = model._meta.db_table
+                editor.execute(f"ALTER TABLE {table} MODIFY name {kind} BINARY NOT NULL")
 
 
 @pytest.fixture(autouse=True)

@@ -16,7 +16,7 @@ from rest_framework.decorators import api_view
 from mindoff_validation.db.drivers import diagnose
 from mindoff_validation.decorators import validate_request
 
-from ..conftest import wire
+from ..conftest import not_on_mariadb, wire
 from ..models import Colour, Crate, Seat, Shelf, Slot, Stay
 
 pytestmark = [pytest.mark.urls(__name__), pytest.mark.django_db]
@@ -41,7 +41,7 @@ def raw():
 
 
 LAST_SECOND = datetime(9999, 12, 31, 23, 59, 59, tzinfo=ZoneInfo("America/New_York"))
-# Each: what the view does, the status, and the failure. Some are so on one database alone.
+# Each: what the view does, the status, and the failure.
 CASES = {
     "unique": (lambda: Crate.objects.create(code="red"), 409, ("code", "unique")),
     "together": (lambda: Slot.objects.create(colour_id=1, label="red"), 409, (None, "unique")),
@@ -57,23 +57,28 @@ CASES = {
     "negative": (lambda: Stay.objects.create(nights=-1), 400, ("nights", "overflow")),
     "number": (lambda: Stay.objects.create(beds=2**63), 400, ("beds", "overflow")),
     "update": (updated, 400, ("beds", "overflow")),
-    "sqlite duration": (
+    "duration": (
         lambda: Crate.objects.create(life=timedelta.max),
         400,
         ("life", "overflow"),
     ),
-    "sqlite date": (lambda: Crate.objects.create(packed=LAST_SECOND), 400, ("packed", "overflow")),
-    "postgresql length": (lambda: Stay.objects.create(name="x" * 6), 400, ("name", "overflow")),
-    "postgresql digits": (
+    "date": (lambda: Crate.objects.create(packed=LAST_SECOND), 400, ("packed", "overflow")),
+    "length": (lambda: Stay.objects.create(name="x" * 6), 400, ("name", "overflow")),
+    "digits": (
         lambda: Crate.objects.create(price=Decimal(1000)),
         400,
         ("price", "overflow"),
     ),
-    "postgresql arithmetic": (lambda: [*Colour.objects.values(n=F("id") * (2**31 - 1))], 500, None),
+    "arithmetic": (lambda: [*Colour.objects.values(n=F("id") * (2**63 - 1))], 500, None),
     "not null": (lambda: Stay.objects.create(beds=None), 500, None),
     "sequence": (lambda: Colour.objects.create(id=1, name="new"), 500, None),
     "no table": (raw, 500, None),
     "own overflow": (lambda: datetime.max + timedelta(1), 500, None),
+}
+ONLY_ON = {
+    **dict.fromkeys(["conditional", "expression"], ("sqlite", "postgresql")),
+    **dict.fromkeys(["duration", "date"], ("sqlite", "mysql")),
+    **dict.fromkeys(["length", "digits", "arithmetic"], ("postgresql", "mysql")),
 }
 
 
@@ -102,7 +107,7 @@ urlpatterns = [
 @pytest.mark.parametrize("how", ["drf", "decorated"])
 @pytest.mark.parametrize("name", CASES)
 def test_each_cause(client, stored, either_way, how, name, caplog):
-    if name.startswith(("sqlite", "postgresql")) and not name.startswith(connection.vendor):
+    if connection.vendor not in ONLY_ON.get(name, [connection.vendor]):
         pytest.skip("of another database")
     _, status, failure = CASES[name]
     client.raise_request_exception = False
@@ -118,9 +123,15 @@ def test_each_cause(client, stored, either_way, how, name, caplog):
         assert not re.search(rb"mindoff|\bred\b|INSERT", response.content)
 
 
-def test_a_constraints_own_message(client, stored):
-    for name, message in (("check", "Not 13."), ("expression", "Pick another.")):
-        assert client.post(f"/drf/{name}").json()["data"][0]["message"] == message
+@pytest.mark.parametrize(
+    ("name", "message"),
+    [
+        ("check", "Not 13."),
+        pytest.param("expression", "Pick another.", marks=not_on_mariadb("index on an expression")),
+    ],
+)
+def test_a_constraints_own_message(client, stored, name, message):
+    assert client.post(f"/drf/{name}").json()["data"][0]["message"] == message
 
 
 def test_the_field_has_the_serializers_name(client, stored):

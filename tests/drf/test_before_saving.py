@@ -1,13 +1,14 @@
 """With the mixin: repeats within a payload, overflows, and the model's own judgement."""
 
 import pytest
+from django.db import connection
 from rest_framework import serializers as s
 from rest_framework.validators import UniqueValidator
 
 from mindoff_validation import SchemaError
 from mindoff_validation.drf import AggregateValidationMixin, SchemaSerializer
 
-from ..conftest import faults_of, model_serializer
+from ..conftest import faults_of, model_serializer, not_on_mariadb
 from ..models import Colour, Crate, Seat, Slot, Stay
 
 pytestmark = pytest.mark.usefixtures("stored", "each_mode")
@@ -40,6 +41,7 @@ def test_a_combination_and_its_nulls():
     assert many(model_serializer(Slot, ["colour", "label"]), rows) == [("[2]", "unique")]
 
 
+@not_on_mariadb("unique constraint with a condition")
 def test_a_condition_counts_as_in_the_database():
     held = [False, None, True, None, False, True]
     rows = [{"number": 1, "guest": "a", "is_held": each} for each in held]
@@ -51,9 +53,14 @@ def test_a_condition_counts_as_in_the_database():
     ]
 
 
-def test_letter_case_where_it_does_not_count():
+@not_on_mariadb("index on an expression")
+def test_letter_case_where_a_constraint_ignores_it():
     rows = [{"nickname": "Al"}, {"nickname": "aL"}]
     assert many(model_serializer(Seat, ["nickname"]), rows) == [("[1].nickname", "unique")]
+
+
+def test_letter_case_where_a_validator_ignores_it():
+    rows = [{"nickname": "Al"}, {"nickname": "aL"}]
     field = s.CharField(
         source="name", validators=[UniqueValidator(Colour.objects, lookup="iexact")]
     )
@@ -70,10 +77,10 @@ def test_nested_lists():
         {"seats": [{"number": 1, "nickname": "a"}, {"number": 1}]},
         {"seats": [{"number": 1}, {"number": 2, "nickname": "a"}]},
     ]
-    assert many(slots, rows) == [
-        ("[0].seats[1].number", "unique"),
-        ("[1].seats[1].nickname", "unique"),
-    ]
+    repeated = [("[0].seats[1].number", "unique")]
+    if connection.features.supports_expression_indexes:
+        repeated.append(("[1].seats[1].nickname", "unique"))
+    assert many(slots, rows) == repeated
     again = slots()
     assert again.run_validation(rows[1]) == again.run_validation(rows[1])
 
