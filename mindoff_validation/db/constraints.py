@@ -50,7 +50,9 @@ class Refusal:
         every = apps.get_models(include_auto_created=True)
         named = [each for each in every if _is_named(_table_of(each), found.table)]
         # A partition has no model, and some errors name no table.
-        being_written = [model] if (model := getattr(written, "model", None)) else []
+        being_written = (
+            [model._meta.concrete_model] if (model := getattr(written, "model", None)) else []
+        )
         self.knows_table = bool(named or being_written)
         self._every = every
         self._models = named or being_written or ([] if found.table else every)

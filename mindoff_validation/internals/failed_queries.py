@@ -90,7 +90,7 @@ def _note_commit(connection: BaseDatabaseWrapper, error: Exception) -> None:
 
 
 def _note_written(compiler: Any, error: Exception, values: WrittenValues) -> None:
-    values.model = compiler.query.model._meta.concrete_model
+    values.model = compiler.query.model
     vars(error).setdefault(_WRITTEN, values)
 
 
