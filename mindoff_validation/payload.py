@@ -45,6 +45,7 @@ def compile_schema(
     max_nesting_depth: int | None = ...,
     validation_mode: Literal["strict"] = ...,
     unknown: Unknown = ...,
+    omit_blank: bool = ...,
 ) -> CompiledSchema[T]: ...
 
 
@@ -55,6 +56,7 @@ def compile_schema(
     max_nesting_depth: int | None = ...,
     validation_mode: ValidationMode = ...,
     unknown: Unknown = ...,
+    omit_blank: bool = ...,
 ) -> CompiledSchema[Any]: ...
 
 
@@ -64,6 +66,7 @@ def compile_schema(
     max_nesting_depth: int | None = None,
     validation_mode: ValidationMode = "strict",
     unknown: Unknown = "drop",
+    omit_blank: bool = False,
 ) -> CompiledSchema[Any]:
     """Compile a schema in any notation. A wrong one raises SchemaError."""
     compiled = schema if isinstance(schema, CompiledSchema) else _compiled.get(schema)
@@ -73,6 +76,8 @@ def compile_schema(
         changes |= {"partial": True, "whole_items": mode == "merge"}
     if unknown != "drop":
         changes["unknown"] = _chosen("unknown", unknown, Unknown)
+    if omit_blank:
+        changes["omit_blank"] = True
     if max_nesting_depth is not None:
         if type(max_nesting_depth) is not int or max_nesting_depth < 0:
             raise SchemaError("max_nesting_depth must be None or an integer of 0 or more.")
@@ -99,6 +104,7 @@ def validate_schema(
     max_nesting_depth: int | None = ...,
     validation_mode: Literal["strict"] = ...,
     unknown: Unknown = ...,
+    omit_blank: bool = ...,
     is_aggregate: Literal[False] = ...,
 ) -> T: ...
 
@@ -111,6 +117,7 @@ def validate_schema(
     max_nesting_depth: int | None = ...,
     validation_mode: Literal["strict"] = ...,
     unknown: Unknown = ...,
+    omit_blank: bool = ...,
     is_aggregate: bool,
 ) -> T | None: ...
 
@@ -123,6 +130,7 @@ def validate_schema(
     max_nesting_depth: int | None = ...,
     validation_mode: ValidationMode = ...,
     unknown: Unknown = ...,
+    omit_blank: bool = ...,
     is_aggregate: bool = ...,
 ) -> Any: ...
 
@@ -134,18 +142,21 @@ def validate_schema(
     max_nesting_depth: int | None = None,
     validation_mode: ValidationMode = "strict",
     unknown: Unknown = "drop",
+    omit_blank: bool = False,
     is_aggregate: bool = False,
 ) -> Any:
     """Return a cleaned copy of `data`, or raise one MindoffValidationError with every fault.
 
     With `is_aggregate`, the failures join the caller's instead, and the result is then None.
     """
-    if validation_mode != "strict" or unknown != "drop" or max_nesting_depth is not None:
+    has_options = validation_mode != "strict" or unknown != "drop" or omit_blank
+    if has_options or max_nesting_depth is not None:
         schema = compile_schema(
             schema,
             max_nesting_depth=max_nesting_depth,
             validation_mode=validation_mode,
             unknown=unknown,
+            omit_blank=omit_blank,
         )
     elif type(schema) is not CompiledSchema:
         schema = _compiled.get(schema)

@@ -27,6 +27,7 @@ _OPTIONS: dict[str, tuple[tuple[type, ...], str]] = {
     "full_clean": ((AggregateValidationMixin,), _ADD_MIXIN),
     "unknown": ((AggregateValidationMixin, SchemaSerializer), _ADD_MIXIN),
     "schema": ((SchemaSerializer,), _USE_SCHEMA),
+    "omit_blank": ((SchemaSerializer,), _USE_SCHEMA),
     "patch_mode": ((SchemaSerializer,), _USE_SCHEMA),
     "write_only_fields": ((SchemaSerializer,), "Use extra_kwargs, or a SchemaSerializer."),
 }

@@ -19,7 +19,7 @@ def run_in(
 ) -> Any:
     """Run the schema for this field or serializer, and add its failures to `errors`."""
     if "user code" not in schema.program.features:
-        return schema.run(data, errors)
+        return schema.run(data, errors, instance=instance if schema.program.features else None)
     items = None
     if "lookups" in schema.program.features and (batches := batches_around(field)):
         finders = batches.finders.setdefault(id(field), {})

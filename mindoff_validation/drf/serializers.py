@@ -50,7 +50,11 @@ class SchemaSerializer(GatheringSerializer, _Serializer):
         meta = getattr(cls, "Meta", None)
         if meta is None or not hasattr(meta, "schema"):
             return  # A base class for others.
-        cls._compiled = compile_schema(meta.schema, unknown=getattr(meta, "unknown", "drop"))
+        cls._compiled = compile_schema(
+            meta.schema,
+            unknown=getattr(meta, "unknown", "drop"),
+            omit_blank=getattr(meta, "omit_blank", False),
+        )
         record = cls._compiled.tree.core
         if not isinstance(record, Record):
             raise SchemaError(

@@ -22,11 +22,12 @@ class Reason:
     args: tuple[Any, ...] = ()
     kwargs: Mapping[str, Any] = field(default_factory=dict)
     error_class: type | None = None  # The subclass of `Invalid` that stands for it.
+    code: str = VALIDATION_ERR
 
     def at(self, *path: Hashable) -> Failure:
         failure = _new(Failure)  # Calling the class would take twice as long.
         failure.path, failure.rule, failure.wording = path, self.rule, self.message
-        failure.code, failure.origin, failure.source = VALIDATION_ERR, self, None
+        failure.code, failure.origin, failure.source = self.code, self, None
         failure.type = "TypeError" if self.rule == "type" else "ValueError"
         return failure
 

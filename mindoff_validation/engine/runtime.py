@@ -71,6 +71,10 @@ def is_full(errors: list[Failure]) -> bool:
     return True
 
 
+def failed_keys(errors: list[Failure], mark: int, depth: int) -> set[Hashable]:
+    return {failure.path[depth] for failure in errors[mark:] if len(failure.path) > depth}
+
+
 def relocate(errors: list[Failure], mark: int, *prefix: Hashable) -> None:
     for failure in errors[mark:]:
         failure.path = prefix + failure.path

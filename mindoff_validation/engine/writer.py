@@ -31,6 +31,7 @@ class Options(NamedTuple):
     text: bool = False  # The input is a form, so Python types convert too.
     whole_items: bool = False  # A partial update replaces a list, so its items are not partial.
     checks_skipped: bool = False  # A value is checked even if its `depends_on` does not hold.
+    omit_blank: bool = False  # Blank text counts as an absent key.
 
     @property
     def whole(self) -> "Options":

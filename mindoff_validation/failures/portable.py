@@ -4,6 +4,7 @@ import dataclasses
 import math
 import pickle
 import re
+import sys
 from collections.abc import Mapping
 from datetime import date, time, timedelta
 from decimal import Decimal
@@ -73,6 +74,28 @@ def json_safe(value: Any, limit: int | None = None, within: tuple[int, ...] = ()
     }
 
 
+def is_period(value: object) -> bool:
+    module = sys.modules.get("dateutil.relativedelta")
+    return module is not None and isinstance(value, module.relativedelta)
+
+
+def _period_text(period: Any) -> str:
+    """ISO 8601, as the type `period` reads it."""
+    counts = [
+        period.years,
+        period.months,
+        period.days,
+        period.hours,
+        period.minutes,
+        period.seconds,
+    ]
+    is_negative = any(counts) and all(count <= 0 for count in counts)
+    pairs = zip(counts, "YMDHMS", strict=True)
+    parts = [f"{abs(n) if is_negative else n}{unit}" if n else "" for n, unit in pairs]
+    days, clock = "".join(parts[:3]), "".join(parts[3:])
+    return "-" * is_negative + "P" + (days or ("" if clock else "0D")) + (clock and f"T{clock}")
+
+
 def _json_scalar(value: Any, limit: int | None) -> Any:
     if isinstance(value, Enum):
         return json_safe(value.value, limit)
@@ -82,6 +105,8 @@ def _json_scalar(value: Any, limit: int | None) -> Any:
         return value if math.isfinite(value) else str(value)
     if isinstance(value, date | time):
         return value.isoformat()
+    if is_period(value):
+        return _period_text(value)
     if isinstance(value, type):
         return value.__name__
     if isinstance(value, re.Pattern):

@@ -3,8 +3,8 @@
 from typing import Any
 
 from ..engine.compiler import Program
-from ..engine.nodes import Anything, Node, Nullable, chain, features_of
-from ..engine.nodes.combinators import Chain, Worded
+from ..engine.nodes import Anything, Node, chain, features_of
+from ..engine.nodes.combinators import Chain, Wrapper
 from ..engine.writer import Options
 from ..failures import Failure
 
@@ -27,7 +27,7 @@ def _own_steps(node: Node) -> Node:
     """What a node does after a user's function last had the value."""
     if is_self_contained(node):
         return node
-    if isinstance(node, Nullable | Worded):
+    if isinstance(node, Wrapper):
         return _own_steps(node.inner)
     steps: list[Node] = []
     for step in node.steps if isinstance(node, Chain) else ():

@@ -184,6 +184,8 @@ def _plain_class(cls: type, tr: Translator) -> Node:
         return Scalar(CHECKING[cls])
     if cls in _COLLECTIONS or cls in (dict, abc.Mapping, abc.MutableMapping):
         return _generic(cls, cls, tr)
+    if cls.__module__ == "dateutil.relativedelta" and cls.__name__ == "relativedelta":
+        return Scalar(kinds.PERIOD)
     if issubclass(cls, Enum):
         return Scalar(kinds.enum(cls))
     try:

@@ -50,10 +50,9 @@ def _named_tuple(cls: Any, hints: dict[str, Any], tr: Translator) -> Node:
     for name in cls._fields:
         declared = dataclasses.field(default=cls._field_defaults.get(name, dataclasses.MISSING))
         fields.append(_field(name, hints.get(name, Any), declared, tr))
-    record = tr.record_of(fields)
-    return NamedItems(
-        TupleRecord(record.fields, (), record.unknown, cls=cls, name=cls.__name__), cls
-    )
+    record = tr.record_of(fields, cls=cls, name=cls.__name__)
+    members = {each.name: getattr(record, each.name) for each in dataclasses.fields(record)}
+    return NamedItems(TupleRecord(**members), cls)
 
 
 def _dataclass(cls: Any, hints: dict[str, Any], tr: Translator) -> Node:

@@ -34,6 +34,7 @@ from .constants import as_input, is_self_contained
 from .dependencies import by_sibling_key, linked
 from .hints import alias_value, readable_hints
 from .qualifiers import is_required, without_qualifiers
+from .siblings import with_key_rules
 
 MAX_NESTING = 100
 ANY_OTHER_KEY = Anything()
@@ -275,7 +276,7 @@ class Translator:
         fields = [by_sibling_key(each, by_key) for each in fields]
         by_key = {each.key: each for each in fields}
         fields = [linked(f, by_key, (*self.path, f.key)) if f.dependency else f for f in fields]
-        return Record(tuple(fields), unknown=self.unknown, **more)
+        return with_key_rules(Record(tuple(fields), unknown=self.unknown, **more), self.path)
 
     def field(self, key: Hashable, definition: Any) -> Field:
         inner = self.at(key, is_field=True)

@@ -15,7 +15,7 @@ from ..errors import MindoffValidationError
 from ..failures import VALIDATION_ERR, Failure
 from ..failures.interop import failures_of
 from ..failures.paths import Path, field_text, json_pointer
-from ..failures.portable import ADDRESS_CLASSES, is_pydantic_model, json_safe
+from ..failures.portable import ADDRESS_CLASSES, is_period, is_pydantic_model, json_safe
 from ..failures.text import encodable
 from ..failures.wording import Message, active_translation
 from ..kit.buffer import capped, current_buffer
@@ -34,7 +34,7 @@ logger = logging.getLogger("mindoff_validation")
 class _Encoder(DjangoJSONEncoder):
     def default(self, o: Any) -> Any:
         """Cleaned data may hold these, and views often send it back."""
-        is_object = dataclasses.is_dataclass(o) or is_pydantic_model(o)
+        is_object = dataclasses.is_dataclass(o) or is_pydantic_model(o) or is_period(o)
         if is_object or isinstance(o, (Enum, set, frozenset, *ADDRESS_CLASSES)):
             return json_safe(o)
         return super().default(o)

@@ -22,6 +22,7 @@ from ..engine.nodes import (
 )
 from ..engine.nodes.constraints import COLLECTIONS, NUMBERS
 from ..engine.nodes.digits import most_digits, most_places, multiple_of
+from ..engine.nodes.relative import UNITS, Relative, RelativeRange
 from ..engine.reasons import Reason, because
 from ..engine.values import Members
 from ..failures.text import shown
@@ -29,10 +30,12 @@ from ..failures.wording import gettext_noop, is_given, ngettext_noop
 from ..notation import Translator
 from ..notation.constants import as_input
 from ..reading.json_text import JsonError, read_json
+from .siblings import is_sibling
 from .syntax import Written
 from .types import RuleType
 
 _ORDERED = (*NUMBERS, date, datetime, time, timedelta)
+_SOME_MOMENT = datetime(2030, 1, 1, 12)
 _DIGITS = ngettext_noop(
     "must have exactly %(count)s digit", "must have exactly %(count)s digits", "count"
 )
@@ -99,9 +102,32 @@ class ConstraintBuilder:
             return None
         if self.gives not in _ORDERED:
             return self._count(value, "range")
+        if is_sibling(value):
+            return None  # The record compares the two.
+        if relative := self.relative(value, key):
+            return relative
         bound = self.typed(value, key)
         is_whole = isinstance(bound, float) and bound.is_integer() and abs(bound) < 2**53
         return int(bound) if is_whole else bound  # So that a message says 0, and not 0.0.
+
+    def relative(self, value: Any, key: str) -> Relative | None:
+        """A bound or a default such as `today-18y`."""
+        is_meant = isinstance(value, str) and value.strip().lower().startswith(("today", "now"))
+        if not (is_meant and issubclass(self.gives, date)):
+            return None
+        relative = Relative.read(value)
+        if relative is None:
+            raise self.tr.error(
+                f"Cannot read {shown(value)} in {key}. Write today or now, and steps such as "
+                f"-18y or +3mo. The units are {', '.join(UNITS)}."
+            )
+        try:
+            relative.at(_SOME_MOMENT)
+        except (OverflowError, ValueError):
+            raise self.tr.error(
+                f"{shown(value)} in {key} is past the end of the calendar."
+            ) from None
+        return relative
 
     def range(self, bounds: Any) -> Constraint | None:
         if not isinstance(bounds, tuple | list) or len(bounds) != 2:
@@ -109,35 +135,30 @@ class ConstraintBuilder:
         low, high = map(self._bound, bounds)
         if low is None and high is None:
             return None
-        if (
-            None not in (low, high)
-            and (dates.aligned(low, high) if isinstance(low, date) else low) > high
-        ):
-            raise self.tr.error(
-                f"min is above max, so nothing can pass. Did you mean 'between:{high},{low}'?"
-            )
+        if (pair := _comparable(low, high)) and pair[0] > pair[1]:
+            swapped = f"between:{bounds[1]},{bounds[0]}"
+            raise self.tr.error(f"min is above max, so nothing can pass. Did you mean {swapped!r}?")
         if self.gives in _ORDERED:
-            return Range.of(low, high)
+            return _range(low, high, is_open=False)
         return Length.of(low, high, self.gives)
 
     def gt(self, value: Any) -> Constraint | None:
         low = self._bound(value, "gt")
         for high in (self._bound(self.rule.get("lt"), "lt"), self._closed_bound(1)):
             self._require_room(low, high)
-        return None if low is None else Range.of(low, None, low_is_open=True)
+        return None if low is None else _range(low, None, is_open=True)
 
     def lt(self, value: Any) -> Constraint | None:
         high = self._bound(value, "lt")
         self._require_room(self._closed_bound(0), high)
-        return None if high is None else Range.of(None, high, high_is_open=True)
+        return None if high is None else _range(None, high, is_open=True)
 
     def _closed_bound(self, end: int) -> Any:
         return self._bound(self.rule.get("range", (None, None))[end])
 
     def _require_room(self, low: Any, high: Any) -> None:
-        if None in (low, high):
-            return
-        if (dates.aligned(low, high) if isinstance(low, date) else low) >= high:
+        if (pair := _comparable(low, high)) and pair[0] >= pair[1]:
+            low, high = pair
             raise self.tr.error(f"Nothing is above {low} and below {high}. Swap or widen them.")
 
     def multiple_of(self, value: Any) -> Constraint:
@@ -240,6 +261,23 @@ BUILDERS: dict[str, Callable[[ConstraintBuilder, Any], Constraint | None]] = {
     "expression": ConstraintBuilder.expression,
     "unique": lambda self, is_on: Unique(),
 }
+
+
+def _comparable(low: Any, high: Any) -> tuple[Any, Any] | None:
+    """Two bounds as values that compare. None if one is open, or if only one moves."""
+    if low is None or high is None or isinstance(low, Relative) != isinstance(high, Relative):
+        return None
+    if isinstance(low, Relative):
+        if low.is_day != high.is_day:
+            return None
+        low, high = low.at(_SOME_MOMENT), high.at(_SOME_MOMENT)
+    return dates.aligned(low, high) if isinstance(low, date) else low, high
+
+
+def _range(low: Any, high: Any, *, is_open: bool) -> Constraint:
+    if isinstance(low, Relative) or isinstance(high, Relative):
+        return RelativeRange.of(low, high, is_open)
+    return Range.of(low, high, is_open and low is not None, is_open and high is not None)
 
 
 def compiled_pattern(pattern: Any, tr: Translator) -> re.Pattern[str]:

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from functools import wraps
+from datetime import date, datetime
+from functools import partial, wraps
 from typing import Any
 
 from django.utils.functional import Promise
@@ -24,7 +25,9 @@ from ..engine.nodes import (
 )
 from ..engine.nodes.constraints import COLLECTIONS
 from ..engine.nodes.declared import type_after
+from ..engine.nodes.key_rules import KeyRules, Named
 from ..engine.nodes.records import NOT_A_DICT
+from ..engine.nodes.relative import Relative, local_now
 from ..engine.nodes.sequences import NOT_A_LIST
 from ..engine.reasons import INVALID, NULL, Reason, not_a_valid
 from ..engine.values import MISSING, Members
@@ -32,14 +35,18 @@ from ..failures.text import shown, suggest
 from ..failures.wording import is_given
 from ..notation import Dialect, Embedded, Translator
 from .constraints import BUILDERS, ConstraintBuilder
+from .siblings import SIBLING_KEYS, naming_of, sibling_rules
 from .syntax import FLAGS, TRANSFORMS, Written
 from .types import TYPES, RuleType, registered, type_named
 
 _EVERY_TYPE = {"type", "options", "excludes", "strict", "nullable", "optional", "default"}
-_EVERY_TYPE |= {"transform", "depends_on", "message", "alias"}
+_EVERY_TYPE |= {"transform", "depends_on", "message", "alias", "omit_blank", "code", "rule"}
+_EVERY_TYPE |= {*SIBLING_KEYS}
 KEYS = _EVERY_TYPE.union(*(rule_type.keys for rule_type in TYPES.values()))
 _SOME_TYPES = KEYS - _EVERY_TYPE
-_MESSAGE_KEYS = {f"{key}-message" for key in (*BUILDERS, "type", "required", "transform")}
+_MESSAGE_KEYS = {
+    f"{key}-message" for key in (*BUILDERS, *SIBLING_KEYS, "type", "required", "transform")
+}
 
 
 class RuleDict(Embedded):
@@ -68,7 +75,20 @@ class RuleDict(Embedded):
         if transform and not passes_data:
             call = self._transform_call(transform, builder, node, tr)
             node = chain(call, Nullable(node) if rule.get("nullable") else node)
+        if any(naming := naming_of(rule)):
+            node = Named(node, naming)
+        node = self._with_key_rules(node, builder, tr)
         return Nullable(node) if rule.get("nullable") else node
+
+    def _with_key_rules(self, node: Node, builder: ConstraintBuilder, tr: Translator) -> Node:
+        siblings = tuple(sibling_rules(self.rule, builder.message, tr))
+        omits_blank = bool(self.rule.get("omit_blank"))
+        if not (siblings or omits_blank):
+            return node
+        if not tr.is_field:
+            subject = f"{siblings[0].test} with a sibling" if siblings else "omit_blank"
+            raise tr.error(f"{subject} is about a key. Make it the whole rule of a schema's field.")
+        return KeyRules(node, siblings, omits_blank)
 
     def _transform_call(
         self, transform: Any, builder: ConstraintBuilder, typed: Node, tr: Translator
@@ -162,6 +182,11 @@ class RuleDict(Embedded):
         changes: dict[str, Any] = {}
         if is_given(message := builder.message("required")):
             changes["missing"] = field.missing.worded(message)
+        if any(naming := naming_of(rule)):
+            missing = changes.get("missing", field.missing)
+            changes["missing"] = replace(
+                missing, code=naming.code or missing.code, rule=naming.rule or missing.rule
+            )
         if rule.get("optional"):
             changes["required"] = False
         if "alias" in rule:
@@ -178,6 +203,8 @@ class RuleDict(Embedded):
         if "default" not in rule:
             return field
         default = rule["default"]
+        if relative := builder.relative(default, "default"):
+            return tr.with_default(field, partial(_moment_now, relative, rule["type"] == "day"))
         if isinstance(default, Written):
             is_null = rule.get("nullable") and default in ("null", "None")
             default = None if is_null else builder.typed(default, "default")
@@ -195,6 +222,11 @@ class RuleDict(Embedded):
         return Dependency(given["field"], tr.synchronous(condition), self._keeps_skipped, value)
 
 
+def _moment_now(relative: Relative, is_day: bool) -> date:
+    moment = relative.at(local_now())
+    return moment.date() if is_day and isinstance(moment, datetime) else moment
+
+
 def _check_key(key: Any, value: Any, tr: Translator) -> None:
     if key not in KEYS and key not in _MESSAGE_KEYS:
         hint = (
@@ -205,6 +237,8 @@ def _check_key(key: Any, value: Any, tr: Translator) -> None:
         raise tr.error(f"{key} takes True or False.")
     if key == "alias" and not (isinstance(value, str) and value):
         raise tr.error("alias takes the key as the input spells it.")
+    if key in ("code", "rule") and not (isinstance(value, str) and value):
+        raise tr.error(f"{key} takes a name, as text.")
     if key.endswith("message") and not isinstance(value, str | Promise):
         raise tr.error(f"{key} takes text.")
 

@@ -3,13 +3,15 @@
 import re
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
-from ..engine.nodes import Field, Node
+from ..engine.nodes import Field, Node, Nullable
+from ..engine.nodes.key_rules import KeyRules
 from ..errors import SchemaError
 from ..failures.paths import Path
 from ..failures.text import shown, suggest
+from ..failures.wording import UserText
 from ..notation import Dialect, Embedded, Translator
 from ..notation.cache import on_forget
 from ..notation.metadata import warn
@@ -20,21 +22,55 @@ from .types import TYPES, registered
 
 
 class Rule(Embedded):
-    """A rule string or a rule dict, for places where a plain one would mean something else."""
+    """A rule string or a rule dict, for places where a plain one would mean something else.
 
-    def __init__(self, rule: str | Mapping[str, Any]) -> None:
-        if not isinstance(rule, str | Mapping):
+    Args:
+        rule: A string such as `"int|min:1"`, or a dict such as `{"type": "int"}`.
+        msg: The message of each failure. It may be lazy text.
+        code: The code of each failure, from `responses.csv`.
+
+    The keyword `rule=`, after the rule itself, is the name that clients get for each failure.
+
+    Raises:
+        SchemaError: The rule is wrong.
+
+    >>> Rule("int|min:18", msg="must be an adult's age", rule="adult")
+    Rule('int|min:18', msg="must be an adult's age", rule='adult')
+    """
+
+    def __init__(
+        self,
+        definition: str | Mapping[str, Any] | None = None,
+        /,
+        *,
+        msg: UserText | None = None,
+        code: str | None = None,
+        rule: str | Mapping[str, Any] | None = None,
+    ) -> None:
+        if definition is None:  # `Rule(rule="int")`
+            definition, rule = rule, None
+        if not isinstance(definition, str | Mapping):
             raise SchemaError(
-                f"Rule takes a rule string or a rule dict, not {type(rule).__name__}."
+                f"Rule takes a rule string or a rule dict, not {type(definition).__name__}."
             )
-        self.rule = copy_tree(rule)
-        self._dict = RuleDict(parse(rule) if isinstance(rule, str) else unkeyed(self.rule), _NESTED)
+        self.rule = copy_tree(definition)
+        given: dict[str, Any] = {"msg": msg, "code": code, "rule": rule}
+        self._keywords = {name: value for name, value in given.items() if value is not None}
+        keys = dict(parse(definition) if isinstance(definition, str) else unkeyed(self.rule))
+        for name, value in self._keywords.items():
+            key = "message" if name == "msg" else name
+            if key in keys:
+                raise SchemaError(f"{name}= repeats what the rule already says. Remove one.")
+            keys[key] = value
+        self._dict = RuleDict(keys, _NESTED)
         tr = Translator(_NESTED, is_field=True)
         self._field = self._dict.adjust(Field("", tr.root(self._dict)), tr)
 
     def node(self, tr: Translator) -> Node:
         own = self._field
-        if (own.dependency or own.prepare or own.key) and not tr.is_field:
+        inner = own.node.inner if isinstance(own.node, Nullable) else own.node
+        is_about_key = own.dependency or own.prepare or own.key or isinstance(inner, KeyRules)
+        if is_about_key and not tr.is_field:
             return self._dict.node(tr)  # Which says what is wrong with that.
         return self._field.node
 
@@ -54,19 +90,20 @@ class Rule(Embedded):
         )
 
     def deconstruct(self) -> tuple[str, tuple[Any, ...], dict[str, Any]]:
-        return "mindoff_validation.Rule", (self.rule,), {}
+        return "mindoff_validation.Rule", (self.rule,), dict(self._keywords)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Rule, (self.rule,)
+        return partial(Rule, **self._keywords) if self._keywords else Rule, (self.rule,)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Rule) and self.rule == other.rule
+        return isinstance(other, Rule) and self.deconstruct() == other.deconstruct()
 
     def __hash__(self) -> int:
         return hash(self.rule) if isinstance(self.rule, str) else 0
 
     def __repr__(self) -> str:
-        return f"Rule({self.rule!r})"
+        keywords = "".join(f", {name}={value!r}" for name, value in self._keywords.items())
+        return f"Rule({self.rule!r}{keywords})"
 
 
 _rule_for = lru_cache(maxsize=1024)(Rule)

@@ -7,15 +7,16 @@ from typing import Any
 from ..errors import SchemaError
 from ..failures.text import shown, suggest
 from ..notation.translator import MAX_NESTING
+from .siblings import SIBLING_KEYS
 
 LONGEST_RULE = 10_000
 
 TRANSFORMS = {
     name: getattr(str, name) for name in ("strip", "lstrip", "rstrip", "lower", "upper", "title")
 }
-FLAGS = ("strict", "nullable", "optional", "unique", "split")
+FLAGS = ("strict", "nullable", "optional", "unique", "split", "omit_blank")
 # Each modifier that takes a value, and the key that it sets.
-VALUED = {
+VALUED: dict[str, str] = {
     "min": "min",
     "max": "max",
     "gt": "gt",
@@ -34,11 +35,13 @@ VALUED = {
     "digits": "digits",
     "default": "default",
     "alias": "alias",
+    **{str(name): name for name in SIBLING_KEYS},
     "re": "expression",
     "msg": "message",
 }
 MODIFIERS = (*FLAGS, *TRANSFORMS, *VALUED)
 _NOT_VALIDATORS = {"type", "transform", "strict", "nullable", "optional", "default", "alias"}
+_NOT_VALIDATORS |= {"omit_blank", "required_if", "required_with", "required_without"}
 _COLLECTION = re.compile(r"\s*(list|tuple|set)\b")
 # They cannot apply to text, so after a pattern they are one more of its alternatives.
 _NOT_FOR_TEXT = {"gt", "lt", "multiple_of", "digits", "split"}

@@ -85,6 +85,7 @@ TYPES = {
     "day": _convertible(kinds.CALENDAR_DAY, dates.as_calendar_day, *_ORDERED, "format"),
     "time": _convertible(kinds.TO_TIME, times.as_time, *_ORDERED),
     "duration": _convertible(kinds.DURATION, times.as_duration, *_ORDERED),
+    "period": RuleType(object, frozenset(), lambda rule: kinds.PERIOD),
     "str": _text(kinds.TEXT),
     "regex": _text(kinds.TEXT),
     "email": _text(kinds.EMAIL),
@@ -116,7 +117,7 @@ TYPES = {
 
 registered: dict[str, Callable[[Any], object]] = {}
 # Projects have registered types of their own under these names, and those win.
-_REPLACEABLE = ("day", "time", "duration")
+_REPLACEABLE = ("day", "time", "duration", "period")
 _REGISTERED = RuleType(object, frozenset())
 
 

@@ -4,12 +4,12 @@ import json
 import warnings
 
 import pytest
-from django.core.serializers.json import DjangoJSONEncoder
 
 from mindoff_validation.errors import SchemaError, SchemaWarning
+from mindoff_validation.failures.portable import json_safe
 
 from .places import PLACES, REFUSED, forget_model
-from .ways import FIELD, WAYS
+from .ways import FIELD, SIBLING_WAYS, WAYS
 
 RUNS, ERROR, WARNING = "runs", "SchemaError", "SchemaWarning"
 
@@ -31,10 +31,16 @@ NO_CLASS_TO_RUN_IT = dict.fromkeys(
     ERROR,
 )
 NOT_PYDANTICS = {"pydantic model": WARNING}
+# A validator of Django's or DRF's sees one value, and so does a part of a schema object.
+NO_KEY_TO_JUDGE = NOT_PYDANTICS | dict.fromkeys(["transform", "All", "Maybe", "serializer", "form", "model"], ERROR)
 
 # The cells in which the developer is told: by way, and then by place, or by place and host.
 # In every other cell, the check runs.
 TOLD = {
+    **{way.name: NO_KEY_TO_JUDGE for way in SIBLING_WAYS},
+    **dict.fromkeys(
+        ["relative date", "period", "worded Rule"], NOT_PYDANTICS | {"transform": ERROR}
+    ),
     "rule string": {
         **dict.fromkeys(["transform", "verifier"], ERROR),
         **dict.fromkeys(["Schema", "All", "Maybe", "dataclass default", "pydantic model"], WARNING),
@@ -71,16 +77,21 @@ TOLD = {
 def as_json(result):
     """Objects as dicts, and in text, where 1 is not True."""
     fields = result if isinstance(result, dict) else vars(result)
-    return json.dumps(fields, cls=DjangoJSONEncoder, sort_keys=True)
+    return json.dumps(fields, default=json_safe, sort_keys=True)
+
+
+def gets_through(result, is_patch):
+    """A PATCH may also leave a bad value out, so that the stored one stays."""
+    return result is not REFUSED and not (is_patch and FIELD not in result)
 
 
 def verdict(way, submit, is_patch):
-    good, bad = way.payload(way.good), way.payload(way.bad)
+    good, bad = way.payload(way.good), way.payload(way.bad, is_patch)
     stored = good if is_patch else None
     cleaned = submit(good, stored)
-    if submit(bad, stored) is not REFUSED:
+    if gets_through(submit(bad, stored), is_patch):
         return "bad data passes"
-    if is_patch and way.sibling and submit({FIELD: way.bad}, stored) is not REFUSED:
+    if is_patch and way.sibling and gets_through(submit({FIELD: bad[FIELD]}, stored), is_patch):
         return "bad data passes without its sibling"
     if cleaned is REFUSED:
         return "good data is refused"

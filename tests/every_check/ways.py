@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from datetime import date
+from functools import partial
 from typing import Annotated
 
 from annotated_types import Ge
@@ -15,6 +17,7 @@ from mindoff_validation import mo_validation_kit as kit
 from mindoff_validation.schema import All, Range
 
 FIELD = "value"
+UNSENT = "unsent"  # As a bad value. A PATCH sends null, as the stored value would do otherwise.
 
 
 @dataclass(frozen=True)
@@ -29,6 +32,15 @@ class Kind:
 
 
 INTEGER = Kind(int, "int", serializers.IntegerField, forms.IntegerField, models.IntegerField)
+DAY = Kind(date, "day", serializers.DateField, forms.DateField, models.DateField)
+TEXT = Kind(
+    str,
+    "str",
+    partial(serializers.CharField, allow_blank=True),
+    partial(forms.CharField, required=False),
+    partial(models.TextField, blank=True),
+)
+PERIOD = Kind(object, "period", serializers.JSONField, forms.CharField, models.TextField)
 
 
 @dataclass(frozen=True)
@@ -44,8 +56,10 @@ class Way:
     sibling_value: object = None
     is_method: bool = False  # It goes in the body of a class, where there is one.
 
-    def payload(self, value):
+    def payload(self, value, is_patch=False):
         """A whole object, with this value in the checked field."""
+        if value is UNSENT:
+            return self.others(self.sibling_value) | ({FIELD: None} if is_patch else {})
         return self.others(self.sibling_value) | {FIELD: value}
 
     def others(self, each):
@@ -78,7 +92,38 @@ def cross_check_that_answers():
 
 CROSSING = {"sibling": "least", "sibling_value": 18, "is_method": True}
 
+BESIDE_18 = {"sibling": "least", "sibling_value": 18}
+SIBLING_WAYS = [
+    Way("same", lambda: Rule("int|same:least"), good=18, **BESIDE_18),
+    Way("different", lambda: Rule({"type": "int", "different": "least"}), bad=18, **BESIDE_18),
+    Way("sibling bound", lambda: Rule("int|gt:@least"), **BESIDE_18),
+    Way("required_if", lambda: Rule("int|nullable|required_if:least=18"), bad=UNSENT, **BESIDE_18),
+    Way("required_with", lambda: Rule("int|nullable|required_with:least"), bad=UNSENT, **BESIDE_18),
+    Way(
+        "required_without",
+        lambda: Rule("str|nullable|required_without:least"),
+        TEXT,
+        good="a",
+        bad=UNSENT,
+        sibling="least",
+        sibling_value=" ",
+    ),
+    Way(
+        "omit_blank",
+        lambda: Rule("str|omit_blank|required_with:least"),
+        TEXT,
+        "a",
+        " ",
+        "least",
+        "b",
+    ),
+]
+
 WAYS = [
+    *SIBLING_WAYS,
+    Way("relative date", lambda: Rule("day|max:today-18y"), DAY, "1990-01-02", "2999-01-02"),
+    Way("period", lambda: Rule("period"), PERIOD, "P1Y6M", "a year"),
+    Way("worded Rule", lambda: Rule("int|min:18", msg="too young", code="CONFLICT", rule="adult")),
     Way("rule string", lambda: "int|min:18"),
     Way("Rule", lambda: Rule("int|min:18")),
     Way("rule dict", lambda: Rule({"type": "int", "range": (18, "any")})),

@@ -19,7 +19,7 @@ from ...failures.text import shorten
 from ...failures.wording import gettext_noop, joined
 from ..reasons import Reason, because
 from ..values import identity
-from . import basic, dates, formats, times
+from . import basic, dates, formats, periods, times
 
 _MOST_LISTED = 20
 _JSON_TYPES = {str: "string", int: "integer", float: "number", bool: "boolean", type(None): "null"}
@@ -77,6 +77,7 @@ CALENDAR_DAY = replace(TO_DAY, convert=dates.to_calendar_day)
 TO_TIME = Kind("time", time, times.to_time, _string("time"))
 TIME = replace(TO_TIME, convert=times.iso_time, from_text=TO_TIME)
 DURATION = Kind("duration", timedelta, times.to_duration, _string("duration"))
+PERIOD = Kind("period", object, periods.to_period, _string("duration"))
 
 
 def _format(

@@ -24,6 +24,6 @@ def read_form(
         reading.data = {key: flat(values) for key, values in entries.items()}
         return reading
     is_body = True if options.partial and is_body is None else is_body
-    reader = Reader(reading, options.partial, options.whole_items, is_body)
+    reader = Reader(reading, options.partial, options.whole_items, is_body, options.omit_blank)
     reading.data = reader.record(entries, shape, ())
     return reading

@@ -32,6 +32,7 @@ class Reader(NamedTuple):
     partial: bool
     whole_items: bool
     is_body: bool | None
+    omit_blank: bool
 
     def record(
         self, entries: Entries, record: Record, path: Path, whole: dict[str, object] | None = None
@@ -141,6 +142,8 @@ class Reader(NamedTuple):
         return self.reading.refuse(path, _SENT_TWICE)
 
     def _blank(self, node: Node, field: Field | None) -> object:
+        if field is not None and (field.omits_blank or self.omit_blank):
+            return MISSING
         is_required = field is not None and field.required
         has_default = field is not None and field.default is not None and not self.partial
         if allows_null(node) and (self.is_body or (self.is_body is None and is_required)):

@@ -16,7 +16,7 @@ from .sequences import Sequence
 
 
 @dataclass(frozen=True, eq=False)
-class _Wrapper(Node):
+class Wrapper(Node):
     inner: Node
 
     is_compound = True
@@ -35,7 +35,7 @@ class _Wrapper(Node):
         return self.inner.label
 
 
-class Nullable(_Wrapper):
+class Nullable(Wrapper):
     def emit(self, w: Writer, var: str, at: Place) -> None:
         with w.block(f"if {var} is not None:"):
             w.node(self.inner, var, at)
@@ -49,7 +49,7 @@ class Nullable(_Wrapper):
 
 
 @dataclass(frozen=True, eq=False)
-class Worded(_Wrapper):
+class Worded(Wrapper):
     """Whatever fails inside becomes one failure with the user's message."""
 
     message: UserText

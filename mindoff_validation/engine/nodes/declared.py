@@ -6,7 +6,7 @@ from ..functions import Declared
 from ..reasons import Reason
 from .base import Anything, Node
 from .calls import Call, Delegate
-from .combinators import Chain, Nullable, Ref, Worded
+from .combinators import Chain, Nullable, Ref, Worded, Wrapper
 from .constraints import Constraint
 from .records import Record
 from .scalars import Scalar
@@ -19,7 +19,7 @@ def under_type(node: Node, declared: Declared | None = None) -> Node:
     if isinstance(node, Call):
         is_open = node.role == "bare" and node.declared is None and declared is not None
         return replace(node, declared=declared) if is_open else node
-    if isinstance(node, Nullable | Worded):
+    if isinstance(node, Wrapper):
         inner = under_type(node.inner, declared)
         return node if inner is node.inner else replace(node, inner=inner)
     if isinstance(node, Union):

@@ -79,6 +79,7 @@ class Field:
     prepare: Call | None = None  # Runs first, on the value and a copy of the whole record.
     membership: Membership | None = None
     description: UserText | None = None
+    omits_blank: bool = False
 
     @property
     def name(self) -> Hashable:
@@ -204,9 +205,18 @@ class Field:
         if schema and skipped:
             blanks = [{"type": "null"} if b.is_null else {"enum": ["", []]} for b in skipped]
             schema = {"anyOf": [schema, *blanks]}
+        may_be_absent = document.options.partial or not self.required
+        if may_be_absent and (self.omits_blank or document.options.omit_blank):
+            schema = _or_blank(schema)
         value = self.default.value if self.default and not document.options.partial else None
         has_default = value is not None and is_json_value(value)
         return schema | ({"default": value} if has_default else {}) | words
+
+
+def _or_blank(schema: JsonSchema) -> JsonSchema:
+    if not schema or schema == {"type": "string"}:
+        return schema
+    return {"anyOf": [schema, {"type": "string", "pattern": r"^\s*$"}]}
 
 
 def _emit_noting(w: Writer, emit: Callable[[], None], passed: str) -> None:

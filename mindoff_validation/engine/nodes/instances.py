@@ -4,9 +4,9 @@ from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
 from typing import Any, Literal, Protocol
 
-from ...failures import Failure
 from ..advice import warn_developer
 from ..reasons import INVALID
+from ..runtime import failed_keys
 from ..writer import Place, Writer
 from .base import Document, JsonSchema, Node
 from .records import Record
@@ -105,7 +105,7 @@ class Instance(Node):
     def features(self) -> Iterable[str]:
         if self.checks:
             return "user code", "paths"
-        return ("user code",) if self.runs_user_code else ()
+        return (*self.record.features(), *(("user code",) if self.runs_user_code else ()))
 
     def wrapped(self) -> Node:
         return self.record
@@ -113,7 +113,3 @@ class Instance(Node):
     @property
     def label(self) -> str:
         return "object"
-
-
-def failed_keys(errors: list[Failure], mark: int, depth: int) -> set[Hashable]:
-    return {failure.path[depth] for failure in errors[mark:] if len(failure.path) > depth}

@@ -54,7 +54,7 @@ class NamedItems(Node):
             )
             for field in self.record.fields
         ]
-        return self._instance(Record(tuple(fields)))
+        return self._instance(Record(tuple(fields), sibling_checks=self.record.sibling_checks))
 
     @property
     def _length(self) -> Length:

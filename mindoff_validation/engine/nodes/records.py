@@ -4,16 +4,17 @@ from collections.abc import Hashable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 from ...failures import Failure
 from ...failures.portable import json_safe
 from ...failures.text import closest
 from ...failures.wording import UserText, gettext_noop
 from ...support.trees import copy_tree
+from ..blanks import without_blanks
 from ..converters.kinds import listed
 from ..reasons import REQUIRED, Reason, because
-from ..runtime import is_full, values_of
+from ..runtime import failed_keys, is_full, values_of
 from ..values import MISSING
 from ..writer import Place, Unknown, Writer
 from .base import Document, JsonSchema, Node, dump
@@ -57,6 +58,16 @@ class Pattern(NamedTuple):
         return reason.worded(self.message)
 
 
+class RecordChecks(Protocol):
+    """The rules that compare a field with a sibling."""
+
+    def emit(
+        self, w: Writer, record: "Record", data: str, values: str, failed: str, at: Place
+    ) -> None: ...
+
+    def describe(self, record: "Record") -> list[JsonSchema]: ...
+
+
 @dataclass(frozen=True, eq=False)
 class Record(Node):
     fields: tuple[Field, ...] = ()
@@ -67,6 +78,7 @@ class Record(Node):
     cls: type | None = None  # An instance of it is read like a mapping.
     name: str = ""  # Of the class that it was written as.
     has_remainders: bool = True  # Whether `validate_dict` collects its unknown keys.
+    sibling_checks: RecordChecks | None = None
 
     is_compound = drops_keys = True
 
@@ -103,7 +115,13 @@ class Record(Node):
         """Check the fields. Inside, each has its name and its cleaned value in two variables."""
         read = w.bind("read", self.as_dict)
         with w.block(f"if type({var}) is dict or ({var} := {read}({var})) is not None:"):
+            self._emit_omission(w, var)
+            mark = w.mark() if self.sibling_checks else ""
             values = self._emit_fields(w, var, at)
+            if self.sibling_checks:
+                by_name = ", ".join(f"{name}: {value}" for name, value in values)
+                failed = f"{w.use(failed_keys)}({w.errors}, {mark}, {len(at)})"
+                self.sibling_checks.emit(w, self, var, f"{{{by_name}}}", failed, at)
             for group in self.groups:
                 w.report(w.bind("group", group.failures), var, *at)
             if self._policy(w.options.unknown) == "reject" and not self.patterns:
@@ -115,6 +133,13 @@ class Record(Node):
             yield values
         with w.block("else:"):
             w.fail(self.reason, at)
+
+    def _emit_omission(self, w: Writer, data: str) -> None:
+        keys = frozenset(field.key for field in self.fields if field.omits_blank)
+        if w.options.omit_blank:
+            w.line(f"{data} = {w.use(without_blanks)}({data})")
+        elif keys:
+            w.line(f"{data} = {w.use(without_blanks)}({data}, {w.bind('keys', keys)})")
 
     def _counts_lost_keys(self, w: Writer) -> bool:
         return "lost keys" in w.features and self._policy(w.options.unknown) == "drop"
@@ -262,6 +287,8 @@ class Record(Node):
         elif rejects:
             schema["additionalProperties"] = False
         demands = [demand for group in self.groups if (demand := group.describe())]
+        if self.sibling_checks and not document.options.partial:
+            demands += self.sibling_checks.describe(self)
         return schema | ({"allOf": demands} if demands else {})
 
     def could_dump(self, value: Any) -> bool:
@@ -292,6 +319,9 @@ class Record(Node):
             yield from field.nodes()
         for pattern in self.patterns:
             yield from pattern[:2]
+
+    def features(self) -> Iterable[str]:
+        return ("paths",) if self.sibling_checks else ()
 
     @property
     def label(self) -> str:

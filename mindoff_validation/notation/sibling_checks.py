@@ -1,0 +1,195 @@
+"""Runs `same`, `required_if` and the other rules that look at a sibling.
+
+Whether one is due is decided as for a `@cross_check`.
+"""
+
+import operator
+from collections.abc import Callable, Hashable, Iterator, Mapping
+from dataclasses import dataclass
+from datetime import UTC, date, datetime
+from functools import partial
+from typing import Any, NamedTuple
+
+from ..engine.blanks import is_blank
+from ..engine.converters.dates import aligned
+from ..engine.converters.kinds import is_json_value
+from ..engine.nodes import Range, Record
+from ..engine.nodes.base import JsonSchema
+from ..engine.nodes.constraints import UNCHECKABLE
+from ..engine.nodes.key_rules import SiblingRule
+from ..engine.reasons import Reason, because
+from ..engine.runtime import BAD_VALUE, Run
+from ..engine.values import MISSING, Members, identity
+from ..engine.writer import Place, Writer
+from ..failures import Failure
+from ..failures.paths import Path, field_text
+from ..failures.wording import gettext_noop
+from ..kit.readiness import FieldState, Origin, readiness
+from .constants import is_self_contained
+from .record_fields import RecordFields, stored_at
+
+_TOGETHER = gettext_noop("is required together with %(values)s")
+_TEMPLATES = {
+    "same": gettext_noop("must be the same as %(values)s"),
+    "different": gettext_noop("must not be the same as %(values)s"),
+    "required_if": gettext_noop("is required for this value of %(values)s"),
+    "required_with": _TOGETHER,
+    "required_without": gettext_noop("is required when %(values)s is not given"),
+}
+_ORDERS: dict[str, Callable[[Any, Any], bool]] = {
+    "min": operator.ge,
+    "max": operator.le,
+    "gt": operator.gt,
+    "lt": operator.lt,
+}
+_GIVEN: JsonSchema = {"not": {"type": "null"}, "pattern": r"\S"}
+
+
+class SiblingCheck(NamedTuple):
+    name: Any
+    sibling: Any
+    rule: SiblingRule
+    awaited: Members | None
+
+    def failures(self, fields: RecordFields) -> Iterator[Failure]:
+        test = self.rule.test
+        asks_both = self.rule.is_demand or test == "same"
+        ready = readiness(fields, (self.name, self.sibling), allow_absent=asks_both)
+        yield from ready.demands
+        if not ready.runs:
+            return
+        own, other = ready.states[self.name], ready.states[self.sibling]
+        if self.rule.is_demand:
+            yield from self._demand(fields, own, other)
+        elif test == "same":
+            yield from self._same(fields, own, other)
+        elif own.value is None or other.value is None:
+            return
+        elif test == "different":
+            if identity(own.value) == identity(other.value):
+                yield self._failure(fields)
+        else:
+            yield from self._bound(fields, own.value, other.value)
+
+    def _demand(
+        self, fields: RecordFields, own: FieldState, other: FieldState
+    ) -> Iterator[Failure]:
+        if _is_given(own):
+            return
+        if other.origin is Origin.UNKNOWN:  # The field is being cleared, and that may be wrong.
+            yield _asked_for(fields, self.sibling, self.name)
+            return
+        if self.rule.test != "required_if":
+            applies = _is_given(other) is (self.rule.test == "required_with")
+        elif self.awaited is None:
+            applies = other.has_value and bool(other.value)
+        else:
+            applies = other.has_value and other.value in self.awaited
+        if applies:
+            yield self._failure(fields)
+
+    def _same(self, fields: RecordFields, own: FieldState, other: FieldState) -> Iterator[Failure]:
+        # What is stored is no help: of a password, it is a hash.
+        if fields.is_partial and own.origin is not Origin.SENT:
+            yield _asked_for(fields, self.name, self.sibling)
+        elif fields.is_partial and other.origin is not Origin.SENT:
+            yield _asked_for(fields, self.sibling, self.name)
+        elif own.has_value and identity(own.value) != identity(other.value):
+            yield self._failure(fields)
+
+    def _bound(self, fields: RecordFields, value: object, bound: object) -> Iterator[Failure]:
+        if isinstance(value, date) and isinstance(bound, date):
+            value, bound = _instant(aligned(value, bound)), _instant(bound)
+        try:
+            if not _ORDERS[self.rule.test](value, bound):
+                yield self._failure(fields)
+        except BAD_VALUE:
+            yield UNCHECKABLE.at(fields.key_of(self.name))
+
+    def _failure(self, fields: RecordFields) -> Failure:
+        reason = _reason(self.rule, field_text((fields.key_of(self.sibling),)))
+        return self.rule.naming.give(reason.worded(self.rule.message).at(fields.key_of(self.name)))
+
+    def describe(self, record: Record) -> JsonSchema:
+        """JSON Schema can say that a key is required, but cannot compare two values."""
+        by_name = {field.name: field for field in record.fields}
+        own, other = by_name[self.name], by_name[self.sibling]
+        is_plain = is_self_contained(other.node) and not (other.dependency or other.prepare)
+        if not (self.rule.is_demand and is_plain and isinstance(own.key, str)):
+            return {}
+        demand, sent = {"required": [own.key]}, {"required": [other.key]}
+        if self.rule.test == "required_without":
+            return {"anyOf": [demand, sent]}
+        when = _GIVEN
+        if self.rule.test == "required_if":
+            values = self.awaited.values if self.awaited else (True,)
+            if not all(map(is_json_value, values)):
+                return {}
+            when = {"enum": [*dict.fromkeys(values)]}
+        return {"anyOf": [demand, {"not": sent | {"properties": {other.key: when}}}]}
+
+
+def _is_given(state: FieldState) -> bool:
+    is_real = state.origin in (Origin.SENT, Origin.INSTANCE)
+    return is_real and state.value is not None and not is_blank(state.value)
+
+
+def _instant(moment: date) -> object:
+    """Two times of one zone compare by their clocks, also in the hour that is repeated."""
+    is_aware = isinstance(moment, datetime) and moment.utcoffset() is not None
+    return moment - datetime(2000, 1, 1, tzinfo=UTC) if is_aware else moment
+
+
+def _reason(rule: SiblingRule, sibling: str | None) -> Reason:
+    if rule.test in _TEMPLATES:
+        name = "required" if rule.is_demand else rule.test
+        return because(name, _TEMPLATES[rule.test], values=sibling)
+    if rule.test in ("min", "gt"):
+        return Range.of(sibling, None, low_is_open=rule.test == "gt").reason
+    return Range.of(None, sibling, high_is_open=rule.test == "lt").reason
+
+
+def _asked_for(fields: RecordFields, name: Hashable, sent: Hashable) -> Failure:
+    reason = because("required", _TOGETHER, values=field_text((fields.key_of(sent),)))
+    return reason.at(fields.key_of(name))
+
+
+@dataclass(frozen=True, eq=False)
+class SiblingChecks:
+    """All those of one record."""
+
+    checks: tuple[SiblingCheck, ...]
+
+    def emit(
+        self, w: Writer, record: Record, data: str, values: str, failed: str, at: Place
+    ) -> None:
+        run = w.bind("check_siblings", partial(self._run, record, w.options.partial))
+        w.report(run, data, values, failed, "run", w.full_path(at), *at)
+
+    def _run(
+        self,
+        record: Record,
+        is_partial: bool,
+        data: Mapping[Hashable, object],
+        values: dict[Hashable, object],
+        failed: set[Hashable],
+        run: Run,
+        attributes: Path,
+        *path: Hashable,
+    ) -> list[Failure]:
+        for field in record.fields:
+            value = values[field.name]
+            if value is MISSING or (value is None and field.key not in data):
+                del values[field.name]
+        instance = stored_at(run.instance, attributes) if is_partial else None
+        fields = RecordFields(
+            record, values, data, failed, is_partial=is_partial, instance=instance
+        )
+        found: dict[tuple[Path, str], Failure] = {}
+        for check in self.checks:
+            for failure in check.failures(fields):
+                found.setdefault((failure.path, failure.rule), failure)
+        return [failure.moved((*path, *failure.path)) for failure in found.values()]
+
+    def describe(self, record: Record) -> list[JsonSchema]:
+        return [schema for check in self.checks if (schema := check.describe(record))]
