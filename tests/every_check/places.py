@@ -191,7 +191,9 @@ NESTINGS = {
     "rule dict": Nesting(lambda inner: Rule({"fields": {"inner": inner}})),
     "rule dict's items": Nesting(lambda inner: {"inner": Rule({"items": inner})}, in_list),
     "Schema": Nesting(lambda inner: Schema({Required("inner"): inner})),
-    "list in Any": Nesting(lambda inner: Schema({"inner": Any(None, [inner])}, required=True), in_list),
+    "list in Any": Nesting(
+        lambda inner: Schema({"inner": Any(None, [inner])}, required=True), in_list
+    ),
     "dataclass": Nesting(lambda inner: make_dataclass("Outer", [("inner", as_type(inner))])),
     "list in TypedDict": Nesting(
         lambda inner: TypedDict("Outer", {"inner": list[as_type(inner)]}), in_list

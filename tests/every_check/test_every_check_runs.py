@@ -32,7 +32,9 @@ NO_CLASS_TO_RUN_IT = dict.fromkeys(
 )
 NOT_PYDANTICS = {"pydantic model": WARNING}
 # A validator of Django's or DRF's sees one value, and so does a part of a schema object.
-NO_KEY_TO_JUDGE = NOT_PYDANTICS | dict.fromkeys(["transform", "All", "Maybe", "serializer", "form", "model"], ERROR)
+NO_KEY_TO_JUDGE = NOT_PYDANTICS | dict.fromkeys(
+    ["transform", "All", "Maybe", "serializer", "form", "model"], ERROR
+)
 
 # The cells in which the developer is told: by way, and then by place, or by place and host.
 # In every other cell, the check runs.
