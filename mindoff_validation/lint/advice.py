@@ -10,6 +10,7 @@ from ..responses.languages import TRANSLATED, fallbacks, text_in
 from ..responses.render import WITHOUT_BODY
 from ..responses.rows import MOST_FINDINGS, Sheet
 from ..responses.table import Table
+from .language_columns import advise_unserved, doubtful_languages
 
 _DEFINED = {status.value for status in HTTPStatus}
 
@@ -41,7 +42,9 @@ def _advise_languages(sheet: Sheet, table: Table) -> None:
     for column, language in (each for each, count in counts.items() if count > 1):
         message = f"The {column} in {language} has several columns. The first with text counts."
         warn(header, "repeated-language", message, "Remove one of them.")
-    present = dict.fromkeys(language for _, language in counts)
+    advise_unserved(table, sheet.report)
+    doubtful = doubtful_languages(table, sheet.report)
+    present = dict.fromkeys(language for _, language in counts if language not in doubtful)
     # A gap in de-AT is meant, or else it is a gap in de.
     broadest = [each for each in present if present.keys() & {*fallbacks(each)} == {each}]
     for language, column in product(broadest, TRANSLATED):

@@ -23,6 +23,7 @@ class Module:
         self._package = path.parent.name
         self._bindings: list[ast.AST] = []
         self._calls: list[tuple[ast.expr, ast.expr]] = []
+        self._class_codes: list[tuple[str, ast.expr]] = []
         for node in ast.walk(tree):
             self._note(node)
 
@@ -42,6 +43,7 @@ class Module:
                 self._bindings.append(ast.Assign([target], _callee_only(value)))
             case ast.ClassDef(name=name, bases=bases):
                 self._bindings += [ast.Assign([ast.Name(name)], base) for base in bases]
+                self._class_codes += [(name, code) for code in _codes_for_base(node)]
 
     def learn(self, exported: dict[tuple[str, str], str]) -> bool:
         """Find the names that stand for something of ours. True if there were new ones."""
@@ -75,6 +77,9 @@ class Module:
         for function, argument in self._calls:
             if self._is_ours(function):
                 yield from _literals(argument)
+        for name, argument in self._class_codes:
+            if self.meanings.get(name) == _ERROR:
+                yield from _literals(argument)
 
     def _is_ours(self, function: ast.expr) -> bool:
         if self._meaning(function) == _ERROR:
@@ -85,6 +90,47 @@ class Module:
         if owner == _KIT:
             return method.startswith("ensure") or method in ("aggregate", "finalize")
         return owner == _RESPONSES and method == "json_response"
+
+
+def _codes_for_base(cls: ast.ClassDef) -> Iterator[ast.expr]:
+    """What a class's `__init__` gives as the code, to its base or to itself."""
+    for method in cls.body:
+        if isinstance(method, ast.FunctionDef) and method.name == "__init__":
+            codes = filter(None, map(_code_given, ast.walk(method)))
+            yield from dict.fromkeys(_resolved(code, method, cls) for code in codes)
+
+
+def _code_given(node: ast.AST) -> ast.expr | None:
+    match node:
+        case ast.Call(func=ast.Attribute(attr="__init__"), keywords=keywords):
+            return next((each.value for each in keywords if each.arg == "code"), None)
+        case ast.Call(
+            ast.Attribute(ast.Name("kwargs"), "setdefault"), [ast.Constant("code"), code]
+        ):
+            return code
+        case ast.Assign(targets=[ast.Attribute(value=ast.Name("self"), attr="code")]):
+            return node.value
+        case ast.Assign(targets=[ast.Subscript(ast.Name("kwargs"), ast.Constant("code"))]):
+            return node.value
+    return None
+
+
+def _resolved(code: ast.expr, method: ast.FunctionDef, cls: ast.ClassDef) -> ast.expr:
+    """A parameter's default or the class's attribute, where `code` names one."""
+    if isinstance(code, ast.Name):
+        parameters = method.args
+        defaults = [
+            *zip(reversed(parameters.args), reversed(parameters.defaults), strict=False),
+            *zip(parameters.kwonlyargs, parameters.kw_defaults, strict=True),
+        ]
+        return next((value for each, value in defaults if value and each.arg == code.id), code)
+    if isinstance(code, ast.Attribute) and _last_name(code.value) in ("self", cls.name):
+        for statement in cls.body:
+            match statement:
+                case ast.Assign([ast.Name(name)], value) | ast.AnnAssign(ast.Name(name), _, value):
+                    if value and name == code.attr:
+                        return value
+    return code
 
 
 def _callee_only(value: ast.expr) -> ast.expr:

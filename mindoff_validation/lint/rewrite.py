@@ -1,5 +1,6 @@
 """`--fix`: the same rows, as clean UTF-8 CSV."""
 
+import codecs
 import csv
 import io
 import os
@@ -15,6 +16,11 @@ from ..responses.table import Table
 def rewrite(path: Path, sheet: Sheet) -> bool:
     """True if the file changed. One with errors, or that would lose something, is left."""
     if sheet.table is None or sheet.report.errors:
+        return False
+    if any(finding.rule == "guessed-encoding" for finding in sheet.report.findings):
+        message = "The file was left as it is, because --fix would make a guess permanent."
+        fix = "Set RESPONSES_ENCODING in MINDOFF_VALIDATION, such as to 'cp1252'."
+        sheet.report.warn(1, "not-fixed", message, fix)
         return False
     if loss := _first_loss(sheet.table):
         message = f"The file was left as it is, because --fix would drop {loss[1]}."
@@ -49,7 +55,10 @@ def _as_csv(sheet: Sheet, table: Table) -> str:
 
 
 def _replace(path: Path, content: bytes) -> bool:
-    if path.read_bytes() == content:
+    before = path.read_bytes()
+    if before.startswith(codecs.BOM_UTF8):  # Excel needs it to read the file as UTF-8.
+        content = codecs.BOM_UTF8 + content
+    if before == content:
         return False
     descriptor, temporary = tempfile.mkstemp(dir=path.parent, prefix=f".{path.name}.")
     try:

@@ -8,13 +8,13 @@ from pathlib import Path
 from typing import NamedTuple, Self
 
 from django.core.signals import setting_changed
-from django.utils.translation import get_language
 
 from ..conf import conf
 from ..conf.options import SETTING
 from ..failures.wording import active_translation, pgettext_noop
 from ..kit import mo_validation_kit
 from .languages import TRANSLATED, Translations, text_in
+from .regions import clients_language
 from .rows import ResponseRow, Sheet, read_sheet
 
 PACKAGED_CSV = Path(__file__).with_name("responses.csv")
@@ -48,7 +48,8 @@ class Catalogue(NamedTuple):
         translation = active_translation()
         if row is None or not (own or translation):
             return row
-        language, packaged = get_language() or "", packaged_rows().get(code)
+        language = clients_language() if own else ""
+        packaged = packaged_rows().get(code)
         texts = []
         for column in TRANSLATED:
             text = getattr(row, column)

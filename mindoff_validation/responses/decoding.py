@@ -14,6 +14,13 @@ _SAVE_AS_CSV = "Open it in a spreadsheet program and save it as CSV UTF-8."
 _NAME_THE_ENCODING = "Save it as CSV UTF-8, or set RESPONSES_ENCODING in MINDOFF_VALIDATION."
 # UTF-8 accents and quotes, which no one types in Windows-1252: there they read as "Ã©".
 _GARBLED = re.compile(rb"\xc3[\xa0-\xbf]|\xe2\x80[\x80-\xbf]")
+# Windows-1252 that is valid UTF-8 by chance: an accent, then a no-break space or a closing mark.
+_MARK = rb"[\x85\x91-\x94\x96\x97\x99\xa0\xab\xae\xbb]"
+_ACCENT_AND_MARK = re.compile(
+    rb"(?<=[A-Z\xc7]{2})\xc3[\x85\x94\xa0\xbb](?![A-Za-z])"  # The end of a word in capitals.
+    rb"|(?<=[A-Z])[\xc4\xc5][\x85\x92\x94\xa0\xbb](?![a-z])"
+    rb"|(?<![\x80-\xff])[\xc6-\xf4]" + _MARK + rb"{1,3}(?![\x80-\xff])"
+)
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 # UTF-32's little-endian mark starts with UTF-16's, so it comes first.
 _MARKS = (
@@ -75,7 +82,7 @@ def _decode(raw: bytes, report: Report) -> str | None:
         line = _line_of(error, "utf-8")
     if conf.responses_encoding:
         return _decode_as(raw, conf.responses_encoding, report)
-    if _GARBLED.search(raw) or any(map(_is_accented_utf8, raw.splitlines())):
+    if any(map(_holds_utf8, raw.splitlines())):
         message = "This line is not all UTF-8, but other text is: the file mixes two encodings."
         report.error(line, "encoding", message, "Retype the line, and save the file as UTF-8.")
         return None
@@ -111,5 +118,8 @@ def _line_of(error: UnicodeDecodeError, encoding: str) -> int:
     return _unix_lines(error.object[: error.start].decode(encoding, "replace")).count("\n") + 1
 
 
-def _is_accented_utf8(line: bytes) -> bool:
-    return not line.isascii() and line.decode("utf-8", "ignore").encode() == line
+def _holds_utf8(line: bytes) -> bool:
+    """Whether a line has UTF-8 that nobody would have typed in Windows-1252."""
+    unexplained = _ACCENT_AND_MARK.sub(b"?", line)
+    is_valid_utf8 = line.decode("utf-8", "ignore").encode() == line
+    return bool(_GARBLED.search(unexplained)) or (is_valid_utf8 and not unexplained.isascii())

@@ -114,10 +114,10 @@ class _RowReader:
             self.sheet.rows[code.upper()] = ResponseRow(
                 code.upper(), title, description, http_status
             )
-            languages = self.table.language_columns
-            # Of two columns for one language, the first that has text counts.
-            cells = reversed([*enumerate(record.cells)])
-            words = {languages[i]: cell for i, cell in cells if cell and i in languages}
+            words: dict[tuple[str, str], str] = {}
+            for index, heading in self.table.language_columns.items():
+                # Of two columns for one language, the first that has text counts.
+                words[heading] = words.get(heading) or record.cell(index)
             self.sheet.translations[code.upper()] = words
 
     def _quoting_fix(self) -> str:

@@ -138,7 +138,7 @@ def test_list(csv_file):
     assert lint(csv_file(""), "--list") == (1, "")
 
 
-@pytest.mark.parametrize("name", sorted(SAME.keys() - {"title rows"}))
+@pytest.mark.parametrize("name", sorted(SAME.keys() - {"title rows", "bom", "windows-1252"}))
 def test_fix_gives_the_clean_file(csv_file, tmp_path, name):
     path = csv_file(SAME[name])
     path.chmod(0o640)
@@ -159,3 +159,39 @@ def test_fix_leaves_what_it_cannot_keep(csv_file, content, rule):
     path = csv_file(content)
     assert [rule for *_, rule in found(path, "--fix")] == [rule]
     assert path.read_bytes() == content.encode()
+
+
+def test_fix_keeps_a_bom(csv_file):
+    path = csv_file(SAME["semicolons"].encode("utf-8-sig"))
+    assert lint(path, "--fix")[0] == 0
+    assert path.read_bytes() == CLEAN.encode("utf-8-sig")
+
+
+def test_fix_waits_until_the_encoding_is_named(csv_file, configure):
+    path = csv_file(SAME["windows-1252"])
+    assert {rule for *_, rule in found(path, "--fix")} == {"guessed-encoding", "not-fixed"}
+    assert path.read_bytes() == SAME["windows-1252"]
+    configure(RESPONSES_ENCODING="cp1252")
+    lint(path, "--fix")
+    assert path.read_bytes() == CLEAN.encode()
+
+
+@pytest.mark.parametrize("base", ["MindoffValidationError", "Ours", "Exception"])
+@pytest.mark.parametrize(
+    "body",
+    [
+        "def __init__(self): super().__init__(code='TYPO')",
+        "def __init__(self): BASE.__init__(self, code='TYPO')",
+        "def __init__(self, code='TYPO'): super().__init__(code=code)",
+        "def __init__(self, *, why='TYPO'): super(Late, self).__init__(code=why)",
+        "def __init__(self, **kwargs): kwargs.setdefault('code', 'TYPO')",
+        "def __init__(self, **kwargs): kwargs['code'] = 'TYPO'",
+        "def __init__(self): super().__init__(); self.code = 'TYPO'",
+        "code = 'TYPO'\n    def __init__(self): super().__init__(code=self.code)",
+    ],
+)
+def test_the_scan_finds_the_code_of_a_subclass(csv_file, tmp_path, base, body):
+    source = f"class Ours(MindoffValidationError): pass\nclass Late(BASE):\n    {body}\n"
+    (tmp_path / "late.py").write_text(source.replace("BASE", base))
+    expected = [] if base == "Exception" else [("late.py", 3, "unknown-code")]
+    assert found(csv_file(HEADER), "--source", tmp_path) == expected

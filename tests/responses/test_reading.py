@@ -117,3 +117,18 @@ def test_loading_leaves_the_callers_failures_alone(csv_file):
     kit.ensure(False, msg="mine", is_aggregate=True)
     assert len(faults(csv_file(""))) == 1
     assert [item["message"] for item in kit.finalize(return_mode="list")] == ["mine"]
+
+
+@pytest.mark.parametrize(
+    "title", ["ANNULÉ\xa0!", "Payé\xa0»", "Zu groß“", "AMANHÃ…", "PÅ\xa0LAGER", "CAFÉ®"]
+)
+def test_windows_text_that_is_also_valid_utf8(csv_file, title):
+    path = csv_file(f"{HEADER}A,{title},,400\nB,Expiré,,400\n".encode("cp1252"))
+    assert load_responses_csv(path)["A"].title == title
+
+
+@pytest.mark.parametrize("title", ["voilà", "GRÖSSE", "Błąd", "Нет", "没了", "a\xa0!", "l\u2019an"])
+def test_a_line_of_utf8_among_windows_text_is_refused(csv_file, title):
+    path = csv_file(f"{HEADER}A,{title},,400\n".encode() + b"B,Expir\xe9,,400\n")
+    with pytest.raises(MindoffValidationError, match="mixes two encodings"):
+        load_responses_csv(path)

@@ -57,9 +57,6 @@ class Command(BaseCommand):
     def _read(self, path: Path, *, fix: bool) -> Sheet:
         sheet = read_sheet(path)
         if fix and rewrite(path, sheet):
-            # A guess about the encoding is worth knowing of, now that it is permanent.
-            for finding in sheet.report.findings:
-                self.stderr.write(inert(str(finding)))
             self.stderr.write(inert(f"Rewrote {path}."), str)
             sheet = read_sheet(path)
         advise(sheet)
