@@ -64,7 +64,8 @@ def test_a_column_that_is_not_served_is_named(csv_file, settings, columns, chang
 
 
 @pytest.mark.parametrize("language", ["id", "no"])
-def test_a_lone_column_may_not_be_a_language(csv_file, language):
+def test_a_lone_column_may_not_be_a_language(csv_file, settings, language):
+    settings.LANGUAGES = [("en", "English"), (language, language)]
     lone = csv_file(f"{HEADER.rstrip()},title_{language}\nA,a,a,400,17\n")
     assert [rule for *_, rule in found(lone)] == ["doubtful-language"]
     assert found(csv_file(with_columns(language))) == []
