@@ -16,6 +16,7 @@ from mindoff_validation import SchemaError, compile_schema, mo_response_kit, val
 from mindoff_validation import mo_validation_kit as kit
 from mindoff_validation.classes import v, validate_dict
 from mindoff_validation.drf import SchemaField, SchemaSerializer
+from mindoff_validation.errors import SchemaWarning
 from mindoff_validation.schema import Schema
 
 from ..conftest import error_of, faults, faults_of
@@ -213,7 +214,8 @@ class TestPydantic:
             )
             assert str(error.failures[0]) == "parts[0].high: is too low"
             assert faults({"from": 1, "x": 1}, Span, validation_mode=mode) == [("x", "unknown")]
-        assert validate_schema({"from": 20}, Span, validation_mode="basic") == {"low": 20}
+        with pytest.warns(SchemaWarning, match="skipped"):
+            assert validate_schema({"from": 20}, Span, validation_mode="basic") == {"low": 20}
         jsonschema.validate({"from": 1, "parts": [wrong]}, compile_schema(Span).json_schema())
 
 

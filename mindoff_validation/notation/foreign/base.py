@@ -3,12 +3,12 @@
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, ClassVar
 
 from django.utils.datastructures import MultiValueDict
 
 from ...engine.form_data import read_form
-from ...engine.nodes import Node, Record, Sequence
+from ...engine.nodes import Field, Node, Record, Sequence
 from ...engine.nodes.base import Document, JsonSchema
 from ...engine.reasons import INVALID
 from ...engine.runtime import explain_validation
@@ -23,6 +23,12 @@ class Shape(Record):
     """The fields of such a class, for forms, output and JSON Schema. It never validates."""
 
     output: Callable[[Record, Any], Any] = Record.dump_object
+    # Other keys that the class reads. They are not described, and not sent out.
+    aliases: tuple[tuple[Hashable, Field], ...] = ()
+
+    @cached_property
+    def by_key(self) -> dict[Hashable, Field]:
+        return dict(self.aliases) | {field.key: field for field in self.fields}
 
     def dump_object(self, value: Any) -> Any:
         return self.output(self, value)
@@ -36,6 +42,7 @@ class Foreign(Node):
     unknown: Unknown | None = None
 
     drops_keys = True
+    names_unknown_keys: ClassVar[bool] = False  # Whether `cleaned` does so by itself.
 
     def cleaned(self, data: Any, options: Options, failures: list[Failure]) -> Any:
         raise NotImplementedError
@@ -67,12 +74,15 @@ class Foreign(Node):
         _reject(self.shape, data, failures, ())
         return failures
 
+    def rejects_unknown(self, options: Options) -> bool:
+        return (self.unknown or options.unknown) == "reject"
+
     def _run(self, options: Options, data: Any) -> Any:
         if isinstance(data, self.cls):
             return data
         failures: list[Failure] = []
         cleaned = self.cleaned(data, options, failures)
-        if (self.unknown or options.unknown) == "reject":
+        if self.rejects_unknown(options) and not self.names_unknown_keys:
             if isinstance(data, MultiValueDict):
                 data = read_form(data, self.shape, options, False).data
             known = {failure.path for failure in failures if failure.rule == "unknown"}
@@ -102,5 +112,5 @@ def _reject(node: Node, data: Any, failures: list[Failure], path: tuple[Hashable
             _reject(shape.item, item, failures, (*path, index))
     elif isinstance(shape, Record) and shape.fields and isinstance(data, Mapping):
         shape.reject(data, failures, *path)
-        for field in shape.fields:
-            _reject(field.node, data.get(field.key), failures, (*path, field.key))
+        for key, field in shape.by_key.items():
+            _reject(field.node, data.get(key), failures, (*path, key))

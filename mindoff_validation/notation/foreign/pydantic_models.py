@@ -1,12 +1,15 @@
 """A pydantic model as a schema."""
 
 import json
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from functools import cached_property
 from typing import Any
 
+from django.core.files import File
+
 from ...conf import conf
-from ...engine.nodes import Default, Field, Node, Nullable, Record, Ref, Union
+from ...engine.converters import kinds
+from ...engine.nodes import Anything, Default, Field, Node, Nullable, Record, Ref, Scalar, Union
 from ...engine.nodes.base import JsonSchema
 from ...engine.nodes.records import NOT_A_DICT, UNKNOWN_KEY, Pattern
 from ...engine.reasons import REQUIRED
@@ -18,10 +21,12 @@ from ...failures.portable import is_pydantic_model, json_safe
 from ...kit.buffer import current_buffer
 from .base import Foreign, Shape
 from .described import list_of, scalar
+from .pydantic_keys import KeyPath, drop_assumed_checkboxes, paths_by_field
 from .pydantic_partial import partial_validator, parts_of, sent_values
 
 _OURS = {"missing": REQUIRED, "extra_forbidden": UNKNOWN_KEY, "model_type": NOT_A_DICT}
 _LIST_KEYWORDS = ("minItems", "maxItems")
+_FILE = {"type": "string", "format": "binary", "x-upload": True}
 
 
 class _CaughtByPydantic(MindoffValidationError, ValueError):
@@ -37,7 +42,18 @@ class ModelNode(Foreign):
 
     @cached_property
     def _is_strict(self) -> bool:
-        return any(part.get("strict") is True for part in parts_of(self.cls))
+        # A type such as Path has a strict schema too, which only a strict model uses.
+        parts = parts_of(self.cls, without="strict_schema")
+        return any(part.get("strict") is True for part in parts)
+
+    @cached_property
+    def _key_paths(self) -> frozenset[KeyPath]:
+        """Every name and alias of a field, in this model and in those inside it."""
+        paths: set[KeyPath] = set()
+        for cls in _classes_in(self.cls):
+            for name, aliases in paths_by_field(cls).items():
+                paths.update([(name,), *aliases])
+        return frozenset(paths)
 
     def cleaned(self, data: Any, options: Options, failures: list[Failure]) -> Any:
         from pydantic_core import ValidationError
@@ -47,6 +63,8 @@ class ModelNode(Foreign):
             from_python, from_json = validator.validate_python, validator.validate_json
         else:
             from_python, from_json = self.cls.model_validate, self.cls.model_validate_json
+        if options.text:
+            drop_assumed_checkboxes(self.shape, data)
         # A strict model takes a date as text only from JSON, and a number as text never.
         text = _as_json(data) if self._is_strict and not options.text else None
         scope = current_buffer()
@@ -56,26 +74,47 @@ class ModelNode(Foreign):
             model = from_python(data, strict=strict) if text is None else from_json(text)
         except ValidationError as error:
             for each in error.errors(include_url=False)[: conf.max_failures + 1]:
-                failures += _failures(each, data)
+                failures += _failures(each, _path(each, data, self._key_paths))
             return None
         finally:
             scope.raises = outer
         return sent_values(model) if options.partial else model
 
     def make_shape(self) -> Node:
-        schema = self.cls.model_json_schema()
+        schema = _json_schema(self.cls)
         return _Shapes(self.cls, schema.get("$defs", {})).node(schema)
 
 
+def _classes_in(cls: Any) -> list[Any]:
+    return [part["cls"] for part in parts_of(cls) if part.get("type") in ("model", "dataclass")]
+
+
+def _json_schema(cls: Any) -> JsonSchema:
+    """The model's own, where one field that JSON cannot hold does not cost the others theirs."""
+    from pydantic.json_schema import GenerateJsonSchema
+
+    class Lenient(GenerateJsonSchema):
+        ignored_warning_kinds = {"skipped-choice", "non-serializable-default"}
+
+        def handle_invalid_for_json_schema(self, schema: Any, error_info: str) -> JsonSchema:
+            kind = schema.get("cls")
+            return dict(_FILE) if isinstance(kind, type) and issubclass(kind, File) else {}
+
+    schema: JsonSchema = cls.model_json_schema(schema_generator=Lenient)
+    return schema
+
+
 def _as_json(data: Any) -> str | None:
+    """None unless JSON holds the data as it is. It would change a tuple, or a number as a key."""
     try:
-        return json.dumps(data)
+        text = json.dumps(data)
+        return text if json.loads(text) == data else None
     except (TypeError, ValueError, RecursionError):
         return None
 
 
-def _failures(error: Mapping[str, Any], data: Any) -> list[Failure]:
-    path, kind = _path(error, data), error["type"]
+def _failures(error: Mapping[str, Any], path: tuple[Hashable, ...]) -> list[Failure]:
+    kind = error["type"]
     if kind in _OURS:
         return [_OURS[kind].at(*path)]
     cause = error.get("ctx", {}).get("error")
@@ -85,17 +124,37 @@ def _failures(error: Mapping[str, Any], data: Any) -> list[Failure]:
     return [Failure(path, kind, str(cause) if is_users and str(cause) else error["msg"])]
 
 
-def _path(error: Mapping[str, Any], data: Any) -> tuple[Hashable, ...]:
+def _path(
+    error: Mapping[str, Any], data: Any, key_paths: frozenset[KeyPath]
+) -> tuple[Hashable, ...]:
     """pydantic's location, without the names of a union's branches."""
     steps = error["loc"]
-    steps, last = (steps[:-1], steps[-1:]) if error["type"] == "missing" else (steps, ())
+    last: KeyPath = ()
+    if error["type"] == "missing":
+        endings = (steps[start:] for start in range(len(steps)))
+        last = next((ending for ending in endings if ending in key_paths), steps[-1:])
+        steps = steps[: len(steps) - len(last)]
     path, value = _followed(steps, data)
     # A branch may be named like a key beside it.
     for index in range(len(steps) if value != error["input"] else 0):
         shorter, value = _followed(steps[:index] + steps[index + 1 :], data)
         if value is error["input"] and (last or shorter[-1:] == steps[-1:]):
             return (*shorter, *last)
+    is_about_an_unsent_field = not last and isinstance(value, Mapping) and value != error["input"]
+    if is_about_an_unsent_field:  # Its default failed, or a validator supplied it.
+        last = _from_first_field(steps, path, key_paths)
     return (*path, *last)
+
+
+def _from_first_field(
+    steps: KeyPath, followed: tuple[Hashable, ...], key_paths: frozenset[KeyPath]
+) -> KeyPath:
+    """The fields and indexes among the steps that the data does not have."""
+    rest = steps
+    for step in followed:
+        rest = rest[rest.index(step) + 1 :]
+    kept = [step for step in rest if (step,) in key_paths or isinstance(step, int)]
+    return tuple(kept) if kept and isinstance(kept[0], str) else ()
 
 
 def _followed(steps: tuple[Any, ...], value: Any) -> tuple[tuple[Hashable, ...], Any]:
@@ -114,10 +173,11 @@ class _Shapes:
     def __init__(self, cls: Any, definitions: Mapping[str, JsonSchema]) -> None:
         self.cls, self.definitions = cls, definitions
         self.known: dict[str, Node] = {}
-        models = [part["cls"] for part in parts_of(cls) if part.get("type") == "model"]
-        self.models = {each.model_config.get("title") or each.__name__: each for each in models}
+        self.models = {_title_of(each): each for each in _classes_in(cls)}
 
     def node(self, schema: JsonSchema) -> Node:
+        if _FILE.items() <= schema.items():
+            return Scalar(kinds.instance_of(File))
         if "$ref" in schema:
             return self._defined(schema["$ref"].rpartition("/")[2])
         if branches := schema.get("anyOf") or schema.get("oneOf"):
@@ -147,8 +207,8 @@ class _Shapes:
         if "properties" not in schema:
             value = self.node(rest if isinstance(rest, dict) else {})
             return Record(patterns=(Pattern(scalar({}), value),), unknown="reject")
-        declared = getattr(self.models.get(schema.get("title")), "model_fields", {})
-        names = {str(info.validation_alias): name for name, info in declared.items()}
+        paths = paths_by_field(self.models.get(schema.get("title")))
+        names = {path[0]: name for name in paths for path in paths[name] if len(path) == 1}
         fields = [
             Field(
                 key,
@@ -161,7 +221,24 @@ class _Shapes:
             for key, inner in schema["properties"].items()
         ]
         unknown = "reject" if rest is False else None
-        return Shape(tuple(fields), unknown=unknown, cls=self.cls, output=_output)  # type: ignore[arg-type]
+        aliases = tuple(_aliases(fields, paths))
+        return Shape(tuple(fields), unknown=unknown, cls=self.cls, output=_output, aliases=aliases)  # type: ignore[arg-type]
+
+
+def _title_of(cls: Any) -> Any:
+    return getattr(cls, "model_config", {}).get("title") or cls.__name__
+
+
+def _aliases(
+    fields: list[Field], paths: Mapping[str, list[KeyPath]]
+) -> Iterator[tuple[Hashable, Field]]:
+    for field in fields:
+        for key, *inside in paths.get(str(field.attribute or field.key), ()):
+            if not inside:
+                yield key, field
+            else:  # An AliasPath, whose first key holds a list or an object.
+                holder = list_of(Anything(), {}) if isinstance(inside[0], int) else Anything()
+                yield key, Field(key, holder, False)
 
 
 def _output(shape: Record, value: Any) -> Any:
