@@ -1,5 +1,6 @@
 """Gives each test its own scope, and fails a test that leaves failures unfinalized.
 
+It also hides our frames in the traceback of a validation error.
 It uses hooks and no fixture, and reads no setting, so other suites see no change.
 """
 
@@ -8,6 +9,8 @@ from typing import Any
 
 import pytest
 
+from .errors import MindoffValidationError, SchemaError
+from .failures import Failure
 from .kit.buffer import Buffer, scoped, unfinalized_report
 
 __all__: list[str] = []
@@ -26,7 +29,11 @@ def pytest_runtest_protocol(item: "pytest.Item") -> Generator[None, Any, None]:
 
 
 @pytest.hookimpl(hookwrapper=True)
-def pytest_runtest_makereport(item: "pytest.Item") -> Generator[None, Any, None]:
+def pytest_runtest_makereport(
+    item: "pytest.Item", call: "pytest.CallInfo[None]"
+) -> Generator[None, Any, None]:
+    if call.excinfo is not None and not item.config.getoption("fulltrace", False):
+        _hide_our_frames(call.excinfo)
     report = (yield).get_result()
     buffer = getattr(item, _BUFFER, None)
     # What a fixture gathers is the test's to finalize.
@@ -37,3 +44,23 @@ def pytest_runtest_makereport(item: "pytest.Item") -> Generator[None, Any, None]
         report.outcome, report.longrepr = "failed", text
     else:
         report.sections.append(("unfinalized validation failures", text))
+
+
+def _hide_our_frames(raised: "pytest.ExceptionInfo[BaseException]") -> None:
+    """End the traceback at the user's line. Any other exception may be our bug, and keeps all."""
+    if not _is_raised_on_purpose(raised.value):
+        return
+    others = raised.traceback.filter(lambda entry: not _is_ours(entry.frame.f_globals))
+    if others:
+        raised.traceback = others
+
+
+def _is_raised_on_purpose(error: BaseException) -> bool:
+    if isinstance(error, MindoffValidationError | SchemaError):
+        return True
+    failures = vars(error).get("failures")  # A check's native exception has them.
+    return isinstance(failures, list) and any(isinstance(each, Failure) for each in failures)
+
+
+def _is_ours(module_globals: dict[str, Any]) -> bool:
+    return str(module_globals.get("__name__")).partition(".")[0] == __package__

@@ -9,6 +9,7 @@ from typing import Any, TypeVar, cast, overload
 from weakref import WeakKeyDictionary
 
 from asgiref.sync import iscoroutinefunction, sync_to_async
+from django.http import HttpRequest
 
 from ..engine.form_data import shape_of
 from ..engine.nodes import Record
@@ -20,10 +21,28 @@ from ..reading.current import serving
 from .parameters import Body, Headers, Query, is_stand_in, with_parameters
 from .view_calls import ANSWERED, Validated, ViewCall
 
-__all__ = ["Body", "Headers", "Query", "Validated", "validate_request"]
+__all__ = ["Body", "Headers", "Query", "Validated", "ValidatedRequest", "validate_request"]
 
 View = TypeVar("View", bound=Callable[..., Any])
 Response = TypeVar("Response")
+
+
+class ValidatedRequest(HttpRequest):
+    """The annotation for the request of a view under `@validate_request`.
+
+    It tells type checkers of `request.validated`. The view still gets Django's own request, so
+    do not use this with `isinstance`. DRF's `Request` allows `validated` as it is.
+
+    Attributes:
+        validated: The cleaned `body`, `query` and `headers`.
+
+    Example:
+        >>> @validate_request(body={"email": "email"})
+        ... def subscribe(request: ValidatedRequest) -> None:
+        ...     print(request.validated.body["email"])
+    """
+
+    validated: Validated
 
 
 @overload

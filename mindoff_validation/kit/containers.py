@@ -34,11 +34,31 @@ class ContainerChecks(Checker):
         msg: UserText | None = None,
         code: str = VALIDATION_ERR,
         field: FieldName = None,
+        rule: str | None = None,
         is_exception: bool = False,
         is_aggregate: bool = False,
     ) -> Passed:
-        """`value in container`."""
-        keywords = (msg, code, field, is_exception, is_aggregate)
+        """Check that `value in container`.
+
+        Args:
+            value: The value to check.
+            container: A collection, or a mapping whose keys are searched.
+            msg: The message, in place of the default.
+            code: The row of responses.csv that words the response.
+            field: Where the failure is, such as "lines[3].qty".
+            rule: The failure's name for clients, in place of the default.
+            is_exception: Raise LookupError instead.
+            is_aggregate: Gather the failure and return None. A pass returns True.
+
+        Raises:
+            MindoffValidationError: The check failed, and is not being gathered.
+
+        Example:
+            >>> from mindoff_validation import mo_validation_kit as kit
+            >>> kit.ensure_in("EUR", {"EUR", "GBP"})
+            True
+        """
+        keywords = (msg, code, field, rule, is_exception, is_aggregate)
         return self._test(_for(container, _IN), _within, (value, container), keywords)
 
     def ensure_not_in(
@@ -49,11 +69,26 @@ class ContainerChecks(Checker):
         msg: UserText | None = None,
         code: str = VALIDATION_ERR,
         field: FieldName = None,
+        rule: str | None = None,
         is_exception: bool = False,
         is_aggregate: bool = False,
     ) -> Passed:
-        """`value not in container`."""
-        keywords = (msg, code, field, is_exception, is_aggregate)
+        """Check that `value not in container`.
+
+        Args:
+            value: The value to check.
+            container: A collection, or a mapping whose keys are searched.
+            msg: The message, in place of the default.
+            code: The row of responses.csv that words the response.
+            field: Where the failure is, such as "lines[3].qty".
+            rule: The failure's name for clients, in place of the default.
+            is_exception: Raise LookupError instead.
+            is_aggregate: Gather the failure and return None. A pass returns True.
+
+        Raises:
+            MindoffValidationError: The check failed, and is not being gathered.
+        """
+        keywords = (msg, code, field, rule, is_exception, is_aggregate)
         return self._test(_for(container, _NOT_IN), _without, (value, container), keywords)
 
     def ensure_count_equal(
@@ -64,11 +99,26 @@ class ContainerChecks(Checker):
         msg: UserText | None = None,
         code: str = VALIDATION_ERR,
         field: FieldName = None,
+        rule: str | None = None,
         is_exception: bool = False,
         is_aggregate: bool = False,
     ) -> Passed:
-        """The same items, as many times each, in any order."""
-        keywords = (msg, code, field, is_exception, is_aggregate)
+        """Check that two iterables hold the same items, as many times each, in any order.
+
+        Args:
+            left: The value to check.
+            right: What it is compared with.
+            msg: The message, in place of the default.
+            code: The row of responses.csv that words the response.
+            field: Where the failure is, such as "lines[3].qty".
+            rule: The failure's name for clients, in place of the default.
+            is_exception: Raise ValueError instead.
+            is_aggregate: Gather the failure and return None. A pass returns True.
+
+        Raises:
+            MindoffValidationError: The check failed, and is not being gathered.
+        """
+        keywords = (msg, code, field, rule, is_exception, is_aggregate)
         return self._test(_COUNT_EQUAL, _same_counts, (left, right), keywords)
 
     def ensure_count_not_equal(
@@ -79,11 +129,26 @@ class ContainerChecks(Checker):
         msg: UserText | None = None,
         code: str = VALIDATION_ERR,
         field: FieldName = None,
+        rule: str | None = None,
         is_exception: bool = False,
         is_aggregate: bool = False,
     ) -> Passed:
-        """The inverse of `ensure_count_equal`."""
-        keywords = (msg, code, field, is_exception, is_aggregate)
+        """Check that two iterables differ in their items, or in how often they hold one.
+
+        Args:
+            left: The value to check.
+            right: What it is compared with.
+            msg: The message, in place of the default.
+            code: The row of responses.csv that words the response.
+            field: Where the failure is, such as "lines[3].qty".
+            rule: The failure's name for clients, in place of the default.
+            is_exception: Raise ValueError instead.
+            is_aggregate: Gather the failure and return None. A pass returns True.
+
+        Raises:
+            MindoffValidationError: The check failed, and is not being gathered.
+        """
+        keywords = (msg, code, field, rule, is_exception, is_aggregate)
         return self._test(_COUNT_NOT_EQUAL, _other_counts, (left, right), keywords)
 
 

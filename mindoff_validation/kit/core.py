@@ -1,9 +1,9 @@
 """The one decision behind every check: pass, gather or raise."""
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from types import CoroutineType
-from typing import Any, Literal, NamedTuple, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias, TypedDict
 
 from django.conf import settings
 from django.core.exceptions import SynchronousOnlyOperation
@@ -11,29 +11,41 @@ from django.db import Error as DatabaseError
 
 from ..conf.options import has_settings
 from ..errors import MindoffValidationError
-from ..failures import _ErrorItem
+from ..failures import TOO_MANY_FAILURES, VALIDATION_ERR, Failure, _ErrorItem
 from ..failures.paths import FieldName, as_path
-from ..failures.wording import Message, UserText, gettext_noop
+from ..failures.wording import Message, UserText, Wording, gettext_noop
 from .buffer import current_buffer, current_scope, logger
 from .operands import as_moments, refuse_unevaluated
 
 Passed: TypeAlias = Literal[True] | None
-# msg, code, field, is_exception, is_aggregate
-Keywords: TypeAlias = tuple[UserText | None, str, FieldName, bool, bool]
+# msg, code, field, rule, is_exception, is_aggregate
+Keywords: TypeAlias = tuple[UserText | None, str, FieldName, str | None, bool, bool]
 
 # These say nothing about the input, so they must not become a 400.
 NOT_THE_INPUT = (DatabaseError, SynchronousOnlyOperation, MemoryError)
 
 _UNCHECKABLE = Message(gettext_noop("is not of a type that can be checked here"))
+_SEVERAL = "Validation Failed"
 # A coroutine can pass these only where one is asked for.
 _TAKES_COROUTINES = ("type", "same")
+
+
+class SharedKeywords(TypedDict, total=False):
+    """The keywords of every check, for the overloads of one."""
+
+    msg: UserText | None
+    code: str
+    field: FieldName
+    rule: str | None
+    is_exception: bool
+    is_aggregate: bool
 
 
 class Check(NamedTuple):
     name: str
     rule: str
     operands: tuple[str, ...]
-    message: Message
+    message: Wording
     native: type[Exception]
 
 
@@ -102,8 +114,10 @@ class Checker:
         operands: tuple[Any, ...],
         keywords: Keywords,
         cause: Exception | None = None,
+        found: Sequence[Failure] = (),
     ) -> Passed:
-        msg, code, field, is_exception, is_aggregate = keywords
+        """Report the check's failure, or in its place each one that a schema `found`."""
+        msg, code, field, rule, is_exception, is_aggregate = keywords
         scope, buffer = current_scope(), None
         if is_aggregate or (scope is not None and scope.gathers_all and not scope.closed):
             buffer = current_buffer()
@@ -111,17 +125,38 @@ class Checker:
                 return None
 
         wording = check.message if msg is None else msg
-        item = _ErrorItem(as_path(field), check.rule, wording, code, check.native.__name__)
+        item = _ErrorItem(as_path(field), rule or check.rule, wording, code, check.native.__name__)
         item.check, item.call_site, item.cause = check.name, _call_site(), None
         item.operands = dict(zip(check.operands, operands))  # noqa: B905
-        if buffer is not None:
+        if buffer is not None and not found:
             item.cause = cause and cause.with_traceback(None)
             buffer.append(item)
             return None
+        failures = [_restated(each, item, keywords) for each in found] or [item]
+        if buffer is not None:
+            for failure in failures:
+                if buffer.admits_one():
+                    buffer.append(failure)
+            return None
         if is_exception and not issubclass(check.native, MindoffValidationError):
-            raise _native_error(check.native, item) from cause
+            raise _native_error(check.native, item, failures) from cause
         special = None if scope is None else scope.raises
-        raise _immediate_error(special or check.native, item) from cause
+        raise _immediate_error(special or check.native, item, failures) from cause
+
+
+def _restated(found: Failure, item: _ErrorItem, keywords: Keywords) -> Failure:
+    """A schema's failure as one of the check `item`: below its field, and with its keywords."""
+    if found.rule == TOO_MANY_FAILURES:
+        return found
+    msg, code, _, rule, _, _ = keywords
+    failure = item.moved((*item.path, *found.path))
+    failure.rule = rule or found.rule
+    failure.wording = found.wording if msg is None else msg
+    failure.code = found.code if code == VALIDATION_ERR else code
+    failure.type = found.type
+    if found.path:
+        failure.operands = {}  # Each part's failure would otherwise show the whole payload.
+    return failure
 
 
 def _call_site() -> tuple[str, int, str]:
@@ -131,15 +166,20 @@ def _call_site() -> tuple[str, int, str]:
     return frame.f_code.co_filename, frame.f_lineno, frame.f_code.co_name
 
 
-def _native_error(native: type[Exception], item: _ErrorItem) -> Exception:
-    error: Any = native(item.message)
+def _native_error(native: type[Exception], item: _ErrorItem, failures: list[Failure]) -> Exception:
+    is_about_whole = len(failures) == 1 and failures[0].path == item.path
+    text = failures[0].message if is_about_whole else "; ".join(map(str, failures))
+    error: Any = native(text)
     error.code = item.code
-    error.failures = [item]
+    error.failures = failures
     return error  # type: ignore[no-any-return]
 
 
-def _immediate_error(native: type[Exception], item: _ErrorItem) -> MindoffValidationError:
+def _immediate_error(
+    native: type[Exception], item: _ErrorItem, failures: list[Failure]
+) -> MindoffValidationError:
     cls = native if issubclass(native, MindoffValidationError) else MindoffValidationError
-    error = cls._of([item], item.code, item.message)
+    message = failures[0].message if len(failures) == 1 else _SEVERAL
+    error = cls._of(failures, item.code, message)
     error._data = {"type": item.type, "message": error.message, "context": item.operands}
     return error

@@ -28,11 +28,31 @@ class EqualityChecks(Checker):
         msg: UserText | None = None,
         code: str = VALIDATION_ERR,
         field: FieldName = None,
+        rule: str | None = None,
         is_exception: bool = False,
         is_aggregate: bool = False,
     ) -> Passed:
-        """Equal values, or iterables with equal items: `[1]` equals `(1,)`."""
-        keywords = (msg, code, field, is_exception, is_aggregate)
+        """Check that two values are equal. Iterables compare by item: `[1]` equals `(1,)`.
+
+        Args:
+            left: The value to check.
+            right: What it is compared with.
+            msg: The message, in place of the default.
+            code: The row of responses.csv that words the response.
+            field: Where the failure is, such as "lines[3].qty".
+            rule: The failure's name for clients, in place of the default.
+            is_exception: Raise ValueError instead.
+            is_aggregate: Gather the failure and return None. A pass returns True.
+
+        Raises:
+            MindoffValidationError: The check failed, and is not being gathered.
+
+        Example:
+            >>> from mindoff_validation import mo_validation_kit as kit
+            >>> kit.ensure_equal([1, 2], (1, 2))
+            True
+        """
+        keywords = (msg, code, field, rule, is_exception, is_aggregate)
         return self._test(_EQUAL, _equal, (left, right), keywords)
 
     def ensure_not_equal(
@@ -43,11 +63,26 @@ class EqualityChecks(Checker):
         msg: UserText | None = None,
         code: str = VALIDATION_ERR,
         field: FieldName = None,
+        rule: str | None = None,
         is_exception: bool = False,
         is_aggregate: bool = False,
     ) -> Passed:
-        """The inverse of `ensure_equal`."""
-        keywords = (msg, code, field, is_exception, is_aggregate)
+        """Check that two values differ, compared as `ensure_equal` does.
+
+        Args:
+            left: The value to check.
+            right: What it is compared with.
+            msg: The message, in place of the default.
+            code: The row of responses.csv that words the response.
+            field: Where the failure is, such as "lines[3].qty".
+            rule: The failure's name for clients, in place of the default.
+            is_exception: Raise ValueError instead.
+            is_aggregate: Gather the failure and return None. A pass returns True.
+
+        Raises:
+            MindoffValidationError: The check failed, and is not being gathered.
+        """
+        keywords = (msg, code, field, rule, is_exception, is_aggregate)
         return self._test(_NOT_EQUAL, _unequal, (left, right), keywords)
 
     def ensure_same(
@@ -58,11 +93,26 @@ class EqualityChecks(Checker):
         msg: UserText | None = None,
         code: str = VALIDATION_ERR,
         field: FieldName = None,
+        rule: str | None = None,
         is_exception: bool = False,
         is_aggregate: bool = False,
     ) -> Passed:
-        """`left is right`."""
-        keywords = (msg, code, field, is_exception, is_aggregate)
+        """Check that `left is right`.
+
+        Args:
+            left: The value to check.
+            right: What it is compared with.
+            msg: The message, in place of the default.
+            code: The row of responses.csv that words the response.
+            field: Where the failure is, such as "lines[3].qty".
+            rule: The failure's name for clients, in place of the default.
+            is_exception: Raise ValueError instead.
+            is_aggregate: Gather the failure and return None. A pass returns True.
+
+        Raises:
+            MindoffValidationError: The check failed, and is not being gathered.
+        """
+        keywords = (msg, code, field, rule, is_exception, is_aggregate)
         return self._test(_SAME, operator.is_, (left, right), keywords)
 
     def ensure_not_same(
@@ -73,11 +123,26 @@ class EqualityChecks(Checker):
         msg: UserText | None = None,
         code: str = VALIDATION_ERR,
         field: FieldName = None,
+        rule: str | None = None,
         is_exception: bool = False,
         is_aggregate: bool = False,
     ) -> Passed:
-        """`left is not right`."""
-        keywords = (msg, code, field, is_exception, is_aggregate)
+        """Check that `left is not right`.
+
+        Args:
+            left: The value to check.
+            right: What it is compared with.
+            msg: The message, in place of the default.
+            code: The row of responses.csv that words the response.
+            field: Where the failure is, such as "lines[3].qty".
+            rule: The failure's name for clients, in place of the default.
+            is_exception: Raise ValueError instead.
+            is_aggregate: Gather the failure and return None. A pass returns True.
+
+        Raises:
+            MindoffValidationError: The check failed, and is not being gathered.
+        """
+        keywords = (msg, code, field, rule, is_exception, is_aggregate)
         return self._test(_NOT_SAME, operator.is_not, (left, right), keywords)
 
     def ensure_truthy(
@@ -87,12 +152,33 @@ class EqualityChecks(Checker):
         msg: UserText | None = None,
         code: str = VALIDATION_ERR,
         field: FieldName = None,
+        rule: str | None = None,
         is_exception: bool = False,
         is_aggregate: bool = False,
     ) -> Passed:
-        """`bool(value)` is true."""
+        """Check that `bool(value)` is true.
+
+        Args:
+            value: The value to check.
+            msg: The message, in place of the default.
+            code: The row of responses.csv that words the response.
+            field: Where the failure is, such as "lines[3].qty".
+            rule: The failure's name for clients, in place of the default.
+            is_exception: Raise ValueError instead.
+            is_aggregate: Gather the failure and return None. A pass returns True.
+
+        Raises:
+            MindoffValidationError: The check failed, and is not being gathered.
+            TypeError: `value` is async or a generator, and so has not run.
+
+        Example:
+            >>> from mindoff_validation import mo_validation_kit as kit
+            >>> kit.ensure_truthy("", field="name", msg="is needed")
+            Traceback (most recent call last):
+            mindoff_validation.errors.MindoffValidationError: name: is needed
+        """
         refuse_unevaluated(_TRUTHY.name, value)
-        keywords = (msg, code, field, is_exception, is_aggregate)
+        keywords = (msg, code, field, rule, is_exception, is_aggregate)
         return self._test(_TRUTHY, operator.truth, (value,), keywords)
 
     def ensure_falsey(
@@ -102,12 +188,27 @@ class EqualityChecks(Checker):
         msg: UserText | None = None,
         code: str = VALIDATION_ERR,
         field: FieldName = None,
+        rule: str | None = None,
         is_exception: bool = False,
         is_aggregate: bool = False,
     ) -> Passed:
-        """`bool(value)` is false."""
+        """Check that `bool(value)` is false.
+
+        Args:
+            value: The value to check.
+            msg: The message, in place of the default.
+            code: The row of responses.csv that words the response.
+            field: Where the failure is, such as "lines[3].qty".
+            rule: The failure's name for clients, in place of the default.
+            is_exception: Raise ValueError instead.
+            is_aggregate: Gather the failure and return None. A pass returns True.
+
+        Raises:
+            MindoffValidationError: The check failed, and is not being gathered.
+            TypeError: `value` is async or a generator, and so has not run.
+        """
         refuse_unevaluated(_FALSEY.name, value)
-        keywords = (msg, code, field, is_exception, is_aggregate)
+        keywords = (msg, code, field, rule, is_exception, is_aggregate)
         return self._test(_FALSEY, operator.not_, (value,), keywords)
 
 

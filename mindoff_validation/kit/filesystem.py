@@ -22,11 +22,25 @@ class PathChecks(Checker):
         msg: UserText | None = None,
         code: str = VALIDATION_ERR,
         field: FieldName = None,
+        rule: str | None = None,
         is_exception: bool = False,
         is_aggregate: bool = False,
     ) -> Passed:
-        """A file or directory exists at `path`."""
-        keywords = (msg, code, field, is_exception, is_aggregate)
+        """Check that a file or directory exists at `path`.
+
+        Args:
+            path: Text, bytes or a path object.
+            msg: The message, in place of the default.
+            code: The row of responses.csv that words the response.
+            field: Where the failure is, such as "lines[3].qty".
+            rule: The failure's name for clients, in place of the default.
+            is_exception: Raise FileNotFoundError instead.
+            is_aggregate: Gather the failure and return None. A pass returns True.
+
+        Raises:
+            MindoffValidationError: The check failed, and is not being gathered.
+        """
+        keywords = (msg, code, field, rule, is_exception, is_aggregate)
         return self._test(_PATH, _exists, (path,), keywords)
 
     def ensure_not_path(
@@ -36,11 +50,25 @@ class PathChecks(Checker):
         msg: UserText | None = None,
         code: str = VALIDATION_ERR,
         field: FieldName = None,
+        rule: str | None = None,
         is_exception: bool = False,
         is_aggregate: bool = False,
     ) -> Passed:
-        """Nothing exists at `path`."""
-        keywords = (msg, code, field, is_exception, is_aggregate)
+        """Check that nothing exists at `path`.
+
+        Args:
+            path: Text, bytes or a path object.
+            msg: The message, in place of the default.
+            code: The row of responses.csv that words the response.
+            field: Where the failure is, such as "lines[3].qty".
+            rule: The failure's name for clients, in place of the default.
+            is_exception: Raise FileExistsError instead.
+            is_aggregate: Gather the failure and return None. A pass returns True.
+
+        Raises:
+            MindoffValidationError: The check failed, and is not being gathered.
+        """
+        keywords = (msg, code, field, rule, is_exception, is_aggregate)
         return self._test(_NOT_PATH, _is_free, (path,), keywords)
 
 

@@ -30,11 +30,27 @@ class NumericChecks(Checker):
         msg: UserText | None = None,
         code: str = VALIDATION_ERR,
         field: FieldName = None,
+        rule: str | None = None,
         is_exception: bool = False,
         is_aggregate: bool = False,
     ) -> Passed:
-        """No more than `tol` apart. The tolerance is absolute."""
-        keywords = (msg, code, field, is_exception, is_aggregate)
+        """Check that two values are no more than `tol` apart. NaN fails.
+
+        Args:
+            left: The value to check.
+            right: What it is compared with.
+            tol: The greatest absolute difference that counts as equal.
+            msg: The message, in place of the default.
+            code: The row of responses.csv that words the response.
+            field: Where the failure is, such as "lines[3].qty".
+            rule: The failure's name for clients, in place of the default.
+            is_exception: Raise ValueError instead.
+            is_aggregate: Gather the failure and return None. A pass returns True.
+
+        Raises:
+            MindoffValidationError: The check failed, and is not being gathered.
+        """
+        keywords = (msg, code, field, rule, is_exception, is_aggregate)
         return self._test(_ALMOST_EQUAL, _near, (left, right, tol), keywords)
 
     def ensure_not_almost_equal(
@@ -46,11 +62,27 @@ class NumericChecks(Checker):
         msg: UserText | None = None,
         code: str = VALIDATION_ERR,
         field: FieldName = None,
+        rule: str | None = None,
         is_exception: bool = False,
         is_aggregate: bool = False,
     ) -> Passed:
-        """More than `tol` apart. NaN fails."""
-        keywords = (msg, code, field, is_exception, is_aggregate)
+        """Check that two values are more than `tol` apart. NaN fails.
+
+        Args:
+            left: The value to check.
+            right: What it is compared with.
+            tol: The greatest absolute difference that counts as equal.
+            msg: The message, in place of the default.
+            code: The row of responses.csv that words the response.
+            field: Where the failure is, such as "lines[3].qty".
+            rule: The failure's name for clients, in place of the default.
+            is_exception: Raise ValueError instead.
+            is_aggregate: Gather the failure and return None. A pass returns True.
+
+        Raises:
+            MindoffValidationError: The check failed, and is not being gathered.
+        """
+        keywords = (msg, code, field, rule, is_exception, is_aggregate)
         return self._test(_NOT_ALMOST_EQUAL, _far, (left, right, tol), keywords)
 
     def ensure_finite(
@@ -60,11 +92,25 @@ class NumericChecks(Checker):
         msg: UserText | None = None,
         code: str = VALIDATION_ERR,
         field: FieldName = None,
+        rule: str | None = None,
         is_exception: bool = False,
         is_aggregate: bool = False,
     ) -> Passed:
-        """A number that is neither NaN nor infinite."""
-        keywords = (msg, code, field, is_exception, is_aggregate)
+        """Check that a number is neither NaN nor infinite.
+
+        Args:
+            value: The value to check.
+            msg: The message, in place of the default.
+            code: The row of responses.csv that words the response.
+            field: Where the failure is, such as "lines[3].qty".
+            rule: The failure's name for clients, in place of the default.
+            is_exception: Raise ValueError instead.
+            is_aggregate: Gather the failure and return None. A pass returns True.
+
+        Raises:
+            MindoffValidationError: The check failed, and is not being gathered.
+        """
+        keywords = (msg, code, field, rule, is_exception, is_aggregate)
         return self._test(_FINITE, _finite, (value,), keywords)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from datetime import datetime, timezone
 from ipaddress import IPv4Network, IPv6Network
 from operator import is_
-from types import AsyncGeneratorType, GeneratorType
+from types import AsyncGeneratorType, CoroutineType, GeneratorType
 from typing import Any
 
 from asgiref.sync import iscoroutinefunction
@@ -40,6 +40,12 @@ def refuse_unevaluated(name: str, value: object) -> None:
         f"{name}() cannot run an async function or an awaitable. "
         f"Await it first: {name}(await check())."
     )
+
+
+def refuse_coroutine(name: str, value: object) -> None:
+    """Raise TypeError if `value` lacks its `await`."""
+    if type(value) is CoroutineType:
+        refuse_unevaluated(name, value)
 
 
 def as_moments(value: Any) -> Any:

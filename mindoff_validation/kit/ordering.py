@@ -36,10 +36,30 @@ class OrderingChecks(Checker):
         msg: UserText | None = None,
         code: str = VALIDATION_ERR,
         field: FieldName = None,
+        rule: str | None = None,
         is_exception: bool = False,
         is_aggregate: bool = False,
     ) -> Passed:
-        """`left > right`."""
+        """Check that `left > right`.
+
+        Args:
+            left: The value to check.
+            right: What it is compared with.
+            msg: The message, in place of the default.
+            code: The row of responses.csv that words the response.
+            field: Where the failure is, such as "lines[3].qty".
+            rule: The failure's name for clients, in place of the default.
+            is_exception: Raise ValueError instead.
+            is_aggregate: Gather the failure and return None. A pass returns True.
+
+        Raises:
+            MindoffValidationError: The check failed, and is not being gathered.
+
+        Example:
+            >>> from mindoff_validation import mo_validation_kit as kit
+            >>> kit.ensure_greater(2, 1)
+            True
+        """
         try:
             if (left.__class__ is int or left.__class__ is float or type(left) in _INLINE) and (
                 left > right
@@ -47,7 +67,7 @@ class OrderingChecks(Checker):
                 return True
         except Exception:
             pass  # It is raised again below, where it is dealt with.
-        keywords = (msg, code, field, is_exception, is_aggregate)
+        keywords = (msg, code, field, rule, is_exception, is_aggregate)
         return self._compare(_GREATER, operator.gt, (left, right), keywords)
 
     def ensure_greater_equal(
@@ -58,10 +78,25 @@ class OrderingChecks(Checker):
         msg: UserText | None = None,
         code: str = VALIDATION_ERR,
         field: FieldName = None,
+        rule: str | None = None,
         is_exception: bool = False,
         is_aggregate: bool = False,
     ) -> Passed:
-        """`left >= right`."""
+        """Check that `left >= right`.
+
+        Args:
+            left: The value to check.
+            right: What it is compared with.
+            msg: The message, in place of the default.
+            code: The row of responses.csv that words the response.
+            field: Where the failure is, such as "lines[3].qty".
+            rule: The failure's name for clients, in place of the default.
+            is_exception: Raise ValueError instead.
+            is_aggregate: Gather the failure and return None. A pass returns True.
+
+        Raises:
+            MindoffValidationError: The check failed, and is not being gathered.
+        """
         try:
             if (left.__class__ is int or left.__class__ is float or type(left) in _INLINE) and (
                 left >= right
@@ -69,7 +104,7 @@ class OrderingChecks(Checker):
                 return True
         except Exception:
             pass  # It is raised again below, where it is dealt with.
-        keywords = (msg, code, field, is_exception, is_aggregate)
+        keywords = (msg, code, field, rule, is_exception, is_aggregate)
         return self._compare(_GREATER_EQUAL, operator.ge, (left, right), keywords)
 
     def ensure_lesser(
@@ -80,10 +115,25 @@ class OrderingChecks(Checker):
         msg: UserText | None = None,
         code: str = VALIDATION_ERR,
         field: FieldName = None,
+        rule: str | None = None,
         is_exception: bool = False,
         is_aggregate: bool = False,
     ) -> Passed:
-        """`left < right`."""
+        """Check that `left < right`.
+
+        Args:
+            left: The value to check.
+            right: What it is compared with.
+            msg: The message, in place of the default.
+            code: The row of responses.csv that words the response.
+            field: Where the failure is, such as "lines[3].qty".
+            rule: The failure's name for clients, in place of the default.
+            is_exception: Raise ValueError instead.
+            is_aggregate: Gather the failure and return None. A pass returns True.
+
+        Raises:
+            MindoffValidationError: The check failed, and is not being gathered.
+        """
         try:
             if (left.__class__ is int or left.__class__ is float or type(left) in _INLINE) and (
                 left < right
@@ -91,7 +141,7 @@ class OrderingChecks(Checker):
                 return True
         except Exception:
             pass  # It is raised again below, where it is dealt with.
-        keywords = (msg, code, field, is_exception, is_aggregate)
+        keywords = (msg, code, field, rule, is_exception, is_aggregate)
         return self._compare(_LESSER, operator.lt, (left, right), keywords)
 
     def ensure_lesser_equal(
@@ -102,10 +152,25 @@ class OrderingChecks(Checker):
         msg: UserText | None = None,
         code: str = VALIDATION_ERR,
         field: FieldName = None,
+        rule: str | None = None,
         is_exception: bool = False,
         is_aggregate: bool = False,
     ) -> Passed:
-        """`left <= right`."""
+        """Check that `left <= right`.
+
+        Args:
+            left: The value to check.
+            right: What it is compared with.
+            msg: The message, in place of the default.
+            code: The row of responses.csv that words the response.
+            field: Where the failure is, such as "lines[3].qty".
+            rule: The failure's name for clients, in place of the default.
+            is_exception: Raise ValueError instead.
+            is_aggregate: Gather the failure and return None. A pass returns True.
+
+        Raises:
+            MindoffValidationError: The check failed, and is not being gathered.
+        """
         try:
             if (left.__class__ is int or left.__class__ is float or type(left) in _INLINE) and (
                 left <= right
@@ -113,7 +178,7 @@ class OrderingChecks(Checker):
                 return True
         except Exception:
             pass  # It is raised again below, where it is dealt with.
-        keywords = (msg, code, field, is_exception, is_aggregate)
+        keywords = (msg, code, field, rule, is_exception, is_aggregate)
         return self._compare(_LESSER_EQUAL, operator.le, (left, right), keywords)
 
     def ensure_in_range(
@@ -125,11 +190,32 @@ class OrderingChecks(Checker):
         msg: UserText | None = None,
         code: str = VALIDATION_ERR,
         field: FieldName = None,
+        rule: str | None = None,
         is_exception: bool = False,
         is_aggregate: bool = False,
     ) -> Passed:
-        """`min_value <= value <= max_value`. NaN fails."""
-        keywords = (msg, code, field, is_exception, is_aggregate)
+        """Check that `min_value <= value <= max_value`. NaN fails.
+
+        Args:
+            value: The value to check.
+            min_value: The lower bound, which is in the range.
+            max_value: The upper bound, which is in the range.
+            msg: The message, in place of the default.
+            code: The row of responses.csv that words the response.
+            field: Where the failure is, such as "lines[3].qty".
+            rule: The failure's name for clients, in place of the default.
+            is_exception: Raise ValueError instead.
+            is_aggregate: Gather the failure and return None. A pass returns True.
+
+        Raises:
+            MindoffValidationError: The check failed, and is not being gathered.
+
+        Example:
+            >>> from mindoff_validation import mo_validation_kit as kit
+            >>> kit.ensure_in_range(99, 1, 99)
+            True
+        """
+        keywords = (msg, code, field, rule, is_exception, is_aggregate)
         return self._test(_IN_RANGE, _inside, (value, min_value, max_value), keywords)
 
     def ensure_not_in_range(
@@ -141,11 +227,27 @@ class OrderingChecks(Checker):
         msg: UserText | None = None,
         code: str = VALIDATION_ERR,
         field: FieldName = None,
+        rule: str | None = None,
         is_exception: bool = False,
         is_aggregate: bool = False,
     ) -> Passed:
-        """Below `min_value` or above `max_value`. NaN fails."""
-        keywords = (msg, code, field, is_exception, is_aggregate)
+        """Check that a value is below `min_value` or above `max_value`. NaN fails.
+
+        Args:
+            value: The value to check.
+            min_value: The lower bound, which is in the range.
+            max_value: The upper bound, which is in the range.
+            msg: The message, in place of the default.
+            code: The row of responses.csv that words the response.
+            field: Where the failure is, such as "lines[3].qty".
+            rule: The failure's name for clients, in place of the default.
+            is_exception: Raise ValueError instead.
+            is_aggregate: Gather the failure and return None. A pass returns True.
+
+        Raises:
+            MindoffValidationError: The check failed, and is not being gathered.
+        """
+        keywords = (msg, code, field, rule, is_exception, is_aggregate)
         return self._test(_NOT_IN_RANGE, _outside, (value, min_value, max_value), keywords)
 
 

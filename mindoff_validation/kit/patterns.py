@@ -23,11 +23,31 @@ class PatternChecks(Checker):
         msg: UserText | None = None,
         code: str = VALIDATION_ERR,
         field: FieldName = None,
+        rule: str | None = None,
         is_exception: bool = False,
         is_aggregate: bool = False,
     ) -> Passed:
-        """The whole of `value` matches `pattern`."""
-        keywords = (msg, code, field, is_exception, is_aggregate)
+        """Check that the whole of a text matches a pattern.
+
+        Args:
+            value: The text to check.
+            pattern: A regular expression, as text or compiled.
+            msg: The message, in place of the default.
+            code: The row of responses.csv that words the response.
+            field: Where the failure is, such as "lines[3].qty".
+            rule: The failure's name for clients, in place of the default.
+            is_exception: Raise ValueError instead.
+            is_aggregate: Gather the failure and return None. A pass returns True.
+
+        Raises:
+            MindoffValidationError: The check failed, and is not being gathered.
+
+        Example:
+            >>> from mindoff_validation import mo_validation_kit as kit
+            >>> kit.ensure_regex("AB12", r"[A-Z]+[0-9]+")
+            True
+        """
+        keywords = (msg, code, field, rule, is_exception, is_aggregate)
         return self._test(_REGEX, _matches, (value, pattern), keywords)
 
     def ensure_not_regex(
@@ -38,11 +58,26 @@ class PatternChecks(Checker):
         msg: UserText | None = None,
         code: str = VALIDATION_ERR,
         field: FieldName = None,
+        rule: str | None = None,
         is_exception: bool = False,
         is_aggregate: bool = False,
     ) -> Passed:
-        """`value` is text, and the whole of it does not match `pattern`."""
-        keywords = (msg, code, field, is_exception, is_aggregate)
+        """Check that a value is text, and that the whole of it does not match a pattern.
+
+        Args:
+            value: The text to check.
+            pattern: A regular expression, as text or compiled.
+            msg: The message, in place of the default.
+            code: The row of responses.csv that words the response.
+            field: Where the failure is, such as "lines[3].qty".
+            rule: The failure's name for clients, in place of the default.
+            is_exception: Raise ValueError instead.
+            is_aggregate: Gather the failure and return None. A pass returns True.
+
+        Raises:
+            MindoffValidationError: The check failed, and is not being gathered.
+        """
+        keywords = (msg, code, field, rule, is_exception, is_aggregate)
         return self._test(_NOT_REGEX, _differs, (value, pattern), keywords)
 
 

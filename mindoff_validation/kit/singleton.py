@@ -12,6 +12,7 @@ from ..failures.wording import Message, UserText, gettext_noop
 from .buffer import current_buffer, drain_with_offered
 from .containers import ContainerChecks
 from .core import NOT_THE_INPUT, Check, Passed, log_under_debug
+from .dates import DateChecks
 from .equality import EqualityChecks
 from .filesystem import PathChecks
 from .instances import TypeChecks
@@ -19,6 +20,8 @@ from .numeric import NumericChecks
 from .operands import is_async, is_unevaluated, refuse_unevaluated
 from .ordering import OrderingChecks
 from .patterns import PatternChecks
+from .queries import QueryChecks
+from .schemas import SchemaChecks
 from .scopes import Block, F, aggregated_error, aggregating, carried, fresh_scope
 
 AGGREGATED = "Aggregated Validation Failed"
@@ -33,6 +36,9 @@ class MindoffValidator(
     ContainerChecks,
     PatternChecks,
     PathChecks,
+    DateChecks,
+    QueryChecks,
+    SchemaChecks,
 ):
     """Assertion-style checks. A pass returns True, and a gathered failure None.
 
@@ -52,12 +58,33 @@ class MindoffValidator(
         msg: UserText | None = None,
         code: str = VALIDATION_ERR,
         field: FieldName = None,
+        rule: str | None = None,
         is_exception: bool = False,
         is_aggregate: bool = False,
     ) -> Passed:
-        """`check` is true, or is a callable that returns something true without raising.
+        """Check that a condition is true.
 
-        The second argument is the message, or the class of the native exception.
+        Args:
+            check: A value, or a function that must return something true without raising.
+            exc_type: The message, or the class of the native exception.
+            msg: The message, in place of the default.
+            code: The row of responses.csv that words the response.
+            field: Where the failure is, such as "lines[3].qty".
+            rule: The failure's name for clients, in place of the default.
+            is_exception: Raise `exc_type` instead.
+            is_aggregate: Gather the failure and return None. A pass returns True.
+
+        Raises:
+            MindoffValidationError: The check failed, and is not being gathered.
+            TypeError: `check` is async or a generator, and so would pass without having run.
+
+        Example:
+            >>> from mindoff_validation import mo_validation_kit as kit
+            >>> kit.ensure(2 > 1)
+            True
+            >>> kit.ensure(False, "is sold out", field="sku")
+            Traceback (most recent call last):
+            mindoff_validation.errors.MindoffValidationError: sku: is sold out
         """
         if check is True and exc_type is ValidationError:
             return True
@@ -84,7 +111,7 @@ class MindoffValidator(
             log_under_debug("ensure", error)
         refuse_unevaluated("ensure", outcome)
         unmet = Check("ensure", "ensure", ("check",), _UNMET, native)
-        keywords = (msg, code, field, is_exception, is_aggregate)
+        keywords = (msg, code, field, rule, is_exception, is_aggregate)
         return self._record_or_raise(unmet, (check,), keywords, cause)
 
     @overload

@@ -1,7 +1,7 @@
 import inspect
 import itertools
 import re
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from decimal import Decimal
 from fractions import Fraction
 
@@ -46,6 +46,12 @@ CHECKS = [
     ("not_regex", {"value": "ab1", "pattern": "[a-z]+"}, ("ab", "[a-z]+"), ValueError),
     ("path", {"path": HERE}, (NOWHERE,), FileNotFoundError),
     ("not_path", {"path": NOWHERE}, (HERE,), FileExistsError),
+    ("not_none", {"value": 0}, (None,), ValueError),
+    ("email", {"value": "ada@example.com"}, ("ada",), ValueError),
+    ("past", {"moment": date.min}, (date.max,), ValueError),
+    ("future", {"moment": datetime.max}, (datetime.min,), ValueError),
+    ("age", {"born": date(1990, 1, 1), "min_years": 18}, (date.max, 0), ValueError),
+    ("phone", {"value": "+14155552671"}, ("1",), ValueError),
 ]
 
 
@@ -92,16 +98,35 @@ def test_each_check_in_each_mode(name, good, bad, native):
     ]
 
 
+@pytest.mark.parametrize(
+    ("name", "operands"),
+    [
+        *[(f"ensure_{name}", bad) for name, _, bad, _ in CHECKS],
+        ("ensure", (False,)),
+        ("ensure_greater", ("a", 1)),
+        ("ensure_valid", ("a", "int")),
+        ("ensure_length", ("a", 2)),
+        ("ensure_exists", (Order.objects.none(),)),
+    ],
+)
+def test_rule_names_the_failure(name, operands):
+    with pytest.raises(MindoffValidationError) as raised:
+        getattr(kit, name)(*operands, rule="in_stock")
+    assert [failure.rule for failure in raised.value.failures] == ["in_stock"]
+
+
 def test_every_check_is_covered_and_spells_out_its_options():
     names = {name for name in dir(MindoffValidator) if name.startswith("ensure")}
-    assert names == {"ensure", *(f"ensure_{row[0]}" for row in CHECKS)}
-    assert len(names) == 28
+    in_test_rule_checks = {"ensure_valid", "ensure_length", "ensure_exists"}
+    assert names == {"ensure", *in_test_rule_checks, *(f"ensure_{row[0]}" for row in CHECKS)}
+    assert len(names) == 37
     for name in names:
         parameters = inspect.signature(getattr(kit, name)).parameters.values()
         assert {p.name: p.default for p in parameters if p.kind is p.KEYWORD_ONLY} == {
             "msg": None,
             "code": "VALIDATION_ERR",
             "field": None,
+            "rule": None,
             "is_exception": False,
             "is_aggregate": False,
         }

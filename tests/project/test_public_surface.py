@@ -15,7 +15,7 @@ PUBLIC = {
         ValidationResult default_config v validatable validate validate_dict x""",
     ".db": "AggregateModelMixin Lookup",
     ".forms": "AggregateFormMixin cross_check",
-    ".decorators": "Body Headers Query Validated validate_request",
+    ".decorators": "Body Headers Query Validated ValidatedRequest validate_request",
     ".drf": """AggregateValidationMixin SchemaField SchemaSerializer StrictJSONParser as_drf_error
         cross_check exception_handler""",
     ".errors": """Failure MindoffValidationError SchemaError SchemaWarning UnfinalizedError
@@ -33,6 +33,7 @@ PUBLIC = {
         DateInvalid DatetimeInvalid ContainsInvalid ExclusiveInvalid InclusiveInvalid
         ExactSequenceInvalid""",
     ".schema.humanize": "humanize_error",
+    ".testing": "assert_failures",
 }
 
 
@@ -47,7 +48,7 @@ def test_it_works_without_settings_and_loads_no_optional_library():
     script = """
 import sys
 import mindoff_validation.classes, mindoff_validation.decorators, mindoff_validation.schema
-import mindoff_validation.db, mindoff_validation.forms
+import mindoff_validation.db, mindoff_validation.forms, mindoff_validation.testing
 from mindoff_validation import MindoffValidationError, validate_schema
 try:
     validate_schema({"a": "x", "b": "2025-03-04T10:30"}, {"a": "email", "b": "datetime"})
