@@ -32,7 +32,7 @@ def pytest_runtest_protocol(item: "pytest.Item") -> Generator[None, Any, None]:
 def pytest_runtest_makereport(
     item: "pytest.Item", call: "pytest.CallInfo[None]"
 ) -> Generator[None, Any, None]:
-    if call.excinfo is not None and not item.config.getoption("fulltrace", False):
+    if call.excinfo is not None:
         _hide_our_frames(call.excinfo)
     report = (yield).get_result()
     buffer = getattr(item, _BUFFER, None)
@@ -47,15 +47,17 @@ def pytest_runtest_makereport(
 
 
 def _hide_our_frames(raised: "pytest.ExceptionInfo[BaseException]") -> None:
-    """End the traceback at the user's line. Any other exception may be our bug, and keeps all."""
-    if not _is_raised_on_purpose(raised.value):
-        return
-    others = raised.traceback.filter(lambda entry: not _is_ours(entry.frame.f_globals))
-    if others:
-        raised.traceback = others
+    """Give each of our modules in the traceback the marker that pytest looks for."""
+    for entry in raised.traceback:
+        if _is_ours(entry.frame.f_globals):
+            entry.frame.f_globals.setdefault("__tracebackhide__", _is_raised_on_purpose)
 
 
-def _is_raised_on_purpose(error: BaseException) -> bool:
+def _is_raised_on_purpose(raised: "pytest.ExceptionInfo[BaseException] | None") -> bool:
+    """Any other exception may be our bug, and keeps all its frames."""
+    if raised is None:
+        return False
+    error = raised.value
     if isinstance(error, MindoffValidationError | SchemaError):
         return True
     failures = vars(error).get("failures")  # A check's native exception has them.

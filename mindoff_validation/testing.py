@@ -123,6 +123,8 @@ def _error_failures(error: BaseException) -> list[Failure]:
 
 
 def _form_failures(form: BaseForm) -> list[Failure]:
+    if not form.errors:
+        return []
     return failures_of(DjangoValidationError(form.errors.as_data())) or []
 
 

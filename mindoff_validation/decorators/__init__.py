@@ -5,7 +5,7 @@ import inspect
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from types import FunctionType
-from typing import Any, TypeVar, cast, overload
+from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec, Protocol, TypeVar, cast, overload
 from weakref import WeakKeyDictionary
 
 from asgiref.sync import iscoroutinefunction, sync_to_async
@@ -25,13 +25,24 @@ __all__ = ["Body", "Headers", "Query", "Validated", "ValidatedRequest", "validat
 
 View = TypeVar("View", bound=Callable[..., Any])
 Response = TypeVar("Response")
+Rest = ParamSpec("Rest")
+UsualView = TypeVar("UsualView", bound="Callable[Concatenate[Request, ...], Any]")
+
+if TYPE_CHECKING:
+    from rest_framework.request import Request
+
+    class _AnyRequest(Request, HttpRequest):
+        """One annotation serves Django's views and DRF's, without importing DRF at run time."""
+
+else:
+    _AnyRequest = HttpRequest
 
 
-class ValidatedRequest(HttpRequest):
+class ValidatedRequest(_AnyRequest):
     """The annotation for the request of a view under `@validate_request`.
 
-    It tells type checkers of `request.validated`. The view still gets Django's own request, so
-    do not use this with `isinstance`. DRF's `Request` allows `validated` as it is.
+    It tells type checkers of `request.validated`. The view still gets Django's or DRF's own
+    request, so do not use this with `isinstance`.
 
     Attributes:
         validated: The cleaned `body`, `query` and `headers`.
@@ -43,6 +54,21 @@ class ValidatedRequest(HttpRequest):
     """
 
     validated: Validated
+
+
+class _ViewDecorator(Protocol):
+    """It keeps a view's type, but one that takes a `ValidatedRequest` then takes any request."""
+
+    @overload
+    def __call__(self, view: UsualView) -> UsualView: ...
+
+    @overload
+    def __call__(
+        self, view: Callable[Concatenate[ValidatedRequest, Rest], Response]
+    ) -> Callable[Concatenate[HttpRequest, Rest], Response]: ...
+
+    @overload
+    def __call__(self, view: View) -> View: ...
 
 
 @overload
@@ -59,7 +85,7 @@ def validate_request(
     max_bytes: int | None = ...,
     max_depth: int | None = ...,
     patch_mode: PatchMode | None = ...,
-) -> Callable[[View], View]: ...
+) -> _ViewDecorator: ...
 
 
 def validate_request(

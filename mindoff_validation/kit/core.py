@@ -154,6 +154,9 @@ def _restated(found: Failure, item: _ErrorItem, keywords: Keywords) -> Failure:
     failure.wording = found.wording if msg is None else msg
     failure.code = found.code if code == VALIDATION_ERR else code
     failure.type = found.type
+    if found.path and not item.path:
+        # In a field's hook, a check's path names another field. This one is inside the value.
+        return Failure(found.path, failure.rule, failure.wording, failure.code, found.type)
     if found.path:
         failure.operands = {}  # Each part's failure would otherwise show the whole payload.
     return failure

@@ -11,6 +11,9 @@ _KIT, _KIT_CLASS, _RESPONSES, _ERROR = _OURS = (
     "mo_response_kit",
     "MindoffValidationError",
 )
+# Other libraries have a Rule too, so this name is ours only where it comes from our package.
+_RULE = "Rule"
+_PACKAGE = "mindoff_validation"
 
 
 class Module:
@@ -35,7 +38,7 @@ class Module:
                 self.words.add(word)
             case ast.Call(func=function, keywords=keywords):
                 self._calls += [(function, each.value) for each in keywords if each.arg == "code"]
-            case ast.ImportFrom():
+            case ast.Import() | ast.ImportFrom():
                 self._bindings.append(node)
             case ast.Assign(targets=targets, value=ast.Name() | ast.Attribute() | ast.Call()):
                 self._bindings.append(ast.Assign(targets, _callee_only(node.value)))
@@ -56,11 +59,25 @@ class Module:
                         alias.name if alias.name in _OURS else exported.get((source, alias.name))
                     )
                     self._bind(alias.asname or alias.name, meaning)
+                if not binding.level and _is_in_package(binding.module):
+                    self._learn_rule(binding.names)
+            elif isinstance(binding, ast.Import):
+                for alias in binding.names:
+                    if _is_in_package(alias.name):
+                        self._bind(alias.asname or _PACKAGE, _PACKAGE)
             elif isinstance(binding, ast.Assign):
                 for target in binding.targets:
                     self._bind(_last_name(target), self._meaning(binding.value))
         exported.update({(self.name, name): meaning for name, meaning in self.meanings.items()})
         return len(self.meanings) > known
+
+    def _learn_rule(self, imported: list[ast.alias]) -> None:
+        """Among names imported from our package, find `Rule` and the module that holds it."""
+        for alias in imported:
+            if alias.name in (_RULE, "*"):
+                self._bind(alias.asname or _RULE, _RULE)
+            elif alias.name == "rules":
+                self._bind(alias.asname or alias.name, _PACKAGE)
 
     def _bind(self, name: str, meaning: str | None) -> None:
         if name and meaning:
@@ -70,6 +87,11 @@ class Module:
         if isinstance(node, ast.Call):
             return _KIT if self._meaning(node.func) == _KIT_CLASS else None
         name = _last_name(node)
+        if isinstance(node, ast.Attribute) and name in (_RULE, "rules"):
+            if self._meaning(node.value) == _PACKAGE:
+                return _RULE if name == _RULE else _PACKAGE
+            if name == _RULE:
+                return None
         return name if name in _OURS else self.meanings.get(name)
 
     def codes(self) -> Iterator[tuple[int, str]]:
@@ -82,7 +104,7 @@ class Module:
                 yield from _literals(argument)
 
     def _is_ours(self, function: ast.expr) -> bool:
-        if self._meaning(function) == _ERROR:
+        if self._meaning(function) in (_ERROR, _RULE):
             return True
         if not isinstance(function, ast.Attribute):
             return False
@@ -90,6 +112,10 @@ class Module:
         if owner == _KIT:
             return method.startswith("ensure") or method in ("aggregate", "finalize")
         return owner == _RESPONSES and method == "json_response"
+
+
+def _is_in_package(module: str | None) -> bool:
+    return module is not None and module.partition(".")[0] == _PACKAGE
 
 
 def _codes_for_base(cls: ast.ClassDef) -> Iterator[ast.expr]:

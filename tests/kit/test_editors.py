@@ -15,9 +15,11 @@ CHECKS = [getattr(MindoffValidator, n) for n in dir(MindoffValidator) if n.start
 
 TYPED = """
 from typing import assert_type
-from django.http import HttpResponse
+from django.http import HttpRequest, HttpResponse
 from django.urls import path
-from rest_framework.request import Request
+from rest_framework.decorators import api_view
+from rest_framework.response import Response
+from rest_framework.views import APIView
 from mindoff_validation import mo_validation_kit as kit
 from mindoff_validation.decorators import Validated, ValidatedRequest, validate_request
 from mindoff_validation.testing import assert_failures
@@ -50,10 +52,23 @@ def view(request: ValidatedRequest) -> HttpResponse:
     assert_type(request.validated, Validated)
     return HttpResponse(request.validated.body["a"] + request.path)
 
-def drf_view(request: Request) -> object:
-    return request.validated.body
+@api_view(["POST"])
+@validate_request(body={"a": "int"})
+def drf_view(request: ValidatedRequest) -> Response:
+    return Response([request.validated.body, request.query_params])
 
-urls = [path("", view)]
+class View(APIView):
+    @validate_request(body={"a": "int"})
+    def post(self, request: ValidatedRequest) -> Response:
+        self.check_permissions(request)
+        return Response(request.validated.body)
+
+@validate_request(body={"a": "int"})
+def usual_view(request: HttpRequest, pk: int) -> HttpResponse:
+    return view(request)
+
+assert_type(usual_view(request=HttpRequest(), pk=1), HttpResponse)
+urls = [path("", view), path("drf", drf_view)]
 
 def test(subject: object) -> None:
     assert_failures(subject, {})

@@ -16,7 +16,7 @@ from mindoff_validation import mo_validation_kit as kit
 from mindoff_validation.decorators import ValidatedRequest, validate_request
 from mindoff_validation.testing import assert_failures
 
-pytestmark = pytest.mark.urls(__name__)
+pytestmark = [pytest.mark.urls(__name__), pytest.mark.django_db]
 
 
 class Line(serializers.Serializer):
@@ -57,7 +57,7 @@ urlpatterns = [path("plain", plain), path("drf", drf), path("page", page)]
 @pytest.mark.parametrize("url", ["/plain", "/drf"])
 @pytest.mark.parametrize("shape", ["envelope", "problem"])
 def test_responses_in_either_format(client, configure, url, shape):
-    configure(RESPONSE_FORMAT=shape)
+    configure(ERROR_FORMAT=shape)
     response = client.post(url, {}, "application/json")
     assert ("errors" in response.json()) is (shape == "problem")
     assert_failures(response, {"qty": "required"})
@@ -101,9 +101,10 @@ def test_a_subject_has_exactly_its_failures(make, expected):
 
 
 def test_a_mismatch_says_what_is_missing_and_what_is_extra():
-    with pytest.raises(MindoffValidationError) as raised, kit.aggregate():
-        for rule in "aab":
-            kit.ensure(False, "no", field="qty", rule=rule)
+    for rule in "aab":
+        kit.ensure(False, "no", field="qty", rule=rule, is_aggregate=True)
+    with pytest.raises(MindoffValidationError) as raised:
+        kit.finalize()
     assert_failures(raised, {"qty": ["b", "a", "a"]})
     with pytest.raises(AssertionError) as mismatch:
         assert_failures(raised, {"qty": ["a", "b"], None: "c"})
