@@ -60,7 +60,7 @@ class _ViewDecorator(Protocol):
     """It keeps a view's type, but one that takes a `ValidatedRequest` then takes any request."""
 
     @overload
-    def __call__(self, view: UsualView) -> UsualView: ...
+    def __call__(self, view: UsualView) -> UsualView: ...  # type: ignore[overload-overlap]
 
     @overload
     def __call__(
