@@ -21,6 +21,7 @@ INSTALLED_APPS = [
     "drf_spectacular",
     "drf_spectacular_sidecar",
     "mindoff_validation",
+    "example_project.members",
     "example_project.orders",
 ]
 

@@ -1,8 +1,10 @@
 from django.contrib import admin
 from django.urls import include, path
+from django.views.generic import TemplateView
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerView
 from rest_framework.routers import DefaultRouter
 
+from .members import views as members
 from .orders import views
 
 router = DefaultRouter()
@@ -18,6 +20,8 @@ urlpatterns = [
     path("delivery/", views.delivery),
     path("price/", views.price),
     path("pickup/", views.pickup),
+    path("join/", TemplateView.as_view(template_name="members/join.html")),
+    path("sign-up/", members.sign_up),
     path("schema/", SpectacularAPIView.as_view(), name="schema"),
     path("docs/", SpectacularSwaggerView.as_view()),
     path("comments/", views.comments),

@@ -11,6 +11,7 @@ from django.http import HttpRequest
 
 from ..db.errors import DATABASE_ERRORS, as_clients_error
 from ..engine.advice import warn_developer
+from ..engine.renamed_keys import warn_of_renamed_keys
 from ..engine.runtime import settled
 from ..errors import MindoffValidationError
 from ..failures import INVALID_PAYLOAD, Failure
@@ -20,6 +21,7 @@ from ..internals.drf import http_request
 from ..kit.buffer import RequestBuffer, scoped
 from ..notation.hints import signature_of
 from ..reading import bodies, early_reads, routing, streams
+from ..reading.camel_case import renames_keys
 from ..reading.contracts import Contract, Part
 from ..reading.current import serving
 from ..reading.errors import RequestError, as_request_error
@@ -205,9 +207,11 @@ class ViewCall:
 
     def _read_body(self) -> Any:
         if self.is_drf:
+            if renames_keys(self.request):
+                warn_of_renamed_keys(self.contract.body.tree)
             return early_reads.read_drf_body(self.request, self.contract)
         early_reads.raise_earlier_error(self.http)
-        streams.require_size(self.http, self.contract.size_limit)
+        streams.require_size(self.http, self.contract.size_limit(self.http))
         body = bodies.read_body(self.http, self.contract.depth_limit)
         early_reads.raise_earlier_error(self.http)  # This read may have been the first.
         return body

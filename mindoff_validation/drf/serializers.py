@@ -11,6 +11,7 @@ from rest_framework.fields import SkipField, empty
 from ..engine.form_data import read_form
 from ..engine.nodes import Record, Sequence
 from ..engine.nodes.base import walk
+from ..engine.renamed_keys import warn_of_renamed_keys
 from ..engine.runtime import settled
 from ..errors import SchemaError
 from ..failures import TOO_MANY_FAILURES, Failure
@@ -21,6 +22,8 @@ from ..kit.buffer import capped
 from ..notation.record_fields import RecordFields
 from ..payload import CompiledSchema, PatchMode, compile_schema, merges
 from ..reading import early_reads
+from ..reading.camel_case import renames_keys
+from ..reading.current import for_request
 from .checked_fields import instance_of
 from .compiling import install
 from .details import with_failures, with_item_lists
@@ -112,9 +115,12 @@ class SchemaSerializer(GatheringSerializer, _Serializer):
         schema = self._compiled
         if self._is_partial:
             schema = schema.variant(partial=True, whole_items=self.merges_patches)
-        reading = None
+        reading, request = None, self.context.get("request")
+        if renames_keys(request):
+            warn_of_renamed_keys(schema.tree)
         if type(data) is not dict and isinstance(data, MultiValueDict):
-            reading = read_form(data, schema.tree, schema.options, True)
+            with for_request(request):
+                reading = read_form(data, schema.tree, schema.options, True)
             data, schema = reading.data, schema.variant(text=True)
         errors: list[Failure] = []
         instance = instance_of(self) if schema.options.partial else None

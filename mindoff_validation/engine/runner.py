@@ -1,5 +1,6 @@
 """A schema that is ready to use, in each mode that it is asked for."""
 
+from functools import cached_property
 from typing import Any, Generic, Self, TypeVar
 
 from django.utils.datastructures import MultiValueDict
@@ -12,6 +13,7 @@ from .form_data import read_form
 from .json_schema import json_schema
 from .nodes import Node
 from .reasons import because
+from .uploads.room import declared_bytes
 from .writer import Options
 
 T_co = TypeVar("T_co", covariant=True)
@@ -37,6 +39,11 @@ class Runner(Generic[T_co]):
     def source(self) -> str:
         """The generated Python."""
         return self.program.source
+
+    @cached_property
+    def upload_bytes(self) -> int:
+        """The most bytes of uploads that its rules declare."""
+        return declared_bytes(self.tree)
 
     def json_schema(self) -> dict[str, Any]:
         """JSON Schema 2020-12. What it cannot express is left open."""

@@ -7,12 +7,15 @@ from http import HTTPMethod
 from typing import Any, Literal, NamedTuple, Self
 
 from django.conf import settings
+from django.http import HttpRequest
 
 from ..conf import conf
 from ..errors import SchemaError
 from ..failures.text import suggest
 
 ATTRIBUTE = "mindoff_validation_contract"
+
+_ROOM_FOR_UPLOADS = 1.25
 
 
 class Part(NamedTuple):
@@ -78,9 +81,14 @@ class Contract:
         merges = self.body.options.whole_items if self.merges is None else self.merges
         return self.body.variant(partial=True, whole_items=merges)
 
-    @property
-    def size_limit(self) -> int | None:
-        return settings.DATA_UPLOAD_MAX_MEMORY_SIZE if self.max_bytes is None else self.max_bytes
+    def size_limit(self, request: HttpRequest) -> int | None:
+        usual: int | None = settings.DATA_UPLOAD_MAX_MEMORY_SIZE
+        if self.max_bytes is not None or usual is None:
+            return self.max_bytes
+        if request.content_type != "multipart/form-data":
+            return usual
+        # With room to spare, so that a file a little too large is a failure of its field.
+        return usual + int(self.body.upload_bytes * _ROOM_FOR_UPLOADS)
 
     @property
     def depth_limit(self) -> int:

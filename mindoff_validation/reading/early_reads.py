@@ -63,7 +63,7 @@ def _body(request: Any, read: Loader) -> Any:
             raise
     try:
         with as_request_errors():
-            streams.require_size(request, contract.size_limit)
+            streams.require_size(request, contract.size_limit(request))
             if django.kept_body(request) is None:
                 django.keep_body(request, request.read())
     except RequestError as error:
@@ -83,7 +83,7 @@ def _form(request: Any, load: Loader) -> None:
         django.keep_form(request, QueryDict(), MultiValueDict())
         try:
             with as_request_errors():
-                streams.require_size(request, contract.size_limit)
+                streams.require_size(request, contract.size_limit(request))
                 if request.content_type != streams.URLENCODED:
                     raise
                 fields = bodies.read_body(request, contract.depth_limit)
@@ -117,6 +117,7 @@ def read_drf_body(request: Any, contract: Contract) -> Any:
     raise_earlier_error(drf.http_request(request))
     if _READER not in vars(request) or vars(request)[_READER][0] is not contract:
         vars(request)[_READER] = (None, None)
-        streams.require_size(drf.http_request(request), contract.size_limit)
+        http = drf.http_request(request)
+        streams.require_size(http, contract.size_limit(http))
         vars(request)[_READER] = (contract, parsed_body(request, contract.depth_limit))
     return vars(request)[_READER][1]

@@ -7,6 +7,8 @@ from datetime import date, datetime, time, timedelta
 from math import inf
 from typing import Any
 
+from django.core.files import File
+
 from ..engine.converters import basic, dates
 from ..engine.converters.kinds import listed
 from ..engine.nodes import (
@@ -33,6 +35,7 @@ from ..reading.json_text import JsonError, read_json
 from .siblings import is_sibling
 from .syntax import Written
 from .types import RuleType
+from .uploads import upload_constraints
 
 _ORDERED = (*NUMBERS, date, datetime, time, timedelta)
 _SOME_MOMENT = datetime(2030, 1, 1, 12)
@@ -57,6 +60,10 @@ class ConstraintBuilder:
     def constraints(self) -> Iterator[Constraint]:
         for constraint in self.type.constraints:
             yield replace(constraint, reason=constraint.reason.worded(self.message("type")))
+        if self.gives is File:
+            for key, constraint in upload_constraints(self.rule, self.tr):
+                yield replace(constraint, reason=constraint.reason.worded(self.message(key)))
+            return
         for key, build in BUILDERS.items():
             if (
                 key in self.rule

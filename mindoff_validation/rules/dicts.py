@@ -6,6 +6,7 @@ from datetime import date, datetime
 from functools import partial, wraps
 from typing import Any
 
+from django.core.files import File
 from django.utils.functional import Promise
 
 from ..conf.options import is_phone_region
@@ -38,6 +39,7 @@ from .constraints import BUILDERS, ConstraintBuilder
 from .siblings import SIBLING_KEYS, naming_of, sibling_rules
 from .syntax import FLAGS, TRANSFORMS, Written
 from .types import TYPES, RuleType, registered, type_named
+from .uploads import UPLOAD_KEYS
 
 _EVERY_TYPE = {"type", "options", "excludes", "strict", "nullable", "optional", "default"}
 _EVERY_TYPE |= {"transform", "depends_on", "message", "alias", "omit_blank", "code", "rule"}
@@ -45,7 +47,8 @@ _EVERY_TYPE |= {*SIBLING_KEYS}
 KEYS = _EVERY_TYPE.union(*(rule_type.keys for rule_type in TYPES.values()))
 _SOME_TYPES = KEYS - _EVERY_TYPE
 _MESSAGE_KEYS = {
-    f"{key}-message" for key in (*BUILDERS, *SIBLING_KEYS, "type", "required", "transform")
+    f"{key}-message"
+    for key in (*BUILDERS, *SIBLING_KEYS, *UPLOAD_KEYS, "type", "required", "transform")
 }
 
 
@@ -119,6 +122,8 @@ class RuleDict(Embedded):
             raise tr.error(
                 f"Unknown region {shown(rule['region'])}. Did you mean a code like 'GB'?"
             )
+        if rule_type.gives is File and rule.keys() & {"options", "excludes"}:
+            raise tr.error(f"in and not_in do not apply to {name!r}. Did you mean 'types:pdf'?")
         if name == "regex" and "expression" not in rule:
             raise tr.error("The type 'regex' needs a pattern. Did you mean 'regex:PATTERN'?")
         return rule_type

@@ -8,6 +8,7 @@ from ..errors import SchemaError
 from ..failures.text import shown, suggest
 from ..notation.translator import MAX_NESTING
 from .siblings import SIBLING_KEYS
+from .uploads import UPLOAD_KEYS
 
 LONGEST_RULE = 10_000
 
@@ -36,6 +37,7 @@ VALUED: dict[str, str] = {
     "default": "default",
     "alias": "alias",
     **{str(name): name for name in SIBLING_KEYS},
+    **{name: name for name in UPLOAD_KEYS},
     "re": "expression",
     "msg": "message",
 }
@@ -44,7 +46,7 @@ _NOT_VALIDATORS = {"type", "transform", "strict", "nullable", "optional", "defau
 _NOT_VALIDATORS |= {"omit_blank", "required_if", "required_with", "required_without"}
 _COLLECTION = re.compile(r"\s*(list|tuple|set)\b")
 # They cannot apply to text, so after a pattern they are one more of its alternatives.
-_NOT_FOR_TEXT = {"gt", "lt", "multiple_of", "digits", "split"}
+_NOT_FOR_TEXT = {"gt", "lt", "multiple_of", "digits", "split", *UPLOAD_KEYS}
 _BRACKET = re.compile(r"\\.|[\[\]]", re.DOTALL)
 
 

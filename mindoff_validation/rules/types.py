@@ -6,6 +6,8 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
+from django.core.files import File
+
 from ..engine.converters import basic, dates, kinds, times
 from ..engine.converters.kinds import Kind
 from ..engine.nodes import Constraint, Predicate
@@ -13,6 +15,7 @@ from ..engine.reasons import because
 from ..errors import SchemaError
 from ..failures.wording import gettext_noop, ngettext_noop
 from ..notation.cache import forget_everything
+from .uploads import UPLOAD_KEYS
 
 
 class RuleType(NamedTuple):
@@ -56,6 +59,7 @@ def _is_small(number: int) -> bool:
     return bool(number < 10**basic.MOST_PRIME_DIGITS)
 
 
+_FILE = kinds.instance_of(File)
 _EVEN = because("even", gettext_noop("must be an even number"))
 _ODD = because("odd", gettext_noop("must be an odd number"))
 _PRIME = because("prime", gettext_noop("must be a prime number"))
@@ -108,6 +112,8 @@ TYPES = {
         ),
         formats=("e164", "national", "international"),
     ),
+    "file": RuleType(File, frozenset({"range", "types"}), lambda rule: _FILE),
+    "image": RuleType(File, frozenset({"range", *UPLOAD_KEYS}), lambda rule: _FILE),
     "list": RuleType(list, _LIST_KEYS),
     "tuple": RuleType(tuple, _LIST_KEYS),
     "set": RuleType(set, _LIST_KEYS - _AFFIXES),
@@ -117,7 +123,7 @@ TYPES = {
 
 registered: dict[str, Callable[[Any], object]] = {}
 # Projects have registered types of their own under these names, and those win.
-_REPLACEABLE = ("day", "time", "duration", "period")
+_REPLACEABLE = ("day", "time", "duration", "period", "file", "image")
 _REGISTERED = RuleType(object, frozenset())
 
 

@@ -9,7 +9,7 @@ from mindoff_validation.errors import SchemaError, SchemaWarning
 from mindoff_validation.failures.portable import json_safe
 
 from .places import PLACES, REFUSED, forget_model
-from .ways import FIELD, SIBLING_WAYS, WAYS
+from .ways import FIELD, SIBLING_WAYS, UPLOAD_WAYS, WAYS
 
 RUNS, ERROR, WARNING = "runs", "SchemaError", "SchemaWarning"
 
@@ -76,15 +76,18 @@ TOLD = {
 }
 
 
+def fields_of(result):
+    return result if isinstance(result, dict) else vars(result)
+
+
 def as_json(result):
     """Objects as dicts, and in text, where 1 is not True."""
-    fields = result if isinstance(result, dict) else vars(result)
-    return json.dumps(fields, default=json_safe, sort_keys=True)
+    return json.dumps(fields_of(result), default=json_safe, sort_keys=True)
 
 
 def gets_through(result, is_patch):
     """A PATCH may also leave a bad value out, so that the stored one stays."""
-    return result is not REFUSED and not (is_patch and FIELD not in result)
+    return result is not REFUSED and not (is_patch and FIELD not in fields_of(result))
 
 
 def verdict(way, submit, is_patch):
@@ -130,3 +133,17 @@ def test_a_check_runs_or_the_developer_is_told(way, place):
     expected = {name: [told.get((place.name, name), usual)] * 2 for name in place.hosts}
     found = {name: outcomes(way, place, host) for name, host in place.hosts.items()}
     assert found == expected
+
+
+# These hosts take JSON alone. tests/rules/test_uploads.py has views, forms and models.
+TAKE_NO_FILES = {"SchemaField", "SchemaValidator", "typed view"}
+FILE_PLACES = [place for place in PLACES if place.name not in ("form", "model")]
+
+
+@pytest.mark.parametrize("place", FILE_PLACES, ids=lambda place: place.name)
+@pytest.mark.parametrize("way", UPLOAD_WAYS, ids=lambda way: way.name)
+def test_an_uploads_check_runs_or_the_developer_is_told(way, place):
+    hosts = {name: host for name, host in place.hosts.items() if name not in TAKE_NO_FILES}
+    expected = [TOLD["Rule"].get(place.name, RUNS)] * 2
+    found = {name: outcomes(way, place, host) for name, host in hosts.items()}
+    assert found == dict.fromkeys(hosts, expected)

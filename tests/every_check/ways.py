@@ -1,5 +1,6 @@
 """Every way to write a check. A new row here is tried in every place."""
 
+import io
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
@@ -8,8 +9,10 @@ from typing import Annotated
 
 from annotated_types import Ge
 from django import forms
+from django.core.files.uploadedfile import SimpleUploadedFile, UploadedFile
 from django.core.validators import MinValueValidator
 from django.db import models
+from PIL import Image
 from rest_framework import serializers
 
 from mindoff_validation import Check, Rule, cross_check
@@ -91,6 +94,24 @@ def cross_check_that_answers():
 
 
 CROSSING = {"sibling": "least", "sibling_value": 18, "is_method": True}
+
+
+def picture(width):
+    content = io.BytesIO()
+    Image.new("RGB", (width, 8)).save(content, "PNG")
+    return SimpleUploadedFile("a.png", content.getvalue())
+
+
+UPLOAD = Kind(UploadedFile, "file", serializers.FileField, forms.FileField, models.FileField)
+UPLOAD_WAYS = [
+    Way(rule, partial(Rule, rule), UPLOAD, picture(8), bad)
+    for rule, bad in {
+        "file|max:1kB": SimpleUploadedFile("a.png", b"x" * 1001),
+        "file|types:png": SimpleUploadedFile("a.png", b"x"),
+        "image|min_size:8x8": picture(7),
+        "image|max_size:8x8": picture(9),
+    }.items()
+]
 
 BESIDE_18 = {"sibling": "least", "sibling_value": 18}
 SIBLING_WAYS = [

@@ -6,10 +6,11 @@ import pytest
 from django.contrib.auth.models import Group
 from django.db import transaction
 from django.http import JsonResponse
+from django.test.client import BOUNDARY, MULTIPART_CONTENT, encode_multipart
 from django.urls import path
 from django.utils.decorators import method_decorator
 from django.views import View
-from djangorestframework_camel_case.parser import CamelCaseJSONParser
+from djangorestframework_camel_case.parser import CamelCaseJSONParser, CamelCaseMultiPartParser
 from djangorestframework_camel_case.render import CamelCaseJSONRenderer
 from rest_framework import exceptions, serializers, views
 from rest_framework.response import Response
@@ -18,6 +19,7 @@ from mindoff_validation import mo_validation_kit as kit
 from mindoff_validation import validate_schema
 from mindoff_validation.decorators import Body, Query, validate_request
 from mindoff_validation.drf import as_drf_error
+from mindoff_validation.errors import SchemaWarning
 
 from ..conftest import error_of, wire
 
@@ -31,7 +33,7 @@ class Lines(serializers.Serializer):
 
 
 class Camel(views.APIView):
-    parser_classes = (CamelCaseJSONParser,)
+    parser_classes = (CamelCaseJSONParser, CamelCaseMultiPartParser)
     renderer_classes = (CamelCaseJSONRenderer,)
 
     def post(self, request):
@@ -39,6 +41,10 @@ class Camel(views.APIView):
 
     @validate_request(body={"ship_to": {"post_code": str}}, query={"dry_run": bool})
     def put(self, request):
+        return Response(request.validated.body)
+
+    @validate_request(body={"gift": "bool|default:false|alias:giftWrap"})
+    def patch(self, request):
         return Response()
 
 
@@ -98,6 +104,17 @@ def test_fields_are_in_camel_case_where_the_client_wrote_them_so(client, setting
         ("dry_run", "#/dry_run"),
         ("shipTo.postCode", "#/shipTo/postCode"),
     ]
+
+
+def test_keys_in_json_text_are_renamed_too(client):
+    body = encode_multipart(BOUNDARY, {"shipTo": '{"postCode": "1"}'})
+    response = client.put("/Camel/?dry_run=1", body, MULTIPART_CONTENT)
+    assert response.json() == {"shipTo": {"postCode": "1"}}
+
+
+def test_a_key_that_the_parser_renames_is_warned_of(client):
+    with pytest.warns(SchemaWarning, match="'giftWrap' into 'gift_wrap'"):
+        client.patch("/Camel/", {"giftWrap": True}, JSON)
 
 
 @pytest.mark.parametrize(

@@ -5,6 +5,7 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+from django.core.files import File
 from drf_spectacular.extensions import OpenApiViewExtension
 from drf_spectacular.openapi import AutoSchema
 from drf_spectacular.types import OpenApiTypes
@@ -15,13 +16,14 @@ from rest_framework.permissions import SAFE_METHODS
 from ...conf import conf
 from ...db.errors import CONFLICT
 from ...engine.form_data import is_nested, shape_of
-from ...engine.nodes import Node, Record, Sequence
-from ...engine.nodes.base import JsonSchema
+from ...engine.nodes import Node, Record, Scalar, Sequence
+from ...engine.nodes.base import JsonSchema, walk
 from ...engine.nodes.named_tuples import TupleRecord
 from ...failures import INVALID_PAYLOAD
 from ...notation.foreign import SerializerNode
 from ...reading.contracts import Contract, Part, contract_on
 from ...reading.routing import handler_of, takes_body
+from ...reading.streams import MULTIPART
 from ...responses.render import PROBLEM_JSON, row_for
 from .components import described, register
 
@@ -57,6 +59,20 @@ def _set_style(parameter: dict[str, Any], node: Node) -> None:
         parameter.update(style="deepObject", explode=True)
     elif isinstance(shape, Sequence) and shape.splits:
         parameter.update(style="form", explode=False)
+
+
+def _media_types(accepted: list[str], tree: Node) -> list[str]:
+    """A file can be sent only in a multipart form, which a client's tools should offer first."""
+    if MULTIPART not in accepted or not any(map(_is_upload, walk(tree))):
+        return accepted
+    shape = shape_of(tree)
+    fields = shape.fields if isinstance(shape, Record) else ()
+    needs_file = any(field.required and _is_upload(field.node.core) for field in fields)
+    return [MULTIPART] if needs_file else [MULTIPART, *(m for m in accepted if m != MULTIPART)]
+
+
+def _is_upload(node: Node) -> bool:
+    return isinstance(node, Scalar) and node.kind.gives is File
 
 
 class _Operations(AutoSchema):
@@ -101,7 +117,7 @@ class _Operations(AutoSchema):
         if self.method == "PATCH" and self._contract:
             body = self._contract.patch_body
         schema = described(self, body.tree, body.options, self._prefix("Body"))
-        return dict.fromkeys(self.map_parsers(), schema)
+        return dict.fromkeys(_media_types(self.map_parsers(), body.tree), schema)
 
     def _get_request_body(self, direction: Direction = "request") -> Any:
         body = super()._get_request_body(direction)  # type: ignore[no-untyped-call]

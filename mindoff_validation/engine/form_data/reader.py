@@ -6,6 +6,8 @@ from typing import NamedTuple
 from ...conf import conf
 from ...failures.paths import Path
 from ...failures.wording import gettext_noop
+from ...reading.camel_case import as_parsed, renames_keys
+from ...reading.current import current_request
 from ...reading.outlines import in_sent_order
 from ..nodes import Anything, Field, Fixed, Node, Record, Sequence
 from ..nodes.named_tuples import TupleRecord
@@ -101,7 +103,7 @@ class Reader(NamedTuple):
         last = values[-1] if values else ""
         takes_json = isinstance(shape, Record) and (has_parts or not is_text(node))
         if takes_json and isinstance(last, str) and json_text.is_json_object(last):
-            return self._beside_json(json_text.parsed(last), {**group, "": []}, node, path)
+            return self._beside_json(self._parsed(last), {**group, "": []}, node, path)
         if not has_parts:
             return self._blank(node, field) if last == "" else last
         if last != "":
@@ -110,6 +112,12 @@ class Reader(NamedTuple):
         if isinstance(shape, Record):
             return self.record(parts, shape, path)
         return self._loose(parts, path)
+
+    def _parsed(self, text: str) -> object:
+        """The keys in JSON text are renamed as the view's parser has renamed the others."""
+        value = json_text.parsed(text)
+        is_renamed = self.is_body and renames_keys(current_request())
+        return as_parsed(value) if is_renamed and not isinstance(value, Reason) else value
 
     def _loose(self, group: Entries, path: Path) -> object:
         """Where the schema gives no shape, the keys do."""
@@ -122,13 +130,13 @@ class Reader(NamedTuple):
         if isinstance(whole, Reason):
             return self.reading.refuse(path, whole)
         others = {rest: sent for rest, sent in group.items() if any(each != "" for each in sent)}
-        if not others:
+        parts = {rest: sent for rest, sent in group.items() if rest not in OWN_KEYS}
+        if not (others or (parts and isinstance(whole, dict | list))):
             return whole
         if whole is None or whole == {}:  # What JavaScript writes in the place of a file.
-            return self._value(others, node, path)
+            return self._value(others | parts, node, path)
         shape = shape_of(node)
-        parts = {rest: sent for rest, sent in group.items() if rest}
-        if "" not in others and isinstance(whole, dict):
+        if others.keys().isdisjoint(OWN_KEYS) and isinstance(whole, dict):
             record = shape if isinstance(shape, Record) else _ANY_OBJECT
             return self.record(parts, record, path, whole)
         if others.keys().isdisjoint(OWN_KEYS) and isinstance(whole, list):
@@ -148,8 +156,9 @@ class Reader(NamedTuple):
         has_default = field is not None and field.default is not None and not self.partial
         if allows_null(node) and (self.is_body or (self.is_body is None and is_required)):
             return MISSING if has_default else None
-        if isinstance(shape_of(node), Sequence):
-            return MISSING if has_default and self.is_body else []
+        if isinstance(shape := shape_of(node), Sequence):
+            keeps_place = self.is_body and allows_null(shape.item)  # It is a form's only row.
+            return MISSING if has_default and self.is_body else [None] if keeps_place else []
         if is_text(node):
             return ""
         return LEFT_BLANK if is_required and self.partial else MISSING
@@ -167,7 +176,7 @@ class Reader(NamedTuple):
         only = values[0] if len(values) == 1 and (bare or not is_text(item)) else None
         if isinstance(only, str) and json_text.is_json_list(only, item):
             parts = {rest: sent for rest, sent in group.items() if rest not in OWN_KEYS}
-            return self._beside_json(json_text.parsed(only), parts, shape, path)
+            return self._beside_json(self._parsed(only), parts, shape, path)
         indexed = by_index(group)
         if indexed is None:
             return self.reading.refuse(path, NOT_A_LIST)

@@ -7,6 +7,8 @@ from typing import Any, ClassVar
 
 from django.utils.datastructures import MultiValueDict
 
+from ...conf import conf
+from ...engine.blanks import without_any_blanks
 from ...engine.form_data import read_form
 from ...engine.nodes import Field, Node, Record, Sequence
 from ...engine.nodes.base import Document, JsonSchema
@@ -80,6 +82,8 @@ class Foreign(Node):
     def _run(self, options: Options, data: Any) -> Any:
         if isinstance(data, self.cls):
             return data
+        if options.omit_blank:
+            data = without_any_blanks(data, conf.max_depth)
         failures: list[Failure] = []
         cleaned = self.cleaned(data, options, failures)
         if self.rejects_unknown(options) and not self.names_unknown_keys:
