@@ -16,6 +16,7 @@ from ..failures.wording import Message, gettext_noop, joined
 from .cross_checks import CrossCheck
 from .scopes import gathering
 
+_JUDGES_OF_NONE = ("ensure_type", "ensure_not_type", "ensure_not_none", "ensure_valid")
 _INVALID = Message(gettext_noop("is not valid"))
 _NULL = Message(gettext_noop("must not be null"))
 _INVALID_TOGETHER = gettext_noop("these are not valid together: %(fields)s")
@@ -175,7 +176,8 @@ def _run_with_none(check: CrossCheck, step: Callable[[], None], sent_nulls: Sequ
 
 def met_none(failure: Failure) -> bool:
     """Whether an `ensure_*` failed only because it cannot compare a None."""
-    is_uncheckable = failure.type == "TypeError" and failure.rule not in ("type", "not_type")
+    judges_none = getattr(failure, "check", None) in _JUDGES_OF_NONE
+    is_uncheckable = failure.type == "TypeError" and not judges_none
     return is_uncheckable and any(each is None for each in failure.context.values())
 
 

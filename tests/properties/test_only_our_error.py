@@ -50,6 +50,11 @@ VALIDATORS = [
 SCHEMAS = [*map(Rule, RULES), *ANNOTATIONS, *VALIDATORS, *NOTATIONS.values()]
 COMPILED = [compile_schema(schema, unknown="reject") for schema in SCHEMAS]
 CHECKS = [getattr(kit, name) for name in dir(kit) if name.startswith("ensure")]
+# A wrong schema, or a length without a bound, is the developer's mistake.
+CHECKS.remove(kit.ensure_valid)
+CHECKS.remove(kit.ensure_length)
+CHECKS.append(lambda value: kit.ensure_valid(value, {"a": [int]}))
+CHECKS.append(lambda value, high: kit.ensure_length(value, 1, high))
 
 
 class Converting:

@@ -142,7 +142,6 @@ def test_moments_compare_as_moments():
         ({"a": Annotated[int, "int|gt:@b"] | str, "b": "int"}, "one branch"),
         ("str|omit_blank", "about a key"),
     ],
-    ids=str,
 )
 def test_a_rule_that_could_not_run_is_refused(schema, words):
     with pytest.raises(SchemaError, match=words):
