@@ -137,7 +137,7 @@ def test_a_check_runs_or_the_developer_is_told(way, place):
 
 # These hosts take JSON alone. tests/rules/test_uploads.py has views, forms and models.
 TAKE_NO_FILES = {"SchemaField", "SchemaValidator", "typed view"}
-FILE_PLACES = [place for place in PLACES if place.name not in ("form", "model")]
+FILE_PLACES = [place for place in PLACES if place.name not in ("form", "model", "pydantic model")]
 
 
 @pytest.mark.parametrize("place", FILE_PLACES, ids=lambda place: place.name)
