@@ -6,15 +6,14 @@ from itertools import islice
 from typing import NamedTuple
 
 from ..failures.text import closest
+from ..tables.csv_records import DELIMITERS, SEP_LINE
+from ..tables.limits import HEADER_WITHIN
 from .csv_records import CsvRecord, split_records
 from .findings import Report, quoted
 from .languages import language_column
 
 COLUMNS = ("code", "title", "description", "http_status")
-HEADER_WITHIN = 100
 
-_DELIMITERS = ",;\t|"
-_SEP_LINE = re.compile(r'"?sep=([^\w"\n ])"?[,;\t ]*(?:\n|\Z)', re.IGNORECASE)
 _FILLED_LINE = re.compile(r"^(?:[^\S\n]|[,;|])*+[^\n]+", re.MULTILINE)
 _BY_FOLDED_NAME = {name.replace("_", ""): name for name in COLUMNS}
 _HEADER = f"Start the file with the header {','.join(COLUMNS)}."
@@ -30,13 +29,13 @@ class Table(NamedTuple):
 
 
 def read_table(text: str, report: Report) -> Table | None:
-    declared = _SEP_LINE.match(text)
+    declared = SEP_LINE.match(text)
     if declared:
         text = "\n" + text[declared.end() :]
     if not _FILLED_LINE.search(text):
         report.error(1, "empty-file", "The file is empty.", _HEADER)
         return None
-    delimiters = declared[1] + _DELIMITERS if declared else _DELIMITERS
+    delimiters = declared[1] + DELIMITERS if declared else DELIMITERS
     score, start, delimiter = max(_header_candidates(text, delimiters), key=lambda found: found[0])
     line = text.count("\n", 0, start) + 1
     records = list(split_records(text[start:], delimiter, report, line)) if score else []

@@ -1,0 +1,175 @@
+"""A CSV file as a table: checked in a first pass, and then read a piece at a time."""
+
+import io
+import unicodedata
+from collections.abc import Generator, Iterator
+from contextlib import ExitStack, closing
+from itertools import chain, islice
+from typing import IO, NamedTuple
+
+from ..failures.failure import Failure
+from ..failures.text import one_line, shorten
+from ..failures.wording import Message, gettext_noop
+from .csv_records import DELIMITERS, SEP_LINE, Break, Split, split_lines
+from .decoding import UndecodableError, looks_western, read_pieces, settle_encoding
+from .errors import TableError, empty_file, long_cell
+from .limits import HEADER_WITHIN, LONGEST_CELL, LONGEST_LINE
+from .table import Score, Table, TableRow, score_row
+
+_BAD_BYTES = gettext_noop(
+    "row %(row)s is not valid in the encoding %(encoding)s; save the file as CSV UTF-8"
+)
+_UNKNOWN_ENCODING = gettext_noop("the encoding %(encoding)s is not known")
+_NOT_TEXT = gettext_noop("row %(row)s is not text; save the file as CSV UTF-8")
+_LONG_LINE = gettext_noop("row %(row)s has too many characters; the limit is %(limit)s")
+_QUOTE = gettext_noop(
+    'a cell that starts with a quote must end with one, and a quote inside it is written as ""'
+)
+# Old DOS tools end a file with Ctrl-Z, and some copies pad it with NULs.
+_PADDING = "\x1a\0"
+
+
+class _Candidate(NamedTuple):
+    """A row that may be the header, under one separator."""
+
+    row: TableRow
+    delimiter: str
+    above: int
+
+
+def open_csv(file: IO[bytes], score: Score, encoding: str | None, resources: ExitStack) -> Table:
+    size = file.seek(0, io.SEEK_END) or file.tell()
+    text = _checked_text(file, score, encoding)
+    found = text.find_header(score)
+    if found is None:
+        raise empty_file()
+    rows = resources.enter_context(closing(text.rows(found.delimiter)))
+    while next(rows).number < found.row.number:
+        pass
+    return Table(
+        found.row,
+        rows,
+        above=found.above,
+        progress=lambda: 1.0 if file.closed else file.tell() / size,
+        resources=resources,
+        delimiter=found.delimiter,
+        guessed_encoding=text.is_guessed,
+    )
+
+
+def _checked_text(file: IO[bytes], score: Score, given: str | None) -> "_Text":
+    """Refuse now whatever would otherwise stop an import halfway."""
+    if given is not None:
+        _check_name(given)
+    try:
+        encoding = settle_encoding(file, given=given)
+        if encoding.guessed_at is not None and not looks_western(file):
+            raise UndecodableError(encoding.guessed_at, "utf-8")
+    except UndecodableError as error:
+        # Trying cp1252 was our idea, so it is not named. Line 1 may be all that can be decoded.
+        name = "utf-8" if given is None and error.encoding == "cp1252" else error.encoding
+        row = 1 if error.line == 1 else _Text(file, name).row_at(error.line, score)
+        raise TableError("encoding", Message(_BAD_BYTES, row=row, encoding=name)) from error
+    text = _Text(file, encoding.name, is_guessed=encoding.guessed_at is not None)
+    line = 1
+    for block in text.blocks():
+        # A piece is shorter than the limit, so only a block's first line can be over it.
+        if len(block) > LONGEST_LINE and "\n" not in block[: LONGEST_LINE + 1]:
+            row = text.row_at(line, score)
+            raise TableError("size", Message(_LONG_LINE, row=row, limit=LONGEST_LINE))
+        if "\0" in block:
+            row = text.row_at(line + block.count("\n", 0, block.index("\0")), score)
+            raise TableError("format", Message(_NOT_TEXT, row=row))
+        line += block.count("\n") + 1
+    return text
+
+
+def _check_name(encoding: str) -> None:
+    try:
+        "a".encode(encoding, "replace")
+    except (LookupError, ValueError) as error:
+        name = one_line(shorten(encoding, 60))
+        raise TableError("encoding", Message(_UNKNOWN_ENCODING, encoding=name)) from error
+
+
+class _Text:
+    """A file's text. Each method reads it from the start."""
+
+    def __init__(self, file: IO[bytes], encoding: str, is_guessed: bool = False) -> None:
+        self.file = file
+        self.encoding = encoding
+        self.is_guessed = is_guessed
+        declared = SEP_LINE.match(next(self.blocks()))
+        self.declared_delimiter = declared[1] if declared else ""
+        self.has_long_line = False
+
+    def blocks(self) -> Iterator[str]:
+        """Whole lines, without the last line end. It stops in a line that is over the limit."""
+        pieces = read_pieces(self.file, self.encoding)
+        rest = ""
+        for piece in chain([next(pieces).lstrip("\ufeff")], pieces):
+            block, line_end, rest = (rest + piece).rpartition("\n")
+            if line_end:
+                yield block
+            if len(rest) > LONGEST_LINE:
+                yield rest
+                return
+        yield rest.rstrip(_PADDING)
+
+    def _lines_of(self, block: str) -> list[str]:
+        self.has_long_line |= len(block) > LONGEST_CELL
+        return unicodedata.normalize("NFC", block).split("\n")
+
+    def records(self, delimiter: str) -> Generator[Split, None, None]:
+        lines = chain.from_iterable(map(self._lines_of, self.blocks()))
+        if self.declared_delimiter:
+            next(lines)  # A spreadsheet does not show the sep= line.
+        return split_lines(lines, delimiter, 2 if self.declared_delimiter else 1, LONGEST_LINE)
+
+    def rows(self, delimiter: str) -> Generator[TableRow, None, None]:
+        make = tuple.__new__  # Half the cost of calling the class.
+        for number, (_, cells, cell_lines, broken) in enumerate(self.records(delimiter), 1):
+            problem = (
+                _problem(cells, broken) if cell_lines is not None or self.has_long_line else None
+            )
+            if any(cells) or problem:
+                yield make(TableRow, (number, cells, problem))
+
+    def find_header(self, score: Score) -> _Candidate | None:
+        candidates = chain.from_iterable(
+            map(self._candidates, self.declared_delimiter + DELIMITERS)
+        )
+        return max(candidates, key=lambda found: self._rank(found, score), default=None)
+
+    def _candidates(self, delimiter: str) -> Iterator[_Candidate]:
+        with closing(self.rows(delimiter)) as rows:
+            for above, row in enumerate(islice(rows, HEADER_WITHIN)):
+                # Under one separator, a blank row of another looks filled.
+                if any(str(cell).strip(DELIMITERS + ' "') for cell in row.cells):
+                    yield _Candidate(row, delimiter, above)
+
+    def _rank(self, found: _Candidate, score: Score) -> tuple[int, ...]:
+        row = found.row
+        is_declared = found.delimiter == self.declared_delimiter
+        filled = len(row.cells) - row.cells.count("")
+        is_sound = row.problem is None
+        return score_row(row, score), -row.number, is_declared, is_sound, filled, len(row.cells)
+
+    def row_at(self, line: int, score: Score) -> int:
+        """The row that a line belongs to, for a message."""
+        found = self.find_header(score)
+        row = 0
+        with closing(self.records(found.delimiter if found else ",")) as records:
+            for first_line, *_ in records:
+                if first_line > line:
+                    break
+                row += 1
+        return max(row, 1)
+
+
+def _problem(cells: list[str], broken: Break | None) -> Failure | None:
+    if broken is not None and broken.kind != "too-long":
+        return Failure((broken.column,), "quote", Message(_QUOTE))
+    if max(map(len, cells)) > LONGEST_CELL:
+        return long_cell(cells.index(max(cells, key=len)))
+    return None if broken is None else long_cell(broken.column)
