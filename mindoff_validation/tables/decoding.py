@@ -29,7 +29,7 @@ _MARKS = (
 # What other code pages look like as Windows-1252: a word of accents, or a sign inside a word.
 _NOT_WESTERN = re.compile(
     rb"[\x81-\x84\x86-\x90\xa1-\xff]{4}"
-    rb"|(?<=[a-z])[\x81-\x83\x86-\x90\x9f\xa1\xa2\xa4\xa5\xb3\xb9\xbe\xbf][a-z]"
+    rb"|(?<=[a-z])[\x81-\x83\x86-\x90\x9f\xa1\xa2\xa4\xa5\xb3\xb9\xbe\xbf][a-z\xe0-\xff]"
 )
 
 

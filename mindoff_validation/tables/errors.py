@@ -4,7 +4,7 @@ from ..failures.failure import Failure
 from ..failures.wording import Message, Wording, gettext_noop
 from .limits import LONGEST_CELL, MOST_COLUMNS
 
-_IN_ROW = gettext_noop("row %(row)s has too many columns; the limit is %(limit)s")
+_MANY_COLUMNS = gettext_noop("row %(row)s has too many columns; the limit is %(limit)s")
 _LONG_CELL = gettext_noop("the cell has too many characters; the limit is %(limit)s")
 _EMPTY = gettext_noop("the file has no filled row")
 _OTHER_FORMAT = gettext_noop(
@@ -34,7 +34,7 @@ def unreadable_format() -> TableError:
 
 
 def too_many_columns(row: int) -> TableError:
-    return TableError("size", Message(_IN_ROW, row=row, limit=MOST_COLUMNS))
+    return TableError("size", Message(_MANY_COLUMNS, row=row, limit=MOST_COLUMNS))
 
 
 def long_cell(column: int) -> Failure:

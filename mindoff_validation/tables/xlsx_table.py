@@ -5,8 +5,9 @@ import re
 from collections.abc import Generator, Iterable
 from contextlib import ExitStack, closing
 from datetime import datetime
+from functools import partial
 from itertools import chain, islice
-from typing import IO
+from typing import IO, cast
 
 from openpyxl.cell.read_only import ReadOnlyCell
 from openpyxl.reader.excel import ExcelReader
@@ -21,6 +22,7 @@ from .table import Score, Table, TableRow, is_filled, score_row
 from .xlsx_package import SheetSurvey, refusing_damage
 from .xlsx_values import shown_moment, shown_number, shown_text
 
+_SHEETS_SEARCHED = 20
 _NEAR_SHEET = gettext_noop("the workbook has no sheet %(sheet)s; did you mean %(near)s?")
 _NO_SHEET = gettext_noop("the workbook has no sheet %(sheet)s; its sheets are: %(sheets)s")
 _ERROR_CELL = gettext_noop("the cell must hold a value, not an error")
@@ -38,28 +40,36 @@ def open_xlsx(
         reader = ExcelReader(file, read_only=True, data_only=True, keep_links=False)
         resources.enter_context(reader.archive)
         reader.read()
-        worksheet = _choose_sheet(reader.wb.worksheets, wanted)
-        sheet = _Sheet(worksheet, _survey(reader, worksheet.title))
-    rows = resources.enter_context(closing(sheet.rows()))
-    early = list(islice(rows, HEADER_WITHIN))
-    if not early:
+    sheets = cast(list[Worksheet], reader.wb.worksheets)
+    visible = [sheet for sheet in sheets if sheet.sheet_state == "visible"]
+    first = None
+    # A cover sheet that names no column is passed over.
+    for worksheet in visible[:_SHEETS_SEARCHED] if wanted is None else [_find(sheets, wanted)]:
+        with refusing_damage():
+            sheet = _Sheet(worksheet, _survey(reader, worksheet.title))
+        rows = resources.enter_context(closing(sheet.rows()))
+        early = list(islice(rows, HEADER_WITHIN))
+        if not early:
+            continue
+        scores = [score_row(row, score) for row in early]
+        above = scores.index(max(scores))
+        make_table = partial(
+            Table,
+            early[above],
+            chain(early[above + 1 :], rows),
+            above=above,
+            progress=sheet.fraction_read,
+            resources=resources,
+        )
+        if scores[above] > 0:
+            return make_table()
+        first = first or make_table
+    if first is None:
         raise empty_file()
-    scores = [score_row(row, score) for row in early]
-    above = scores.index(max(scores))
-    return Table(
-        early[above],
-        chain(early[above + 1 :], rows),
-        above=above,
-        progress=sheet.fraction_read,
-        resources=resources,
-    )
+    return first()
 
 
-def _choose_sheet(sheets: list[Worksheet], wanted: str | int | None) -> Worksheet:
-    if not sheets:
-        raise empty_file()
-    if wanted is None:
-        return next((sheet for sheet in sheets if sheet.sheet_state == "visible"), sheets[0])
+def _find(sheets: list[Worksheet], wanted: str | int) -> Worksheet:
     if isinstance(wanted, int) and 0 <= wanted < len(sheets):
         return sheets[wanted]
     names = [sheet.title for sheet in sheets]
