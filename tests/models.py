@@ -1,11 +1,12 @@
 """Models for the tests alone. They borrow our app's label, and conftest makes their tables."""
 
 from contextvars import ContextVar
+from uuid import uuid4
 
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator
 from django.db import models
-from django.db.models.functions import Lower
+from django.db.models.functions import Length, Lower
 from django.utils.translation import gettext_lazy
 from model_utils import FieldTracker
 
@@ -182,3 +183,41 @@ class Invoice(Base):
             raise ValidationError({"total": "It is final."})
         kit.ensure_lesser(self.total, 500, field="euros")
         kit.ensure_not_equal(self.title, "spam", field="title")
+
+
+class Club(Base):
+    code = models.CharField(max_length=8, unique=True)
+
+
+class Player(Base):
+    """It has one constraint of each kind."""
+
+    token = models.UUIDField(default=uuid4, unique=True, editable=False)
+    club = models.ForeignKey(Club, models.CASCADE, related_name="players")
+    email = models.CharField(max_length=20, unique=True)
+    number = models.IntegerField(null=True, blank=True)
+    nickname = models.CharField(max_length=10, null=True, blank=True)
+    locker = models.CharField(max_length=10, null=True, blank=True)
+    is_active = models.BooleanField(default=True, null=True)
+    age = models.IntegerField(default=20, null=True)
+    height = models.FloatField(null=True, blank=True)
+
+    class Meta(Base.Meta):
+        constraints = [
+            models.UniqueConstraint(fields=["club", "number"], name="player_number"),
+            models.UniqueConstraint(Lower("nickname").desc(), name="player_nickname"),
+            models.UniqueConstraint(
+                fields=["locker"], condition=models.Q(is_active=True), name="player_locker"
+            ),
+            models.CheckConstraint(
+                condition=models.Q(age__gte=16, height__lt=2.5) | models.Q(age__lt=Length("email")),
+                name="player_size",
+            ),
+        ]
+
+    def clean(self):
+        if self.nickname == "alias":
+            self.nickname = "taken"
+        if self.nickname == "mover":
+            self.number = 1
+        kit.ensure_not_equal(self.club.code, "closed", field="club")

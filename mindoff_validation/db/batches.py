@@ -31,15 +31,24 @@ _MOST_PARAMETERS = 10_000
 _PARAMETERS_OF_THE_QUERYSET = 100
 _MOST_COMBINATIONS = 450  # They are joined by OR, and SQLite limits the depth of an expression.
 _MOST_ROWS_FOR_A_KEY = 20
+_BEGINNINGS = ("BEGIN", "BEGIN DEFERRED", "BEGIN IMMEDIATE", "BEGIN EXCLUSIVE")  # SQLite's.
 
 
-def _can_batch(queryset: object) -> TypeGuard[AnyQuerySet]:
+def can_batch(queryset: object) -> TypeGuard[AnyQuerySet]:
     """Whether asking it for many keys gives what asking it for each would."""
     return (
         isinstance(queryset, QuerySet)
         and has_stock_methods(queryset, _QUERYSET_METHODS)
         and orm.gives_each_row_alone(queryset)
     )
+
+
+def most_parameters(alias: str) -> int:
+    """How many values one query of a batch may send to this database."""
+    connection = connections[alias]
+    limits = (connection.features.max_query_params, connection.ops.max_in_list_size())
+    most = min(limit for limit in (*limits, _MOST_PARAMETERS) if limit)
+    return most - _PARAMETERS_OF_THE_QUERYSET
 
 
 def is_constant(source: object) -> bool:
@@ -74,15 +83,20 @@ def can_copy_rows(queryset: AnyQuerySet) -> bool:
 
 
 class WriteDetector:
-    """Notices any statement but a SELECT, after which a batch's answers may be out of date."""
+    """Notices any statement that may write, after which a batch's answers may be out of date."""
 
     def __init__(self) -> None:
         self.is_stale = False
         self._undo: dict[str, Callable[[], None]] = {}
+        self._savepoints: set[str] = set()
 
     def include(self, queryset: AnyQuerySet) -> None:
         """Start to look at the databases that this queryset's model is read from and written to."""
-        for alias in {queryset.db, router.db_for_write(queryset.model)} - self._undo.keys():
+        self.include_model(queryset.model, queryset.db)
+
+    def include_model(self, model: type[Model], read_from: str) -> None:
+        """Start to look at this database, and at the one that the model is written to."""
+        for alias in {read_from, router.db_for_write(model)} - self._undo.keys():
             self._undo[alias] = orm.wrap_statements(connections[alias], self._execute)
 
     def close(self) -> None:
@@ -91,21 +105,32 @@ class WriteDetector:
             self._undo.popitem()[1]()
 
     def _execute(self, execute: Callable[..., object], sql: object, *arguments: object) -> object:
-        if str(sql).lstrip()[:6].upper() != "SELECT":
+        statement = str(sql).lstrip()
+        if statement[:6].upper() != "SELECT" and not self._only_marks_a_place(statement):
             self.is_stale = True
         return execute(sql, *arguments)
 
+    def _only_marks_a_place(self, statement: str) -> bool:
+        """Django checks a condition within a savepoint, which changes no row.
 
-class _Batch:
+        Going back to a savepoint from before we began to look may undo a write that we never saw.
+        """
+        command, _, name = statement.rpartition(" ")
+        if command == "SAVEPOINT":
+            self._savepoints.add(name)
+            return True
+        if command == "ROLLBACK TO SAVEPOINT":
+            return name in self._savepoints
+        return command == "RELEASE SAVEPOINT" or statement in _BEGINNINGS
+
+
+class Batch:
     """A chunk is fetched when one of its keys is needed, so a run that stops early pays less."""
 
     def __init__(self, queryset: AnyQuerySet) -> None:
         self.queryset = queryset
         self._state = orm.state_of(queryset)
-        connection = connections[queryset.db]
-        limits = (connection.features.max_query_params, connection.ops.max_in_list_size())
-        most = min(limit for limit in (*limits, _MOST_PARAMETERS) if limit)
-        self._most_parameters = most - _PARAMETERS_OF_THE_QUERYSET
+        self._most_parameters = most_parameters(queryset.db)
 
     def covers(self, queryset: object) -> bool:
         """Whether this queryset would fetch what the batch's own does."""
@@ -117,7 +142,7 @@ def _chunk_of_each(keys: list[Key], size: int) -> dict[Key, list[Key]]:
     return {key: chunk for chunk in chunks for key in chunk}
 
 
-class Rows(_Batch):
+class Rows(Batch):
     """The rows that some values name, with an instance of its own for each occurrence.
 
     One round of queries fetches the first occurrence of every key. Unless rows can be copied,
@@ -133,11 +158,12 @@ class Rows(_Batch):
         self._rounds = [_chunk_of_each(list(self._expected), self._most_parameters)]
         self._fetched: dict[tuple[Hashable, int], Model | None] = {}  # By key and round.
         self._originals: dict[Hashable, Model] = {}  # To copy. The caller never gets these.
+        self._first_found: dict[Hashable, Model | None] = {}
 
     @classmethod
     def of(cls, queryset: object, name: str | None, values: Iterable[object]) -> Self | None:
         """Return a batch, if the queryset and the column of this name allow one."""
-        if name is None or not _can_batch(queryset):
+        if name is None or not can_batch(queryset):
             return None
         column = column_of(queryset.model, name)
         return cls(queryset, column, values) if column else None
@@ -151,15 +177,27 @@ class Rows(_Batch):
         if turn >= self._expected[key]:
             return None
         if (key, turn) not in self._fetched:
-            chunk = self._round(turn)[key]
-            found = self._fetch(chunk)
-            self._fetched.update({(each, turn): found.get(each) for each in chunk})
+            self._fetch_chunk_of(key, turn)
         row = self._fetched.pop((key, turn))
         # A key that this round left to the caller would fare no better in the next.
         self._handed_out[key] = self._expected[key] if row is None else turn + 1
         if row is not None and self._expected[key] > 1 and self._can_copy:
             self._originals[key] = orm.copy_row(row)
         return row
+
+    def peek(self, value: object) -> Model | None:
+        """Return the row that the value will probably get. It is only to be looked at."""
+        key = self.column.key(value)
+        if key in self._expected and key not in self._first_found:
+            self._fetch_chunk_of(key, 0)
+        return self._first_found.get(key)
+
+    def _fetch_chunk_of(self, key: Hashable, turn: int) -> None:
+        chunk = self._round(turn)[key]
+        found = self._fetch(chunk)
+        self._fetched.update({(each, turn): found.get(each) for each in chunk})
+        if turn == 0:
+            self._first_found.update({each: found.get(each) for each in chunk})
 
     @cached_property
     def _can_copy(self) -> bool:
@@ -195,7 +233,7 @@ class Rows(_Batch):
         return is_text and not (self.column.field.unique and _is_plain(self.queryset.model))
 
 
-class FreeValues(_Batch):
+class FreeValues(Batch):
     """Which values of a column, or combinations for several columns, no row has.
 
     A value is free only if the database found no row for it, so no comparison of Python's can
@@ -219,7 +257,7 @@ class FreeValues(_Batch):
         cls, queryset: object, names: list[str], values: Iterable[Iterable[object]]
     ) -> Self | None:
         """Return a batch, if the queryset and the columns of these names allow one."""
-        if not _can_batch(queryset):
+        if not can_batch(queryset):
             return None
         columns = [column for name in names if (column := column_of(queryset.model, name))]
         return cls(queryset, columns, values) if len(columns) == len(names) else None

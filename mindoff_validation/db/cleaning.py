@@ -1,6 +1,6 @@
 """A model's `clean()` and constraints, for values that are not saved yet."""
 
-from collections.abc import Collection, Container, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
 from typing import NoReturn
 
@@ -9,6 +9,7 @@ from django.db import models, router
 
 from ..failures import Failure
 from ..kit.scopes import gathering
+from .constraint_proofs import ConstraintProofs
 from .model_checks import cross_check_steps
 
 _UNSET = (ObjectDoesNotExist, AttributeError, TypeError)
@@ -36,26 +37,47 @@ def failures_in(
     trial: models.Model,
     unknown: Collection[str],
     later: Collection[str],
-    checked: Container[object],
+    checked: Iterable[Collection[object]],
+    proofs: ConstraintProofs | None = None,
+    names_its_row: bool = False,
 ) -> list[Failure]:
     """What `clean()` and the constraints find.
 
     `unknown` fields have failed, and `later` ones get their values at `save()`. Each set of fields
-    in `checked` is known to be unique already.
+    in `checked` is known to be unique already, unless `clean()` changes one of them.
+    `names_its_row` says that a new instance's primary key may be that of the row that it updates.
     """
+    before = dict(vars(trial))
     failures = _clean(trial, unknown)
+    changed = {
+        name
+        for field in trial._meta.concrete_fields
+        if differs(vars(trial).get(field.attname), before.get(field.attname))
+        for name in (field.name, field.attname)
+    }
+    checked = [{*names} for names in checked if changed.isdisjoint(names)]
+    excluded = {*unknown, *later}
+    if names_its_row:
+        trial._state.adding = False
     for model, constraints in trial.get_constraints():
         database = router.db_for_write(model, instance=trial)
         for constraint in constraints:
             if isinstance(constraint, models.UniqueConstraint) and {*constraint.fields} in checked:
                 continue
+            if proofs and proofs.proves(constraint, model, trial, excluded, database):
+                continue
             try:
-                constraint.validate(model, trial, {*unknown, *later}, database)
+                constraint.validate(model, trial, excluded, database)
             except ValidationError as error:
                 rule = "unique" if isinstance(constraint, models.UniqueConstraint) else "constraint"
                 name = getattr(constraint, "violation_error_code", None) or rule
                 failures += [Failure((), name, message) for message in error.messages]
     return failures
+
+
+def differs(value: object, other: object) -> bool:
+    """Whether a value is no longer the one that was checked."""
+    return value is not other and (value != other) is not False
 
 
 def cross_check_failures(

@@ -7,18 +7,25 @@ from django.db.models import Model
 from rest_framework.serializers import BaseSerializer
 from rest_framework.validators import UniqueTogetherValidator, UniqueValidator
 
-from ..db.cleaning import cross_check_failures, failures_in
+from ..db.cleaning import cross_check_failures, differs, failures_in
 from ..db.trials import is_set_by_descriptor, trial_of
 from ..failures import Failure
+from .batching import batches_around
 from .checked_fields import instance_of
 from .compiling import peek
 from .interface import AnyField, AnySerializer
 
 
 def model_failures(
-    serializer: AnySerializer, attrs: Mapping[str, object], failed: frozenset[Hashable]
+    serializer: AnySerializer,
+    attrs: Mapping[str, object],
+    failed: frozenset[Hashable],
+    of_fields: Mapping[str, object] | None = None,
 ) -> list[Failure]:
-    """What the model finds in these values, under the names of the serializer's fields."""
+    """What the model finds in these values, under the names of the serializer's fields.
+
+    `of_fields` has the values that the fields gave, before `validate()` could change them.
+    """
     model: type[Model] = serializer.Meta.model  # type: ignore[attr-defined]
     instance = instance_of(serializer)
     instance = instance if isinstance(instance, model) else None
@@ -52,8 +59,15 @@ def model_failures(
         for each in serializer.validators
         if isinstance(each, UniqueTogetherValidator) and not failed
     ]
+    if of_fields is not None:
+        rewritten = {key for key in values if differs(values[key], of_fields.get(key))}
+        covered = [sources for sources in covered if rewritten.isdisjoint(sources)]
+    batches = batches_around(serializer)
+    proofs = batches.constraint_proofs(serializer, by_column) if batches else None
+    has_key = model._meta.pk.name in {columns.get(key) for key in values}
+    names_its_row = has_key and instance is None and serializer.parent is not None
     failures = cross_check_failures(trial, unknown, unsent)
-    failures += failures_in(trial, unknown, later, covered)
+    failures += failures_in(trial, unknown, later, covered, proofs, names_its_row)
     names = {name: str(field.field_name) for name, field in (by_column | others).items()}
     return [_renamed(failure, names, serializer) for failure in failures]
 

@@ -53,7 +53,8 @@ def _through_items(serializer: ListSerializer[Any], loop: Step, data: object) ->
     own = vars(serializer)
     before, own[_STEP] = own.get(_STEP), counted
     try:
-        return loop(data)
+        run_loop = getattr(serializer.child, "_run_list_loop", None)  # The mixin has it.
+        return loop(data) if run_loop is None else run_loop(serializer, loop, data)
     except _TooManyError:
         raise tally.as_error() from None
     finally:

@@ -23,6 +23,8 @@ from .full_clean import model_failures
 from .gathering import OURS, SerializerScope, without_empty_fields
 from .interface import AnyField, GathersFailures, Step
 from .lists import bound_failures
+from .match_key import match_by_of
+from .matching import pairing_items, require_pairing, save_by_key
 from .repeats import UniqueRule, forget_items, repeats, unique_rules
 from .stock import transparent
 from .unknown_keys import rejects_unknown_keys, unknown_key_failures
@@ -41,6 +43,7 @@ class GatheringSerializer(RunsCrossChecks, GathersFailures, _Serializer):
     _scope: SerializerScope | None = None
     _cleans = False
     _rejects_unknown = False
+    _match_by: str | None = None
 
     def __init_subclass__(cls, **kwargs: Any) -> None:
         super().__init_subclass__(**kwargs)
@@ -65,7 +68,7 @@ class GatheringSerializer(RunsCrossChecks, GathersFailures, _Serializer):
 
     @classmethod
     def has_checks_after_fields(cls) -> bool:
-        return bool(cls._cross_checks) or cls._cleans or cls._rejects_unknown
+        return bool(cls._cross_checks or cls._cleans or cls._rejects_unknown or cls._match_by)
 
     def field_gatherer(self) -> SerializerScope | None:
         scope = self._scope
@@ -79,6 +82,8 @@ class GatheringSerializer(RunsCrossChecks, GathersFailures, _Serializer):
             inner = getattr(inner, "child", None)
 
     def run_validation(self, data: Any = empty) -> Any:
+        if self._match_by is not None:
+            require_pairing(self)
         if self.validates_by_fields:
             values = validate_without_building_fields(self, data)
             if values is not MISSING:
@@ -107,7 +112,7 @@ class GatheringSerializer(RunsCrossChecks, GathersFailures, _Serializer):
             raise
         if scope.passed:
             judged = values if isinstance(values, Mapping) else scope.passed[0]
-            scope.placed += tuple(model_failures(self, judged, frozenset()))
+            scope.placed += tuple(model_failures(self, judged, frozenset(), scope.values_so_far))
         return values
 
     def _in_new_scope(self, step: Step, data: object) -> Any:
@@ -155,10 +160,25 @@ class AggregateValidationMixin(GatheringSerializer):
         )
         if cls.validates_by_fields:
             cls._rejects_unknown = rejects_unknown_keys(cls)
+        cls._match_by = match_by_of(cls)
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         install()
         super().__init__(*args, **kwargs)
+
+    def bind(self, field_name: str, parent: BaseSerializer[Any]) -> None:
+        super().bind(field_name, parent)
+        # Here, as a list may be made without `many_init`: by hand, or as a copy of a nested one.
+        if self._match_by is not None and isinstance(parent, ListSerializer):
+            bound_failures(parent)
+            save_by_key(parent)
+
+    def _run_list_loop(self, items: ListSerializer[Any], loop: Step, data: object) -> object:
+        """Run the loop of the list whose child this is, with each item's row at hand."""
+        if self._match_by is None:
+            return loop(data)
+        with pairing_items(items, self._match_by, data):
+            return loop(data)
 
     @property
     def _writable_fields(self) -> list[AnyField]:

@@ -3,6 +3,8 @@
 The batches are put into DRF's own fields and validators, and taken out when the payload is done.
 """
 
+from collections.abc import Mapping
+from functools import partial
 from typing import Any, cast
 
 from rest_framework.fields import Field
@@ -10,10 +12,12 @@ from rest_framework.serializers import BaseSerializer
 from rest_framework.validators import UniqueValidator
 
 from ...db.batches import FreeValues, Rows, WriteDetector, can_copy_rows
+from ...db.constraint_proofs import ConstraintProofs
 from ...db.lookup import Finders
 from ..stock import overridden
+from .forecast import Pair, RowForecast
 from .relations import BatchedRelation, column_name, is_stock_relation
-from .unique import AnyField, Item, can_batch_validator, queryset_behind, with_batch, without_batch
+from .unique import AnyField, can_batch_validator, queryset_behind, with_batch, without_batch
 
 _ATTRIBUTE = "_mindoff_validation_batches"
 
@@ -28,6 +32,9 @@ class PayloadBatches:
         # These are keyed by id, and hold the field so that its id is not used again.
         self._values: dict[int, tuple[AnyField, list[object]]] = {id(top): (top, [data])}
         self._seen: dict[int, AnyField] = {}
+        self._pairs: dict[int, tuple[AnyField, list[Pair]]] = {}
+        self._matched: dict[int, tuple[AnyField, list[Pair] | None]] = {}
+        self._proofs: dict[int, tuple[list[Pair], ConstraintProofs]] = {}
         self._relations: list[AnyField] = []
         self._validator_owners: list[AnyField] = []
         vars(top)[_ATTRIBUTE] = self
@@ -42,6 +49,7 @@ class PayloadBatches:
         for owner in self._validator_owners:
             owner.validators = [without_batch(each) for each in owner.validators]
         self.finders, self._values, self._seen = {}, {}, {}
+        self._pairs, self._matched, self._proofs = {}, {}, {}
 
     def values_for(self, field: AnyField) -> list[object]:
         """Return what the payload holds for a field. A hook may yet give it something else."""
@@ -54,6 +62,36 @@ class PayloadBatches:
                 found += [v for each in outer if isinstance(each, dict) for v in each.values()]
             self._values[id(field)] = field, found
         return self._values[id(field)][1]
+
+    def set_pairs(self, serializer: AnyField, pairs: list[Pair] | None) -> None:
+        """Say which rows the items of its current list update, or None if they are all new."""
+        self._matched[id(serializer)] = serializer, pairs
+
+    def pairs_for(self, serializer: AnyField) -> list[Pair]:
+        """Return the items that share this serializer's batches. A new list ends the old ones."""
+        _, matched = self._matched.get(id(serializer), (None, None))
+        if matched is not None:
+            return matched
+        if id(serializer) not in self._pairs:
+            items = [each for each in self.values_for(serializer) if isinstance(each, dict)]
+            self._pairs[id(serializer)] = serializer, [*map(Pair, items)]
+        return self._pairs[id(serializer)][1]
+
+    def constraint_proofs(
+        self, serializer: AnyField, fields: Mapping[str, AnyField]
+    ) -> ConstraintProofs | None:
+        """Return the batches for a model's constraints. `fields` are keyed by their columns."""
+        pairs = self.pairs_for(serializer)
+        if len(pairs) < 2:
+            return None
+        known = self._proofs.get(id(serializer))
+        if known is None or known[0] is not pairs:
+            # A related field's batch is on the field that runs, which may be a copy of this one.
+            running = {f.field_name: f for f in self._relations if f.parent is serializer}
+            fields = {name: running.get(f.field_name, f) for name, f in fields.items()}
+            proofs = ConstraintProofs(RowForecast(pairs, fields), self.writes)
+            known = self._proofs[id(serializer)] = pairs, proofs
+        return known[1]
 
     def attach_to_field(self, field: AnyField) -> None:
         """Batch a bound field's keys and unique values. It may be called again for each item."""
@@ -76,9 +114,9 @@ class PayloadBatches:
 
     def _batch_validators(self, owner: AnyField, serializer: AnyField) -> None:
         if any(can_batch_validator(each, owner) for each in owner.validators):
-            items: list[Item] = [i for i in self.values_for(serializer) if isinstance(i, dict)]
+            pairs = partial(self.pairs_for, serializer)
             owner.validators = [
-                with_batch(each, items, self.writes) if can_batch_validator(each, owner) else each
+                with_batch(each, pairs, self.writes) if can_batch_validator(each, owner) else each
                 for each in owner.validators
             ]
             self._validator_owners.append(owner)

@@ -52,6 +52,13 @@ class BatchedRelation:
         row = rows.take(data) if rows and rows.covers(queryset) else None
         return self._ask_drf_with(queryset, data) if row is None else row
 
+    def likely_row(self, data: object, otherwise: object) -> object:
+        """Return the row that this key will probably get, or its primary key."""
+        if data is None or column_name(self._field) == "pk":
+            return data
+        row = self._rows.peek(data) if self._rows else None
+        return otherwise if row is None else row
+
     def _start(self, queryset: object) -> Rows | None:
         """Make the batch. That waits for the first key, as a hook may set the queryset before."""
         self._has_started = True

@@ -1,58 +1,34 @@
 """Unique validators that let a value pass if a batch knows it to be free, and else ask DRF."""
 
-from collections.abc import Mapping
+from collections.abc import Callable
 from typing import Any, TypeAlias
 
-from django.db.models import Manager
+from django.db.models import Manager, Model
 from rest_framework import fields as drf
 from rest_framework.relations import PrimaryKeyRelatedField
 from rest_framework.validators import UniqueTogetherValidator, UniqueValidator
 
-from ...db.batches import FreeValues, WriteDetector, is_constant
+from ...db.batches import Batch, FreeValues, WriteDetector, can_batch, is_constant
 from ...db.columns import has_stock_methods
-from ..stock import overridden, own_step
+from ...db.verdicts import UniqueVerdicts, columns_of
+from ..stock import overridden
+from .forecast import Pair, can_convert_early, likely_values
 
 AnyField: TypeAlias = "drf.Field[Any, Any, Any, Any]"
-Item = Mapping[str, object]
+PairsNow: TypeAlias = Callable[[], list[Pair]]
 
 _METHODS = ("__call__", "filter_queryset", "exclude_current_instance", "enforce_required_fields")
-_SIMPLE_FIELDS = (
-    *(drf.CharField, drf.IntegerField, drf.DecimalField, drf.BooleanField, drf.ChoiceField),
-    *(drf.UUIDField, drf.DateTimeField, drf.DateField, drf.TimeField),
-)
-
-
-def _can_convert_early(field: AnyField) -> bool:
-    return isinstance(field, _SIMPLE_FIELDS) and not own_step(type(field))
 
 
 def can_batch_validator(validator: object, owner: AnyField) -> bool:
     """Whether it is DRF's own unique validator, of values that the payload lets us foresee."""
     if type(validator) is UniqueValidator:
-        is_foreseeable = _can_convert_early(owner) or isinstance(owner, PrimaryKeyRelatedField)
+        is_foreseeable = can_convert_early(owner) or isinstance(owner, PrimaryKeyRelatedField)
         if validator.lookup != "exact" or not is_foreseeable:
             return False
     elif type(validator) is not UniqueTogetherValidator:
         return False
     return vars(validator).keys().isdisjoint(_METHODS) and not overridden(type(validator), _METHODS)
-
-
-def _likely_values(field: AnyField, first_value: object, items: list[Item]) -> list[object]:
-    """What the field will probably make of each item. A wrong guess costs only a query."""
-    name = field.field_name or ""
-    if field.read_only or isinstance(field, drf.HiddenField):
-        return [first_value] * len(items)
-    converts = _can_convert_early(field)
-
-    def likely_value(item: Item) -> object:
-        if name not in item:
-            return first_value
-        try:
-            return type(field).to_internal_value(field, item[name]) if converts else item[name]
-        except Exception:  # The field will say so in its turn.
-            return None
-
-    return [likely_value(item) for item in items]
 
 
 def queryset_behind(source: object) -> object:
@@ -63,33 +39,67 @@ def queryset_behind(source: object) -> object:
 
 
 class _Checker:
-    """Holds one validator's batch, which it makes when the first value comes."""
+    """Holds one validator's batch, which it makes when the first value of a list comes."""
 
-    def __init__(self, items: list[Item], writes: WriteDetector) -> None:
-        self._items, self._writes = items, writes
-        self._has_started = False
-        self._batch: FreeValues | None = None
+    def __init__(self, pairs_now: PairsNow, writes: WriteDetector) -> None:
+        self._pairs_now, self._writes = pairs_now, writes
+        self._pairs: list[Pair] | None = None
+        self._names: list[str] = []
+        self._batch: Batch | None = None
+        self._of_updates: UniqueVerdicts | None = None
         self._constant_source: object = None
 
     def is_free(
-        self, source: object, fields: list[AnyField], names: list[str], values: list[object]
+        self,
+        source: object,
+        fields: list[AnyField],
+        names: list[str],
+        values: list[object],
+        row: object,
     ) -> bool:
-        if self._writes.is_stale:
+        """Whether no stored row but `row`, which may be None, has these values."""
+        if self._writes.is_stale or not (row is None or isinstance(row, Model)):
             return False
-        if not self._has_started:
-            self._has_started = True
-            likely = [
-                _likely_values(*each, self._items) for each in zip(fields, values, strict=True)
-            ]
-            self._batch = FreeValues.of(queryset_behind(source), names, zip(*likely, strict=True))
-            if self._batch:
-                self._constant_source = source if is_constant(source) else None
-                self._writes.include(self._batch.queryset)
+        if (pairs := self._pairs_now()) is not self._pairs:
+            if row is not None and all(pair.row is None for pair in pairs):
+                self._batch, self._pairs = None, pairs  # The project's own list has set the row.
+            else:
+                self._start(source, pairs, fields, names, values)
         batch = self._batch
-        if batch is None or batch.names != names:
+        if batch is None or self._names != names:
             return False
-        is_covered = source is self._constant_source or batch.covers(queryset_behind(source))
-        return is_covered and batch.is_free(values)
+        if not (source is self._constant_source or batch.covers(queryset_behind(source))):
+            return False
+        if self._of_updates is not None:
+            return self._of_updates.answer_for([*values, getattr(row, "pk", None)]) is True
+        return isinstance(batch, FreeValues) and batch.is_free(values)
+
+    def _start(
+        self,
+        source: object,
+        pairs: list[Pair],
+        fields: list[AnyField],
+        names: list[str],
+        values: list[object],
+    ) -> None:
+        self._pairs, self._names, self._batch, self._of_updates = pairs, names, None, None
+        queryset = queryset_behind(source)
+        if not can_batch(queryset) or not (columns := columns_of(queryset.model, names)):
+            return
+        likely = [
+            likely_values(field, pairs, value, column.field.attname)
+            for field, value, column in zip(fields, values, columns, strict=True)
+        ]
+        own_keys = [None if pair.row is None else pair.row.pk for pair in pairs]
+        if all(key is None for key in own_keys):
+            self._batch = FreeValues.of(queryset, names, zip(*likely, strict=True))
+        elif key_column := columns_of(queryset.model, ["pk"]):
+            rows = zip(*likely, own_keys, strict=True)
+            self._of_updates = UniqueVerdicts(queryset, [*columns, *key_column], rows)
+            self._batch = Batch(queryset)
+        if self._batch:
+            self._constant_source = source if is_constant(source) else None
+            self._writes.include(queryset)
 
 
 class _BatchedUnique(UniqueValidator):
@@ -98,11 +108,9 @@ class _BatchedUnique(UniqueValidator):
     original: object
 
     def __call__(self, value: Any, field: AnyField) -> None:
-        is_usual = self.lookup == "exact" and getattr(field.parent, "instance", None) is None
-        names = field.source_attrs[-1:]
-        if not (
-            is_usual and names and self.checker.is_free(self.queryset, [field], names, [value])
-        ):
+        names, row = field.source_attrs[-1:], getattr(field.parent, "instance", None)
+        is_usual = self.lookup == "exact" and names
+        if not (is_usual and self.checker.is_free(self.queryset, [field], names, [value], row)):
             super().__call__(value, field)
 
 
@@ -112,22 +120,32 @@ class _BatchedTogether(UniqueTogetherValidator):
     original: object
 
     def __call__(self, attrs: Any, serializer: Any) -> None:
+        if not (self.fields and self._is_free(attrs, serializer)):
+            super().__call__(attrs, serializer)
+
+    def _is_free(self, attrs: Any, serializer: Any) -> bool:
+        row = serializer.instance
         required = (*self.fields, *getattr(self, "condition_fields", ()))
         is_complete = all(serializer.fields[name].source in attrs for name in required)
-        if self.fields and is_complete and serializer.instance is None:
-            fields = [serializer.fields[name] for name in self.fields]
-            names = [field.source for field in fields]
-            if self.checker.is_free(self.queryset, fields, names, [attrs[name] for name in names]):
-                return
-        super().__call__(attrs, serializer)
+        # DRF copies what an update lacks into `attrs`, where a validator of the user's may read it.
+        if not is_complete and not (isinstance(row, Model) and _has_only_ours(serializer)):
+            return False
+        fields = [serializer.fields[name] for name in self.fields]
+        names = [field.source for field in fields]
+        values = [attrs[name] if name in attrs else row.serializable_value(name) for name in names]
+        return self.checker.is_free(self.queryset, fields, names, values, row)
 
 
-def with_batch(validator: Any, items: list[Item], writes: WriteDetector) -> Any:
-    """Return a validator to use in this one's place while these items are validated."""
+def _has_only_ours(serializer: AnyField) -> bool:
+    return all(isinstance(each, _BatchedTogether) for each in serializer.validators)
+
+
+def with_batch(validator: Any, pairs_now: PairsNow, writes: WriteDetector) -> Any:
+    """Return a validator to use in this one's place while a payload is validated."""
     cls = _BatchedUnique if isinstance(validator, UniqueValidator) else _BatchedTogether
     batched: Any = object.__new__(cls)
     batched.__dict__ = vars(validator)  # Shared, so that a hook may change either of them.
-    batched.original, batched.checker = validator, _Checker(items, writes)
+    batched.original, batched.checker = validator, _Checker(pairs_now, writes)
     return batched
 
 

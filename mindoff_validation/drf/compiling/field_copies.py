@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from django.db.models import Manager, QuerySet
@@ -16,13 +17,16 @@ from ..stock import is_pure
 
 
 class NotCopyableError(Exception):
-    """The field holds a validator of the user's that DRF would make anew."""
+    """The field holds a validator or a step that has to be made anew for each field."""
 
 
 def copier_of(field: AnyField, twin: AnyField) -> Callable[[], AnyField]:
     """A maker of fields like these two, which were built alike. It shares only what they share."""
     # A copy: early releases of CPython 3.13 empty an object's values with it, though we hold them.
     cls, state = type(field), vars(field).copy()
+    steps = [value for value in state.values() if isinstance(value, partial)]
+    if any(argument is field for step in steps for argument in step.args):
+        raise NotCopyableError  # The copy's step would act on the original.
     _, kwargs = drf.arguments_of(field)
     children = [
         (name, copier_of(child, vars(twin)[name]), child.parent is field)
