@@ -12,13 +12,14 @@ from django.core.management import call_command
 
 from . import report
 
-MODULES = ("order", "request", "shape", "django", "serializer")
+MODULES = ("order", "request", "shape", "django", "import", "serializer")
 SETTINGS = {
     "SECRET_KEY": "benchmark",
     "ALLOWED_HOSTS": ["testserver"],
     "INSTALLED_APPS": [
         *(f"django.contrib.{app}" for app in ("auth", "contenttypes", "sessions")),
         "mindoff_validation",
+        "example_project.members",
         "example_project.orders",
     ],
     "DATABASES": {"default": {"ENGINE": "django.db.backends.sqlite3", "NAME": ":memory:"}},

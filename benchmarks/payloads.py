@@ -54,3 +54,31 @@ OTHERS = [
 VALID = order()
 FIVE_FAULTS = changed(VALID, *FIVE)
 FAULTY = [FIVE_FAULTS, *(changed(VALID, change) for change in FIVE + OTHERS)]
+
+
+def members_csv(count: int) -> bytes:
+    """Every fiftieth row is wrong, in each of five ways in turn. The teams are made too."""
+    from example_project.members.models import Member, Team
+
+    teams = [Team.objects.get_or_create(code=f"T{number}")[0] for number in range(20)]
+    stored = {"joined": "2020-01-01", "level": 1, "team": teams[0]}
+    Member.objects.get_or_create(email="taken@example.com", defaults=stored)
+    mistakes = [
+        (0, "no address"),
+        (1, "2024-02-30"),
+        (2, "11"),
+        (3, "T99"),
+        (0, "taken@example.com"),
+    ]
+    lines = ["email,joined,level,team"]
+    for n in range(1, count + 1):
+        cells = [
+            f"member{n}@example.com",
+            f"2024-03-{n % 28 + 1:02}",
+            str(n % 10 + 1),
+            f"T{n % 20}",
+        ]
+        if n % 50 == 0:
+            column, cells[column] = mistakes[n // 50 % len(mistakes)]
+        lines.append(",".join(cells))
+    return "\r\n".join(lines).encode()

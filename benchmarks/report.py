@@ -11,7 +11,7 @@ from .harness import Workload
 Results = dict[str, float]
 
 PACKAGES = """Django djangorestframework pydantic email-validator msgspec validatedata probatio
-    dhampyr django-ninja jiter django-fastdrf drf-oxide"""
+    dhampyr django-ninja jiter django-fastdrf drf-oxide django-import-export"""
 LONGEST_BAR = 4  # Times the first contender. Longer bars are cut off.
 
 

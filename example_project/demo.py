@@ -8,6 +8,7 @@ from functools import partial
 from typing import Any
 
 import django
+from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import call_command
 from django.db import connection
 from django.test import Client, override_settings
@@ -30,6 +31,12 @@ BAD_QUOTE = {
     "customer": {"email": "ada@example.com"},
     "lines": [*QUOTE["lines"], {"sku": "tea", "qty": 0, "price": "4.50"}],
 }
+MEMBERS = """E-mail;Joined;Level;Team;Nickname
+ada@example.com;2024-03-01;3;RED;
+bob@example.com;2024-02-30;11;RED;Bob
+ada@example.com;2024-03-02;4;BLUE;Ada
+bob@example.com;2024-02-29;1;RED;Bob
+"""
 
 
 def show(title: str, path: str, body: Any = None, *, expect: int, language: str = "en") -> None:
@@ -64,6 +71,19 @@ def show_bulk() -> None:
         )
 
 
+def show_import() -> None:
+    from .members.models import Team
+
+    Team.objects.create(code="RED")
+    upload = SimpleUploadedFile("members.csv", MEMBERS.encode())
+    response = Client(headers={"host": "localhost"}).post("/members/import/", {"file": upload})
+    print(f"\n# A spreadsheet\nPOST /members/import/\n{MEMBERS}")
+    answer = response.json()
+    print(f"{response.status_code} imported: {answer['imported']}, rejected:\n{answer['rejected']}")
+    if answer["imported"] != 2:
+        raise SystemExit("Expected two rows to be imported.")
+
+
 def _noting(statements: list[str], execute: Any, sql: str, *arguments: Any) -> Any:
     statements.append(sql)
     return execute(sql, *arguments)
@@ -78,10 +98,11 @@ def main() -> None:
 
     show("ensure_* in a view", "/stock/XYZ-999/", expect=404)
     show("A valid order", "/orders/", ORDER, expect=201)
-    show("An invalid order: every fault in one answer", "/orders/", BAD_ORDER, expect=400)
-    show("A nested payload: each fault with its path", "/price/", BAD_QUOTE, expect=400)
+    show("An invalid order: every failure in one answer", "/orders/", BAD_ORDER, expect=400)
+    show("A nested payload: each failure with its path", "/price/", BAD_QUOTE, expect=400)
     show("The same, with Accept-Language: de", "/price/", BAD_QUOTE, expect=400, language="de")
     show_bulk()
+    show_import()
     print("\n# manage.py lint_responses")
     call_command("lint_responses")
 

@@ -22,6 +22,7 @@ urlpatterns = [
     path("pickup/", views.pickup),
     path("join/", TemplateView.as_view(template_name="members/join.html")),
     path("sign-up/", members.sign_up),
+    path("members/import/", members.import_members),
     path("schema/", SpectacularAPIView.as_view(), name="schema"),
     path("docs/", SpectacularSwaggerView.as_view()),
     path("comments/", views.comments),

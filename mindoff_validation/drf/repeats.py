@@ -1,5 +1,6 @@
 """A unique value that repeats within one payload. DRF compares each item with stored rows alone."""
 
+from collections import defaultdict
 from collections.abc import Container, Hashable, Iterator, Mapping
 from datetime import datetime
 from typing import Any, NamedTuple, TypeAlias
@@ -22,6 +23,44 @@ _KEY = "_mindoff_validation_items"
 _EPOCH = datetime(1970, 1, 1)
 _REPEATED = Message(gettext_noop("must not be the same as in an earlier item"))
 _REPEATED_TOGETHER = gettext_noop("%(fields)s must not all be the same as in an earlier item")
+_IN_ROW = gettext_noop("must not be the same as in row %(row)s")
+_IN_ROW_TOGETHER = gettext_noop("%(fields)s must not all be the same as in row %(row)s")
+_NO_CONDITION: dict[str, object] = {}
+
+
+class _Earlier(NamedTuple):
+    values: dict[str, object]  # What the rule's condition reads.
+    pk: object
+    row_number: int | None
+
+
+class SeenValues:
+    """The unique values of the items so far. An import keeps one from batch to batch."""
+
+    def __init__(self) -> None:
+        self.row_number: int | None = None  # Of the item that is being validated, in an import.
+        self.coverage: dict[Uniqueness, dict[Hashable, bool]] = defaultdict(dict)
+        self.spellings: dict[Uniqueness, dict[Hashable, Any]] = defaultdict(dict)
+        self.items: dict[Uniqueness, dict[Hashable, _Earlier]] = defaultdict(dict)
+        self._added: list[tuple[dict[Hashable, _Earlier], Hashable]] = []
+
+    def serve(self, items: AnyField) -> None:
+        """Be the memory of this list's items."""
+        vars(items)[_KEY] = self
+
+    def start_row(self, number: int) -> None:
+        self.row_number = number
+        self._added.clear()
+
+    def add(self, seen: dict[Hashable, _Earlier], key: Hashable, item: _Earlier) -> None:
+        seen[key] = item
+        if self.row_number is not None:
+            self._added.append((seen, key))
+
+    def forget_row(self) -> None:
+        """A rejected row reserves nothing."""
+        for seen, key in self._added:
+            seen.pop(key, None)
 
 
 class UniqueRule(NamedTuple):
@@ -126,12 +165,23 @@ def repeats(
 ) -> Iterator[Failure]:
     """The failures of an item that repeats an earlier one. The item is remembered for the next."""
     for rule in rules:
-        if _Item(rule, serializer, attrs, failed).is_repeat():
-            shown = [str(rule.fields[name].field_name) for name in rule.compared]
-            if len(shown) == 1:
-                yield Failure((shown[0],), "unique", _REPEATED)
-            else:
-                yield Failure((), "unique", Message(_REPEATED_TOGETHER, fields=joined(shown)))
+        if earlier := _Item(rule, serializer, attrs, failed).repeated():
+            yield _failure(rule, earlier.row_number)
+
+
+def _failure(rule: UniqueRule, row: int | None) -> Failure:
+    shown = [str(rule.fields[name].field_name) for name in rule.compared]
+    if len(shown) == 1:
+        return Failure(
+            (shown[0],), "unique", _REPEATED if row is None else Message(_IN_ROW, row=row)
+        )
+    template = _REPEATED_TOGETHER if row is None else _IN_ROW_TOGETHER
+    return Failure((), "unique", Message(template, fields=joined(shown), row=row))
+
+
+def names_a_row(failure: Failure) -> bool:
+    """Whether this is the failure of an imported row that repeats an earlier one."""
+    return getattr(failure.wording, "template", None) in (_IN_ROW, _IN_ROW_TOGETHER)
 
 
 class _Item(NamedTuple):
@@ -142,25 +192,29 @@ class _Item(NamedTuple):
     attrs: Mapping[Any, object]
     failed: Container[object]
 
-    def is_repeat(self) -> bool:
-        if (parts := self._compared_values()) is None or (
-            values := self._condition_values()
-        ) is None:
-            return False
-        uniqueness, row = self.rule.uniqueness, getattr(self.serializer.instance, "pk", None)
-        seen, covered, spellings = self._memory().setdefault(uniqueness, ({}, {}, {}))
-        key = self._folded(parts, spellings) if any(uniqueness.folds) else identity(parts)
+    def repeated(self) -> _Earlier | None:
+        """The earlier item that this one repeats."""
+        parts = self._compared_values()
+        values = None if parts is None else self._condition_values()
+        if parts is None or values is None:
+            return None
+        uniqueness, pk = self.rule.uniqueness, getattr(self.serializer.instance, "pk", None)
+        memory = self._memory()
+        seen = memory.items[uniqueness]
+        if any(uniqueness.folds):
+            key = self._folded(parts, memory.spellings[uniqueness])
+        else:
+            key = identity(parts[0] if len(parts) == 1 else parts)
         # The condition costs a query, so it is asked only of items whose values are the same.
-        if key in seen:
-            earlier_values, earlier_row = seen[key]
-            if not _is_covered(uniqueness, values, covered):
-                return False
-            if _is_covered(uniqueness, earlier_values, covered):
-                return row is None or row != earlier_row
-        seen[key] = (values, row)
-        return False
+        if earlier := seen.get(key):
+            if not _is_covered(uniqueness, values, memory.coverage[uniqueness]):
+                return None
+            if _is_covered(uniqueness, earlier.values, memory.coverage[uniqueness]):
+                return earlier if pk is None or pk != earlier.pk else None
+        memory.add(seen, key, _Earlier(values, pk, memory.row_number))
+        return None
 
-    def _memory(self) -> dict[Uniqueness, Any]:
+    def _memory(self) -> SeenValues:
         """What earlier items had, kept by the outermost serializer that will forget it again."""
         outer = self.serializer.parent
         holder = outer if _is_in_a_list(self.serializer) else None
@@ -171,8 +225,10 @@ class _Item(NamedTuple):
                 holder = outer
             outer = outer.parent
         if holder is None:  # The only item, which a polymorphic serializer validates twice.
-            return {}
-        memory: dict[Uniqueness, Any] = vars(holder).setdefault(_KEY, {})
+            return SeenValues()
+        if _KEY not in vars(holder):
+            SeenValues().serve(holder)
+        memory: SeenValues = vars(holder)[_KEY]
         return memory
 
     def _has_failed(self, name: str) -> bool:
@@ -223,6 +279,8 @@ class _Item(NamedTuple):
 
     def _condition_values(self) -> dict[str, object] | None:
         """What the rule's condition reads, or None if that is not known."""
+        if self.rule.uniqueness.condition is None:
+            return _NO_CONDITION
         values = {name: self._value(name) for name in self.rule.uniqueness.condition_names}
         for name in [name for name, value in values.items() if value is MISSING]:
             if name == "pk" or self._has_failed(name):
