@@ -24,7 +24,7 @@ from mindoff_validation.rules.types import TYPES
 from mindoff_validation.schema import Self
 
 from .harness import Call, Workload
-from .payloads import order
+from .payloads import members_csv, order
 
 MEMORY_CAP = 2**30
 CPU_SECONDS_CAP = 600
@@ -119,6 +119,33 @@ def growing(folder: Path) -> Iterator[tuple[str, Call, Call]]:
     yield "catalogue rows", catalogue(5000), catalogue(50_000)
 
 
+def imports(folder: Path) -> Iterator[tuple[bool, str]]:
+    """Each size runs once: a million rows take a minute."""
+    from example_project.members.serializers import MemberSerializer
+    from mindoff_validation.imports import validate_rows
+
+    def cost(count: int, schema: object) -> tuple[float, int]:
+        """The seconds, and the most memory blocks that were added on the way."""
+        path = folder / "members.csv"
+        path.write_bytes(members_csv(count))
+        gc.collect()
+        before, most, start = sys.getallocatedblocks(), 0, time.perf_counter()
+        for row in validate_rows(path, schema):
+            if row.number % 20_000 == 0:
+                most = max(most, sys.getallocatedblocks() - before)
+        return time.perf_counter() - start, most
+
+    plain = {"email": "email", "joined": "day", "level": "int|between:1,10"}
+    for title, schema, most_growth in (
+        ("with a unique field", MemberSerializer, MOST_GROWTH),
+        ("without one", plain, 1.5),
+    ):
+        small, large = cost(100_000, schema), cost(1_000_000, schema)
+        slower, larger = large[0] / small[0], large[1] / small[1]
+        growth = f"{slower:.1f} times the time and {larger:.1f} times the memory blocks of 100,000"
+        yield slower < MOST_GROWTH and larger < most_growth, f"a million rows {title}: {growth}"
+
+
 def blocks_after_inline_schemas(start: int, stop: int) -> int:
     for number in range(start, stop):
         compile_schema({f"field_{number}": f"int|min:{number}"})
@@ -156,6 +183,7 @@ def results(folder: Path) -> Iterator[tuple[bool, str]]:
         growths = {"time": time_growth(small, large), "memory": peaks["large"] / peaks["small"]}
         for measure, growth in growths.items():
             yield growth < MOST_GROWTH, f"ten times the {title}: {growth:.1f} times the {measure}"
+    yield from imports(folder)
     early = blocks_after_inline_schemas(0, 10_000)
     growth = blocks_after_inline_schemas(10_000, 100_000) / early
     yield growth < 1.05, f"100,000 inline schemas: {growth:.3f} times the memory blocks of 10,000"

@@ -1,9 +1,9 @@
 """A unique value that repeats within one payload. DRF compares each item with stored rows alone."""
 
 from collections import defaultdict
-from collections.abc import Container, Hashable, Iterator, Mapping
+from collections.abc import Container, Hashable, Iterator, Mapping, Sequence
 from datetime import datetime
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias, cast
 
 from django.db.models import Model
 from django.db.models.functions import Upper
@@ -71,8 +71,9 @@ class UniqueRule(NamedTuple):
     parent_key: str | None = None  # A foreign key that the enclosing item will fill in.
 
     @property
-    def compared(self) -> list[str]:
-        return [name for name in self.uniqueness.names if name != self.parent_key]
+    def compared(self) -> Sequence[str]:
+        names = self.uniqueness.names
+        return names if self.parent_key is None else [n for n in names if n != self.parent_key]
 
 
 def unique_rules(serializer: AnySerializer, fields: Fields) -> list[UniqueRule]:
@@ -217,6 +218,8 @@ class _Item(NamedTuple):
     def _memory(self) -> SeenValues:
         """What earlier items had, kept by the outermost serializer that will forget it again."""
         outer = self.serializer.parent
+        if self.rule.parent_key is None and _KEY in vars(self.serializer.root):
+            return cast(SeenValues, vars(self.serializer.root)[_KEY])
         holder = outer if _is_in_a_list(self.serializer) else None
         while self.rule.parent_key is None and outer is not None:
             own = vars(outer)

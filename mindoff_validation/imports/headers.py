@@ -1,5 +1,6 @@
 """Which column each cell of a row belongs to."""
 
+import re
 import unicodedata
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -19,6 +20,7 @@ _TWICE = gettext_noop("must have one column, and has both %(first)r and %(second
 _UNKNOWN = because("unknown", gettext_noop("is not a known field"))
 _TOO_LONG = because("columns", gettext_noop("the row must not have more cells than the header"))
 _LONGEST_SHOWN = 60
+_NOT_A_LETTER = re.compile("[^a-z0-9]+")
 _ONLY_TEXT = frozenset({str})
 _READ_FROM_TEXT = ("integer", "number", "list", "object")
 
@@ -26,6 +28,8 @@ _READ_FROM_TEXT = ("integer", "number", "list", "object")
 def folded(header: object) -> str:
     """A header without its case, spacing and punctuation."""
     text = unicodedata.normalize("NFKC", str(header)).casefold()
+    if text.isascii():
+        return _NOT_A_LETTER.sub("", text)
     return "".join(each for each in text if unicodedata.category(each)[0] in "LMN")
 
 

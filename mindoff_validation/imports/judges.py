@@ -22,6 +22,7 @@ from ..engine.runtime import settled
 from ..errors import SchemaError
 from ..failures import Failure
 from ..failures.interop import failures_of
+from ..failures.paths import Path
 from ..kit.buffer import capped
 from ..notation.foreign import SerializerNode
 from ..payload import CompiledSchema, compile_schema
@@ -90,6 +91,8 @@ class _SerializerJudge(Judge):
         self._cls: Any = cls if issubclass(cls, GatheringSerializer) else _gathering(cls)
         self._context, self._seen = context, SeenValues()
         items = self._list_of([])
+        # To ask a batch's own serializer for a field would take it from the compiled code.
+        self._fields = items.child.fields
         if type(items).validate is not ListSerializer.validate or items.validators:
             warn_developer(
                 f"The checks of {type(items).__name__} need a whole list, so they do not run in an "
@@ -122,13 +125,33 @@ class _SerializerJudge(Judge):
         try:
             cleaned, errors = items.run_child_validation(entry.data), []
         except (ValidationError, DjangoValidationError) as error:
-            errors = list(_naming_rows(items.child, entry.data, failures_of(error) or []))
+            errors = list(self._naming_rows(items.child, entry, failures_of(error) or []))
             cleaned, errors = None, capped(errors or [Failure((), "invalid", str(error))])
         if entry.reading:
             entry.reading.restate(errors)
         if errors:
             self._seen.forget_row()
         return cleaned, errors
+
+    def _naming_rows(self, child: Any, entry: Entry, failures: list[Failure]) -> Iterator[Failure]:
+        """If the caller has saved the earlier row, the database reports its value as taken."""
+        named = {failure.path for failure in failures if names_a_row(failure)}
+        for failure in failures:
+            if failure.rule != "unique" or names_a_row(failure):
+                yield failure
+            elif failure.path not in named:
+                yield self._repeat_of(child, entry, failure.path) or failure
+
+    def _repeat_of(self, child: Any, entry: Entry, path: Path) -> Failure | None:
+        if len(path) != 1 or path[0] not in entry.data:
+            return None
+        field = self._fields[path[0]]
+        try:
+            values = {field.source: field.to_internal_value(entry.data[path[0]])}
+        except (ValidationError, DjangoValidationError):
+            return None
+        found = repeats(child, getattr(child, "_unique_rules", None) or [], values, ())
+        return next((failure for failure in found if failure.path == path), None)
 
 
 def _gathering(cls: type) -> type:
@@ -140,25 +163,3 @@ def _gathering(cls: type) -> type:
         bases = (AggregateValidationMixin, cls)
         made = _with_mixin[cls] = type(cls.__name__, bases, {"__module__": __name__})
     return made
-
-
-def _naming_rows(child: Any, data: dict[Any, Any], failures: list[Failure]) -> Iterator[Failure]:
-    """If the caller has saved the earlier row, the database reports its value as taken."""
-    named = {failure.path for failure in failures if names_a_row(failure)}
-    for failure in failures:
-        if failure.rule != "unique" or names_a_row(failure):
-            yield failure
-        elif failure.path not in named:
-            yield _repeat_of(child, data, failure) or failure
-
-
-def _repeat_of(child: Any, data: dict[Any, Any], taken: Failure) -> Failure | None:
-    if len(taken.path) != 1 or taken.path[0] not in data:
-        return None
-    field = child.fields[taken.path[0]]
-    try:
-        values = {field.source: field.to_internal_value(data[taken.path[0]])}
-    except (ValidationError, DjangoValidationError):
-        return None
-    found = repeats(child, getattr(child, "_unique_rules", None) or [], values, ())
-    return next((failure for failure in found if failure.path == taken.path), None)

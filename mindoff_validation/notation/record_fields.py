@@ -2,8 +2,10 @@
 
 from collections.abc import Container, Hashable, Mapping
 from typing import Any
+from uuid import UUID
 
 from django.core.exceptions import ObjectDoesNotExist
+from django.core.files import File
 from django.db.models import Manager
 
 from ..engine.nodes import Field, Instance, Node, Record, Sequence, features_of
@@ -96,7 +98,9 @@ def _stored(instance: object, field: Field, record: Record) -> Any:
     if isinstance(value, Manager):
         rows = list(value.all())
         return rows if "lookups" in features_of(field.node) else _keys_or_rows(rows, field.node)
-    if isinstance(value, str | dict | list):  # It may have been stored in its JSON form.
+    if isinstance(value, File) and not value:  # A FileField that holds no file.
+        return None
+    if isinstance(value, str | dict | list | UUID):  # The rule may give it in another form.
         cleaned, failures = as_input(field.node, value)
         return value if failures else cleaned
     return value

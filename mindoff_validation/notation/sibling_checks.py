@@ -7,6 +7,7 @@ import operator
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import UTC, date, datetime
+from decimal import Decimal
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -15,7 +16,7 @@ from ..engine.converters.dates import aligned
 from ..engine.converters.kinds import is_json_value
 from ..engine.nodes import Range, Record
 from ..engine.nodes.base import JsonSchema
-from ..engine.nodes.constraints import UNCHECKABLE
+from ..engine.nodes.constraints import COLLECTIONS, UNCHECKABLE
 from ..engine.nodes.key_rules import SiblingRule
 from ..engine.reasons import Reason, because
 from ..engine.runtime import BAD_VALUE, Run
@@ -42,7 +43,7 @@ _ORDERS: dict[str, Callable[[Any, Any], bool]] = {
     "gt": operator.gt,
     "lt": operator.lt,
 }
-_GIVEN: JsonSchema = {"not": {"type": "null"}, "pattern": r"\S"}
+_GIVEN: JsonSchema = {"not": {"type": "null"}, "pattern": r"\S", "minItems": 1}
 
 
 class SiblingCheck(NamedTuple):
@@ -100,6 +101,8 @@ class SiblingCheck(NamedTuple):
     def _bound(self, fields: RecordFields, value: object, bound: object) -> Iterator[Failure]:
         if isinstance(value, date) and isinstance(bound, date):
             value, bound = _instant(aligned(value, bound)), _instant(bound)
+        if isinstance(value, Decimal) != isinstance(bound, Decimal):
+            value, bound = _as_written(value), _as_written(bound)
         try:
             if not _ORDERS[self.rule.test](value, bound):
                 yield self._failure(fields)
@@ -131,7 +134,13 @@ class SiblingCheck(NamedTuple):
 
 def _is_given(state: FieldState) -> bool:
     is_real = state.origin in (Origin.SENT, Origin.INSTANCE)
-    return is_real and state.value is not None and not is_blank(state.value)
+    is_empty_list = isinstance(state.value, COLLECTIONS) and not state.value
+    return is_real and not (state.value is None or is_blank(state.value) or is_empty_list)
+
+
+def _as_written(number: object) -> object:
+    """Python holds 0.3 to be less than Decimal("0.3")."""
+    return Decimal(repr(number)) if isinstance(number, float) else number
 
 
 def _instant(moment: date) -> object:

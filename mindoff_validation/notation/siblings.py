@@ -18,7 +18,6 @@ from .constants import as_input
 from .sibling_checks import SiblingCheck, SiblingChecks
 
 _FAMILIES = (NUMBERS, date, time, timedelta)
-_BOUNDS = ("min", "max", "gt", "lt")
 
 
 def with_key_rules(record: Record, path: Path) -> Record:
@@ -61,15 +60,17 @@ def _check(
 ) -> SiblingCheck:
     sibling = siblings.get(rule.sibling)
     if sibling is None:
-        hint = suggest(rule.sibling, siblings)
+        hint = suggest(rule.sibling, [key for key in siblings if siblings[key] is not field])
+        if "," in str(rule.sibling):
+            hint = "Name one sibling. For a value, write required_if:NAME=VALUE."
         raise SchemaError(
             f"{rule.test} names {rule.sibling!r}, which is not a sibling. {hint}", path
         )
     if sibling is field:
         raise SchemaError(f"{rule.test} names the field itself. Name one of its siblings.", path)
     own, other = _gives(field.node), _gives(sibling.node)
-    if rule.test in _BOUNDS and object not in (own, other) and _family(own) != _family(other):
-        message = f"{rule.test} cannot compare a {own.__name__} with {sibling.key!r}."
+    if not rule.is_demand and object not in (own, other) and _family(own) != _family(other):
+        message = f"{rule.test} cannot compare {own.__name__} with {sibling.key!r}."
         raise SchemaError(f"{message} Give both the same type.", path)
     if rule.test == "required_if" and rule.value is MISSING and other is str:
         fix = f"Write required_if:{sibling.key}=VALUE, or required_with:{sibling.key}."
@@ -89,7 +90,7 @@ def _gives(node: Node) -> type:
 
 
 def _family(cls: type) -> object:
-    return next((family for family in _FAMILIES if issubclass(cls, family)), None)
+    return next((family for family in _FAMILIES if issubclass(cls, family)), cls)
 
 
 def _awaited(given: object, sibling: Field, path: Path) -> Iterator[object]:

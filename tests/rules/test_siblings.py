@@ -2,12 +2,15 @@
 
 import pickle
 from dataclasses import dataclass
+from decimal import Decimal
 from types import SimpleNamespace
 from typing import Annotated, NamedTuple
+from uuid import UUID
 
 import jsonschema
 import pytest
 from django.db.migrations.writer import MigrationWriter
+from django.db.models.fields.files import FieldFile, FileField
 from django.http import QueryDict
 from django.utils import translation
 from django.utils.translation import gettext_lazy
@@ -101,6 +104,23 @@ def test_a_partial_update(rule, data, alone, with_instance):
     assert [(name, found[0].code) for name, found in serializer.errors.items()] == with_instance
 
 
+@pytest.mark.parametrize(
+    ("rule", "sibling", "stored", "data", "expected"),
+    [
+        ("bool", "file|required_if:a", FieldFile(None, FileField(), ""), {"a": True}, ["b"]),
+        ("uuid|different:b", "uuid", UUID(int=1), {"a": "0" * 31 + "1"}, ["a"]),
+        ("float|min:@b", "decimal", Decimal("0.3"), {"a": 0.3}, []),
+        ("bool", "list|required_if:a", [], {"a": True}, ["b"]),
+    ],
+)
+def test_what_an_instance_holds_is_read_as_the_rule_gives_it(rule, sibling, stored, data, expected):
+    meta = type("Meta", (), {"schema": {"a": rule, "b": sibling}})
+    cls = type("Pair", (SchemaSerializer,), {"Meta": meta})
+    serializer = cls(SimpleNamespace(a=None, b=stored), data=data, partial=True)
+    serializer.is_valid()
+    assert list(serializer.errors) == expected
+
+
 def test_classes_and_aliases():
     @dataclass
     class Firm:
@@ -134,6 +154,7 @@ def test_moments_compare_as_moments():
         ({"a": "int|same:pasword", "password": "int"}, "Did you mean 'password'"),
         ({"a": "int|same:a"}, "itself"),
         ({"a": "day|gt:@b", "b": "int"}, "same type"),
+        ({"a": "str|different:b", "b": "int"}, "same type"),
         ({"a": "str|min:@b", "b": "int"}, "whole number"),
         ({"a": "int|required_if:b", "b": "str"}, "required_with:b"),
         ({"a": "int|required_if:b=x", "b": "str|in:y"}, "never is"),

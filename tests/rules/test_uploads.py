@@ -115,7 +115,7 @@ def by_validator(rule, upload, folder):
         column.run_validators(stored)
     except ValidationError:
         return [*verdicts, False]
-    return [*verdicts, stored.closed]
+    return [*verdicts, stored.closed and len(stored.read()) == upload.size]
 
 
 @pytest.mark.parametrize(("size", "passes"), [((80, 80), True), ((80, 9), False)])

@@ -1,11 +1,13 @@
 """DRF's loop over a serializer's fields, which runs a field only for a value that needs it."""
 
 from collections.abc import Hashable, Mapping
+from functools import partial
 from typing import Any
 
 from django.core.exceptions import ValidationError as DjangoValidationError
 from rest_framework.exceptions import ValidationError
 from rest_framework.fields import SkipField, empty, get_error_detail
+from rest_framework.validators import UniqueValidator
 
 from ...engine.values import MISSING
 from ..batching import PayloadBatches
@@ -30,12 +32,14 @@ def validate_field_by_field(
         field: Any = entry.prototype if type(entry) is FieldRecipe else entry
         if field.read_only:
             continue
-        value = MISSING
+        value = unique_value = MISSING
         if type(entry) is FieldRecipe:
             hook = getattr(serializer, entry.hook_name, None)
             given = data.get(name, empty)
             if given is not empty and (prove := prover_for(entry)):
                 value = prove(given, read_zone)
+            elif given is not empty and (prove := provers.for_unique_field(entry)):
+                unique_value = prove(given, read_zone)
             elif given is empty and entry.skips_absent_value and _may_be_absent(field, serializer):
                 continue
             if value is MISSING:
@@ -48,7 +52,9 @@ def validate_field_by_field(
                 _prepare(field, batches)
             given = field.get_value(data)
         try:
-            if value is MISSING:
+            if unique_value is not MISSING:
+                value = call(field.field_name, partial(_if_unique, field), unique_value, False)
+            elif value is MISSING:
                 value = call(field.field_name, field.run_validation, given, False)
             if hook is not None:
                 value = call(field.field_name, hook, value, True)
@@ -68,6 +74,13 @@ def validate_field_by_field(
     if errors:
         raise ValidationError(errors)
     return values
+
+
+def _if_unique(field: AnyField, value: object) -> object:
+    for validator in field.validators:
+        if isinstance(validator, UniqueValidator):
+            validator(value, field)
+    return value
 
 
 def _prepare(field: AnyField, batches: PayloadBatches) -> None:

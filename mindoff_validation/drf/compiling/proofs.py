@@ -7,7 +7,7 @@ import re
 from collections.abc import Callable
 from datetime import date, datetime, timezone, tzinfo
 from decimal import Decimal
-from typing import Any
+from typing import Any, cast
 from uuid import UUID
 from zoneinfo import ZoneInfo
 
@@ -17,7 +17,7 @@ from django.utils.dateparse import parse_time
 from django.utils.timezone import get_current_timezone
 from rest_framework import ISO_8601, fields
 from rest_framework.settings import api_settings
-from rest_framework.validators import ProhibitSurrogateCharactersValidator
+from rest_framework.validators import ProhibitSurrogateCharactersValidator, UniqueValidator
 
 from ...engine.converters import basic, formats
 from ...engine.nodes import Length, Range
@@ -52,7 +52,9 @@ def _text(w: Writer, field: fields.CharField, given: str, value: str) -> str:
 
 def _integer(w: Writer, field: fields.IntegerField, given: str, value: str) -> str:
     fits = f"{-_SMALL} < {value} < {_SMALL} or abs({value}) < {_LARGE}"
-    return f"type({value} := {given}) is int and ({fits})"
+    is_digits = f"type({given}) is str and len({given}) < 19 and {given}.isdecimal()"
+    is_read = f"{is_digits} and ({value} := int({given})) >= 0"
+    return f"(type({value} := {given}) is int and ({fits}) or {is_read})"
 
 
 def _float(w: Writer, field: fields.FloatField, given: str, value: str) -> str:
@@ -185,6 +187,16 @@ def _validator_proof(w: Writer, validator: Any, value: str, is_text: bool) -> st
     if is_text and cls in usual and is_url_as_usual:
         return f"({w.bind('is_usual', usual[cls].fullmatch)}({value}) or {called})"
     return called
+
+
+def proof_but_for_uniqueness(w: Writer, field: AnyField, given: str, value: str) -> str | None:
+    """For a text field with DRF's `UniqueValidator`: all but that, which is left to the caller."""
+    others = [each for each in field.validators if type(each) is not UniqueValidator]
+    is_text = _CONVERSIONS.get(stock_base(type(field))) is _text and not own_step(type(field))
+    if not (is_text and len(others) == len(field.validators) - 1 and all(map(is_pure, others))):
+        return None
+    parts = (_validator_proof(w, validator, value, is_text=True) for validator in others)
+    return " and ".join([_text(w, cast(Any, field), given, value), *filter(None, parts)])
 
 
 def field_proof(w: Writer, field: AnyField, given: str, value: str) -> str | None:

@@ -17,7 +17,7 @@ from ...internals import drf
 from ..interface import AnyField, GathersFailures
 from ..stock import overridden
 from .layouts import GIVING_VALIDATORS, Layout
-from .proofs import ZONE, current_zone, field_proof
+from .proofs import ZONE, current_zone, field_proof, proof_but_for_uniqueness
 from .recipes import FOR_DISPLAY, FieldRecipe
 
 Prover = Callable[..., Any]  # It takes the value, and may take a reader of the time zone.
@@ -36,6 +36,7 @@ class Provers:
     def __init__(self, layout: Layout) -> None:
         self._layout = layout
         self.for_field = lru_cache(maxsize=None)(self._for_field)
+        self.for_unique_field = lru_cache(maxsize=None)(self._for_unique_field)
         self.sets_values_as_drf = not overridden(layout.cls, ["set_value"])
         self.hook_names = frozenset(f"validate_{name}" for name in layout.recipes or ())
 
@@ -49,6 +50,12 @@ class Provers:
         """None if the field has no proof, and so is always run."""
         w = Writer(Options(), frozenset())
         proof = recipe.prototype and self._proof(w, recipe.prototype, "given", "value")
+        return _function(w, "given", [f"if {proof}:", "    return value"]) if proof else None
+
+    def _for_unique_field(self, recipe: FieldRecipe) -> Prover | None:
+        """Gives a value that only the field's `UniqueValidator` has still to see."""
+        w, field = Writer(Options(), frozenset()), recipe.prototype
+        proof = field and proof_but_for_uniqueness(w, field, "given", "value")
         return _function(w, "given", [f"if {proof}:", "    return value"]) if proof else None
 
     @cached_property

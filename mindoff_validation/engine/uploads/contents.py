@@ -10,6 +10,7 @@ from pathlib import PurePosixPath
 from typing import IO, Any, NamedTuple, cast
 
 from django.core.files import File
+from django.db.models.fields.files import FieldFile
 
 # As Pillow names them. It can tell the size of each without decoding it.
 IMAGE_TYPES = ("png", "jpeg", "gif", "webp", "avif", "bmp", "tiff")
@@ -58,17 +59,16 @@ def known_types() -> frozenset[str]:
 
 @contextmanager
 def _from_its_start(upload: "File[Any]") -> Iterator[IO[bytes]]:
-    """A stored file, as a model's field gives it, is closed until it is read."""
-    was_closed = upload.closed
-    if was_closed:
-        upload.open("rb")
+    """A model's stored file is not open yet. It is read beside it, so that it stays so."""
+    if upload.closed and isinstance(upload, FieldFile):
+        with upload.storage.open(upload.name or "") as stored:
+            yield cast(IO[bytes], stored)
+        return
     try:
         upload.seek(0)
         yield cast(IO[bytes], upload)
     finally:
         upload.seek(0)
-        if was_closed:
-            upload.close()
 
 
 def is_of_type(upload: "File[Any]", name: str) -> bool:
