@@ -191,9 +191,10 @@ def _validator_proof(w: Writer, validator: Any, value: str, is_text: bool) -> st
 
 def proof_but_for_uniqueness(w: Writer, field: AnyField, given: str, value: str) -> str | None:
     """For a text field with DRF's `UniqueValidator`: all but that, which is left to the caller."""
+    if _CONVERSIONS.get(stock_base(type(field))) is not _text or own_step(type(field)):
+        return None
     others = [each for each in field.validators if type(each) is not UniqueValidator]
-    is_text = _CONVERSIONS.get(stock_base(type(field))) is _text and not own_step(type(field))
-    if not (is_text and len(others) == len(field.validators) - 1 and all(map(is_pure, others))):
+    if len(others) != len(field.validators) - 1 or not all(map(is_pure, others)):
         return None
     parts = (_validator_proof(w, validator, value, is_text=True) for validator in others)
     return " and ".join([_text(w, cast(Any, field), given, value), *filter(None, parts)])
