@@ -35,7 +35,9 @@ SETTINGS = {
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("only", nargs="*", help="workloads to run, such as valid_order")
-    parser.add_argument("--write", action="store_true", help="update docs/performance.md")
+    parser.add_argument(
+        "--write", action="store_true", help="update the manual's and README's figures"
+    )
     parser.add_argument("--oxide", metavar="PYTHON", help="one that has drf-oxide, and so DRF 3.16")
     options = parser.parse_args()
     if options.write and (options.only or not options.oxide):
@@ -46,27 +48,28 @@ def main() -> None:
     django.setup()
     call_command("migrate", verbosity=0)
     print(report.setup())
-    measured = []
+    measured = {}
     # The environment of drf-oxide has no other peers.
     for name in MODULES[-1:] if options.only == ["compiled_serializers"] else MODULES:
         for make in import_module(f"{__package__}.{name}_workloads").WORKLOADS:
             if make.__name__ in (options.only or [make.__name__]):
-                measured.append(results := [(each, each.measure()) for each in make()])
+                results = measured[make.__name__] = [(each, each.measure()) for each in make()]
                 print(
                     report.tables(results),
                     *(report.verdicts(*each) for each in results),
                     sep="\n",
                     flush=True,
                 )
-    print(
-        f"Targets missed: {sum(report.misses(*each) for results in measured for each in results)}"
-    )
+    missed = sum(report.misses(*each) for results in measured.values() for each in results)
+    print(f"Targets missed: {missed}")
     beside_oxide = ""
     if options.oxide and "compiled_serializers" in (options.only or ["compiled_serializers"]):
         command = [options.oxide, "-m", __package__, "compiled_serializers"]
         print(beside_oxide := subprocess.check_output(command, text=True))
     if options.write:
-        report.write_page(Path(__file__).parent.parent / "docs", measured, beside_oxide)
+        root = Path(__file__).parent.parent
+        report.write_page(root / "docs", measured, beside_oxide)
+        report.write_readme(root / "README.md", measured)
 
 
 main()

@@ -91,7 +91,7 @@ def hostile() -> Iterator[tuple[str, Call]]:
     deep: object = {"kids": [0] * 2000}
     for _ in range(240):
         deep = {"kids": [deep]}
-    yield "1,000 faults, 240 levels down", checking(deep, {"kids": [Self]})
+    yield "1,000 failures, 240 levels down", checking(deep, {"kids": [Self]})
 
 
 def growing(folder: Path) -> Iterator[tuple[str, Call, Call]]:

@@ -34,7 +34,7 @@ def faulty_order() -> Iterator[Workload]:
     names = ("pydantic", "msgspec", "DRF", COMPILED)
     calls = {name: EVERYONE[name].reporting(FIVE_FAULTS) for name in names}
     assert len(calls["pydantic"]()) == len(calls[COMPILED]()) == 5
-    title = "An order with five faults, through to the list of messages"
+    title = "An order with five failures, through to the list of messages"
     yield Workload(title, calls, [Target(COMPILED, "pydantic", 1.1)])
 
 

@@ -9,7 +9,10 @@ from xml.sax.saxutils import escape
 from .harness import Workload
 
 Results = dict[str, float]
+Measured = dict[str, list[tuple[Workload, Results]]]  # By the function that made the workloads.
 
+START, END = "<!-- figures -->", "<!-- end of figures -->"
+LEADING = ("requests", "imported_members", "compiled_serializers")
 PACKAGES = """Django djangorestframework pydantic email-validator msgspec validatedata probatio
     dhampyr django-ninja jiter django-fastdrf drf-oxide django-import-export"""
 LONGEST_BAR = 4  # Times the first contender. Longer bars are cut off.
@@ -96,15 +99,50 @@ def chart(workload: Workload, results: Results) -> str:
     return "\n".join([*parts, "</svg>\n"])
 
 
-def write_page(
-    docs: Path, measured: list[list[tuple[Workload, Results]]], beside_oxide: str
-) -> None:
-    """Replace what follows "## Results" on the performance page, and its chart."""
-    page = docs / "performance.md"
-    introduction = page.read_text().partition("## Results")[0]
-    picture = "![The time of each contender on a valid order](performance.svg)\n"
-    rows = [line for line in beside_oxide.splitlines() if line.startswith("|")]
-    oxide = ["### The same beside drf-oxide\n", beside_oxide.splitlines()[0] + "\n", *rows, ""]
-    parts = [f"{introduction}## Results\n", setup(), picture, *map(tables, measured), *oxide]
-    page.write_text("\n".join(parts))
-    (docs / "performance.svg").write_text(chart(*measured[0][0]))
+def _with_oxide(table: str, beside_oxide: str) -> str:
+    """Add the last column of the table that was measured in drf-oxide's own environment."""
+    theirs = iter(line.split("|")[-2] for line in beside_oxide.splitlines() if line.startswith("|"))
+    lines = (
+        f"{line}{next(theirs)}|" if line.startswith("|") else line for line in table.split("\n")
+    )
+    versions = re.search(r"Django .*?, djangorestframework [\d.]+", beside_oxide)[0]
+    oxide = re.search(r"drf-oxide [\d.]+\d", beside_oxide)[0]
+    return "\n".join(lines) + f"\nThe last column is from a run of its own: {oxide}, {versions}.\n"
+
+
+def write_page(docs: Path, measured: Measured, beside_oxide: str) -> None:
+    """Replace the figures on the performance page, and its chart."""
+    shown = {name: tables(results) for name, results in measured.items()}
+    shown["compiled_serializers"] = _with_oxide(shown["compiled_serializers"], beside_oxide)
+    shown["valid_order"] += "\n![The time of each contender on a valid order](performance.svg)\n"
+    first = [shown.pop(name) for name in LEADING]
+    _replace_figures(docs / "performance.md", "\n".join([setup(), *first, *shown.values()]))
+    (docs / "performance.svg").write_text(chart(*measured["valid_order"][0]))
+
+
+def write_readme(readme: Path, measured: Measured) -> None:
+    def times(results: Results, slower: str, faster: str) -> str:
+        ratio = results[slower] / results[faster]
+        return f"{ratio:.0f}" if ratio >= 10 else f"{ratio:.1f}"
+
+    request, imported = measured["requests"][0][1], measured["imported_members"][0][1]
+    order = measured["compiled_serializers"][0][1]
+    rows = {
+        "A request with an order of 20 lines, from its bytes to the response": (
+            f"{times(request, 'ours', 'pydantic')} times pydantic's time"
+        ),
+        "An import of 2,000 rows, from the file's bytes": (
+            f"{times(imported, 'django-import-export', 'ours: validate_rows')} times as fast "
+            "as django-import-export"
+        ),
+        "Your serializer for that order, compiled unchanged: validation alone": (
+            f"{times(order, 'DRF', 'ours')} times as fast as DRF"
+        ),
+    }
+    lines = ["| work | result |", "|---|---|", *(f"| {a} | {b} |" for a, b in rows.items())]
+    _replace_figures(readme, "\n".join(lines) + "\n")
+
+
+def _replace_figures(page: Path, figures: str) -> None:
+    before, _, rest = page.read_text().partition(START)
+    page.write_text(f"{before}{START}\n\n{figures}\n{END}{rest.partition(END)[2]}")

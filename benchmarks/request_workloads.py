@@ -62,7 +62,7 @@ def posting(url: str, data: dict) -> Call:
 def requests() -> Iterator[Workload]:
     cases = {
         "the order of 20 lines": (VALID, 1.2),
-        "the same with five faults": (FIVE_FAULTS, 1.2),
+        "the same with five failures": (FIVE_FAULTS, 1.2),
         "2,000 lines": (order(2000), 1.3),
     }
     with override_settings(ROOT_URLCONF=__name__):

@@ -52,7 +52,7 @@ def compiled_serializers() -> Iterator[Workload]:
     unrelated = [changed(rows[0], fault) for fault in (("supplier", 0), ("tags", [0]))]
     wrong_rows = [[*rows[1:9], row] for row in wrong]
     yield _workload("the order of 20 lines", "Order", 15, VALID, FAULTY)
-    yield _workload("the same with five faults", "Order", None, VALID, FAULTY, timed=FIVE_FAULTS)
+    yield _workload("the same with five failures", "Order", None, VALID, FAULTY, timed=FIVE_FAULTS)
     yield _workload("the order with a hook at every level", "Hooked", None, VALID, FAULTY)
     yield _workload("a `ModelSerializer` of nine plain fields", "Plain", 8, rows[0], wrong)
     yield _workload("500 rows of that", "Plain", 15, rows, wrong_rows, is_ahead=True)

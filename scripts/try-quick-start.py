@@ -1,5 +1,6 @@
 """Follow the README's quick start in a new project, with the installed package."""
 
+import json
 import os
 import re
 import subprocess
@@ -9,11 +10,15 @@ from pathlib import Path
 
 README = (Path(__file__).parent.parent / "README.md").read_text()
 REQUEST = """
+import json
 from django.test import Client
-response = Client(headers={"host": "localhost"}).get("/quote/?email=ada&qty=0")
+sign_up = {"email": "ada", "password": "correct horse", "again": "correct hose"}
+client = Client(headers={"host": "localhost"})
+response = client.post("/sign-up/", sign_up, "application/json")
 assert response.status_code == 400, response.content
-print(*(item["field"] for item in response.json()["data"]))
+print(json.dumps(response.json(), ensure_ascii=False))
 """
+ANSWER = json.loads(re.search(r"```json\n(.*?)```", README, re.DOTALL)[1])
 
 
 def block(file_name: str) -> str:
@@ -32,11 +37,11 @@ with tempfile.TemporaryDirectory() as folder:
     Path(folder, "shop", "urls.py").write_text(block("urls.py"))
     run("manage.py", "check", "--fail-level", "WARNING")
     run("manage.py", "lint_responses", "--strict")
-    fields = run("manage.py", "shell", "--verbosity", "0", "-c", REQUEST).split()
-    if fields != ["email", "qty"]:
-        raise SystemExit(f"The quick start reported {fields}.")
+    answer = json.loads(run("manage.py", "shell", "--verbosity", "0", "-c", REQUEST))
+    if answer != ANSWER:
+        raise SystemExit(f"The README's sign-up gets another answer: {answer}")
     with Path(folder, "shop", "settings.py").open("a") as settings:
         settings.write('LANGUAGE_CODE = "de"\n')
-    if "muss" not in run("manage.py", "shell", "-c", REQUEST.replace('"field"', '"message"')):
+    if "muss" not in run("manage.py", "shell", "-c", REQUEST):
         raise SystemExit("The installed package has no compiled translations.")
     print("The quick start works.")

@@ -2,12 +2,13 @@
 
 import doctest
 import re
+import shutil
 import sys
 import types
 
 import pytest
 
-from ..conftest import ROOT
+from ..conftest import ROOT, run_python
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(python|pycon)\n(.*?)^```", re.MULTILINE | re.DOTALL)
@@ -29,6 +30,17 @@ def test_examples_run(page, monkeypatch):
             runner.run(test, clear_globs=False)
             vars(module).update(test.globs)
     assert runner.failures == 0
+
+
+@pytest.mark.skipif(not shutil.which("curl"), reason="needs curl")
+def test_every_step_of_the_tutorial():
+    ran = run_python("scripts/follow-tutorial.py")
+    assert "10 answers are as shown" in ran.stdout, ran.stderr
+
+
+def test_the_readmes_sign_up_in_a_new_project():
+    ran = run_python("scripts/try-quick-start.py")
+    assert ran.returncode == 0, ran.stderr
 
 
 def test_links_lead_somewhere_and_the_readme_lists_every_page():

@@ -191,7 +191,7 @@ def _validator_proof(w: Writer, validator: Any, value: str, is_text: bool) -> st
 
 def proof_but_for_uniqueness(w: Writer, field: AnyField, given: str, value: str) -> str | None:
     """For a text field with DRF's `UniqueValidator`: all but that, which is left to the caller."""
-    if _CONVERSIONS.get(stock_base(type(field))) is not _text or own_step(type(field)):
+    if stock_base(type(field)) not in (*_TEXT_FIELDS, fields.URLField) or own_step(type(field)):
         return None
     others = [each for each in field.validators if type(each) is not UniqueValidator]
     if len(others) != len(field.validators) - 1 or not all(map(is_pure, others)):
