@@ -1,4 +1,4 @@
-"""Validation for Django and DRF: every fault of a request, at once, in one shape."""
+"""Validation for Django and DRF: every failure of a request, at once, in one shape."""
 
 from .engine.nodes.bounds import Length as _Length
 from .errors import MindoffValidationError, SchemaError, UnfinalizedError, ValidationError

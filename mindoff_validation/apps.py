@@ -16,6 +16,12 @@ _COMPILING = "mindoff_validation.drf.compiling"
 
 
 class MindoffValidationConfig(AppConfig):
+    """The Django app. Add "mindoff_validation" to `INSTALLED_APPS`.
+
+    It brings the system checks, the management commands and the translations. It also applies
+    `COMPILE_SERIALIZERS`, and describes your schemas to drf-spectacular if that is installed.
+    """
+
     name = "mindoff_validation"
     verbose_name = "Mindoff validation"
 

@@ -23,13 +23,28 @@ _LISTED_IN_STR = 10
 
 
 class ValidationError(Exception):
-    """The native exception of `ensure`, and of `finalize(return_mode="exception")`."""
+    """The native exception of `ensure`, and of `finalize(return_mode="exception")`.
+
+    The middleware does not answer it. To refuse a request, raise `MindoffValidationError`.
+
+    Attributes:
+        code: The `code` that was given to the check, or to `finalize`.
+    """
 
     code: str = VALIDATION_ERR
 
 
 class SchemaError(ValueError):
-    """A schema is wrong. `path` says where in it."""
+    """A schema is written wrongly: a mistake in your code, and not in the client's input.
+
+    Args:
+        message: What is wrong, and how to mend it.
+        path: The keys that lead to the mistake in the schema.
+
+    Attributes:
+        reason: The message, without the path.
+        path: The keys that lead to the mistake in the schema.
+    """
 
     def __init__(self, message: str, path: Path = ()) -> None:
         super().__init__(f"{message} (at {field_text(path)!r})" if path else message)
@@ -54,7 +69,31 @@ def _accepting_stored_args(init: Callable[..., None]) -> Callable[..., None]:
 
 
 class MindoffValidationError(Exception):
-    """Input was refused. The middleware and the DRF handler turn this into a response."""
+    """Input was refused. The middleware and the DRF handler turn this error into a response.
+
+    Checks and schemas raise it for you. Raise it yourself to answer with a code of your own.
+
+    Args:
+        message: What went wrong. Without `data`, the client gets it as the one failure's message.
+        code: The row of responses.csv that gives the response's status, title and description.
+        category: The envelope's category: "danger", "warning", "info" or "success".
+        data: A dict or a list to send in place of the list of failures.
+
+    Attributes:
+        failures: Each `Failure` that was found. It is empty in an error that you made yourself.
+        message: The message of the whole error.
+        code: The row of responses.csv that words the response.
+        category: The envelope's category.
+        has_own_data: Whether you gave it `data`, which the client then gets.
+
+    Raises:
+        TypeError: `data` is neither a dict nor a list.
+
+    Example:
+        >>> error = MindoffValidationError(message="This order is closed.", code="CONFLICT")
+        >>> error.code, str(error)
+        ('CONFLICT', 'This order is closed.')
+    """
 
     message: UserText = "Validation Failed"
     code: str = VALIDATION_ERR
@@ -92,6 +131,12 @@ class MindoffValidationError(Exception):
 
     @property
     def data(self) -> Any:
+        """The data that you gave, or else the failures as plain values.
+
+        Gathered failures are a list of dicts with `type`, `code`, `message`, `context`, `field`
+        and `rule`. A check that was raised alone gives one dict with `type`, `message` and
+        `context`. `failures` has the same shape in both cases, so prefer it.
+        """
         if self._data is None:
             self._data = as_items(self.failures)
         return self._data
@@ -158,7 +203,11 @@ def _restore_error(
 
 
 class UnfinalizedError(MindoffValidationError):
-    """A scope ended with failures that nobody finalized: a bug in the code, not in the input."""
+    """A scope ended with failures that nobody finalized: a bug in the code, not in the input.
+
+    It is raised under `DEBUG`, or as the `UNFINALIZED` setting says. Call `finalize()` after the
+    checks that have `is_aggregate=True`, or put them in `with kit.aggregate():`.
+    """
 
     def __str__(self) -> str:
         return str(self.message)

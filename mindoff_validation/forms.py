@@ -18,9 +18,25 @@ else:
 
 
 class AggregateFormMixin(RunsCrossChecks, _Form):
-    """Gather every `ensure_*` in a validator, `clean_<field>`, `clean()` or `@cross_check`.
+    """Gather the failure of every `ensure_*` check in a form into `form.errors`.
 
-    Put it before `Form`, `ModelForm` or a formset's base class.
+    It covers validators, `clean_<field>`, `clean()` and `@cross_check` methods. Put it before
+    `Form`, `ModelForm` or a formset's base class.
+
+    Raises:
+        SchemaError: The mixin comes after the form's base class.
+
+    Example:
+        >>> from django import forms
+        >>> from mindoff_validation import mo_validation_kit as kit
+        >>> class Booking(AggregateFormMixin, forms.Form):
+        ...     nights = forms.IntegerField()
+        ...
+        ...     def clean_nights(self):
+        ...         kit.ensure_lesser(self.cleaned_data["nights"], 30, msg="is too long")
+        ...         return self.cleaned_data["nights"]
+        >>> Booking({"nights": "45"}).errors
+        {'nights': ['is too long']}
     """
 
     _serves = ("django.forms.forms.BaseForm", "django.forms.formsets.BaseFormSet")

@@ -22,6 +22,18 @@ __all__ = ["ValidationMiddleware"]
 
 
 class ValidationMiddleware:
+    """Give each request its own scope, and answer a `MindoffValidationError` that leaves a view.
+
+    Add "mindoff_validation.middleware.ValidationMiddleware" to `MIDDLEWARE`. It serves sync and
+    async views.
+
+    Args:
+        get_response: The next middleware or the view. Django passes it.
+
+    Raises:
+        ImproperlyConfigured: At start, if a setting of ours or responses.csv is wrong.
+    """
+
     sync_capable = True
     async_capable = True
     _opens_scopes = True  # By this the kit knows us, or a subclass, in MIDDLEWARE.
@@ -61,6 +73,12 @@ class ValidationMiddleware:
                 buffer.report_unfinalized(may_raise=response is not None)
 
     def process_exception(self, request: HttpRequest, exception: Exception) -> HttpResponse | None:
+        """Django's hook: return the response for a validation error, and None for any other.
+
+        Args:
+            request: The request that is being served.
+            exception: What the view raised.
+        """
         exception = error_of_group(exception) or exception
         if isinstance(exception, MindoffValidationError):
             return error_answer(exception).as_response()

@@ -25,7 +25,11 @@ PatchMode = Literal["basic", "merge", "whole"]
 
 
 class CompiledSchema(Runner[T_co], Embedded):
-    """What `compile_schema` returns. It nests in other schemas, where their options apply."""
+    """A schema that is ready to use. Make one with `compile_schema`.
+
+    Pass it wherever a schema is taken. It is safe to share between threads. Inside another
+    schema, it runs with the options of that schema.
+    """
 
     def node(self, tr: Translator) -> Node:
         return self.tree
@@ -68,7 +72,27 @@ def compile_schema(
     unknown: Unknown = "drop",
     omit_blank: bool = False,
 ) -> CompiledSchema[Any]:
-    """Compile a schema in any notation. A wrong one raises SchemaError."""
+    """Compile a schema with its options, so that a mistake in it shows at import.
+
+    Args:
+        schema: A schema in any notation, such as a dataclass or a dict of rules.
+        max_nesting_depth: Refuse data that has more than this many containers inside each other.
+        validation_mode: "strict" checks the whole object. "basic" and "merge" check a partial
+            update, where keys may be left out. With "merge", the items of a list must be whole.
+        unknown: What to do with a key that the schema lacks: "drop", "keep" or "reject".
+        omit_blank: Treat a key whose value is blank text as left out.
+
+    Returns:
+        A schema to give to `validate_schema`, `validate_request` or another schema.
+
+    Raises:
+        SchemaError: The schema or an option is wrong.
+
+    Example:
+        >>> line = compile_schema({"qty": "int|min:1"}, unknown="reject")
+        >>> validate_schema({"qty": "2"}, line)
+        {'qty': 2}
+    """
     compiled = schema if isinstance(schema, CompiledSchema) else _compiled.get(schema)
     changes: dict[str, Any] = {}
     if validation_mode != "strict":
@@ -145,9 +169,31 @@ def validate_schema(
     omit_blank: bool = False,
     is_aggregate: bool = False,
 ) -> Any:
-    """Return a cleaned copy of `data`, or raise one MindoffValidationError with every fault.
+    """Return a cleaned copy of `data`, or raise one error that lists every failure.
 
-    With `is_aggregate`, the failures join the caller's instead, and the result is then None.
+    Args:
+        data: The input, such as parsed JSON or a `QueryDict`. It is never changed.
+        schema: A schema in any notation, such as a dataclass or a dict of rules.
+        max_nesting_depth: Refuse data that has more than this many containers inside each other.
+        validation_mode: "strict" checks the whole object. "basic" and "merge" check a partial
+            update, where keys may be left out. With "merge", the items of a list must be whole.
+        unknown: What to do with a key that the schema lacks: "drop", "keep" or "reject".
+        omit_blank: Treat a key whose value is blank text as left out.
+        is_aggregate: Gather the failures in the current scope, and return None if there are any.
+
+    Returns:
+        The cleaned data. A dataclass gives an instance, or a dict in a partial update.
+
+    Raises:
+        MindoffValidationError: The data is not valid. The error's code is `INVALID_PAYLOAD`.
+        SchemaError: The schema or an option is wrong.
+
+    Example:
+        >>> validate_schema({"qty": "2", "note": "dropped"}, {"qty": "int|min:1"})
+        {'qty': 2}
+        >>> validate_schema({"qty": 0}, {"qty": "int|min:1"})
+        Traceback (most recent call last):
+        mindoff_validation.errors.MindoffValidationError: ... qty: must be at least 1
     """
     has_options = validation_mode != "strict" or unknown != "drop" or omit_blank
     if has_options or max_nesting_depth is not None:

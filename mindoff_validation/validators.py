@@ -19,7 +19,25 @@ __all__ = ["SchemaValidator"]
 
 
 class SchemaValidator:
-    """Checks a value and leaves it as it is: Django's validators cannot convert."""
+    """A schema as a validator for a field of a model, a form or a serializer.
+
+    It checks the value and leaves it as it is, because Django's validators cannot convert. A bad
+    value raises Django's `ValidationError`, with a message for each failure.
+
+    Args:
+        schema: A schema in any notation. On a model, it is written into the migrations.
+        unknown: "reject" fails the keys that the schema lacks. Otherwise they stay, unchecked.
+
+    Raises:
+        SchemaError: The schema is wrong.
+
+    Example:
+        >>> from django.db import models
+        >>> address = models.JSONField(validators=[SchemaValidator({"city": str})])
+        >>> address.run_validators({"town": "Leeds"})
+        Traceback (most recent call last):
+        django.core.exceptions.ValidationError: ['city: is required']
+    """
 
     def __init__(self, schema: Any, *, unknown: Unknown = "drop") -> None:
         self.schema, self.unknown = schema, unknown

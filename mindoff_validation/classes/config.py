@@ -37,7 +37,28 @@ def checked(changes: Mapping[str, Any]) -> dict[str, Any]:
 
 
 class ValidationConfiguration:
-    """In a `with` block, a copy of it is the default, for that thread or task alone."""
+    """How `validate_dict` treats keys, nulls, empty values and types.
+
+    In a `with` block, a copy of it is the default, for that thread or task alone.
+
+    Args:
+        **settings: Any of the attributes.
+
+    Attributes:
+        name: A label.
+        key_filter: A function from an attribute's name to its key in the input.
+        skip_null: Whether None takes the default, where the attribute has no `+`. True by default.
+        skip_empty: The same for an empty value. True by default.
+        allow_null: Whether None takes the default even with `+`.
+        allow_empty: The same for an empty value.
+        empty_specs: Pairs of a type and a function that says whether such a value is empty.
+        strict: Check every type without converting.
+        strict_builtin: Check the built-in types without converting.
+        ignore_remainders: Do not collect the keys that no attribute declares.
+
+    Raises:
+        SchemaError: A setting is unknown, or `empty_specs` is malformed.
+    """
 
     name: str
     key_filter: Callable[[str], str] | None
@@ -82,4 +103,9 @@ _local: ContextVar[ValidationConfiguration | None] = ContextVar(
 
 
 def default_config() -> ValidationConfiguration:
+    """Return the configuration that `validate_dict` uses unless a context or a class sets its own.
+
+    A change to it holds for the whole process. Inside `with default_config() as config:`, a change
+    holds for that block alone.
+    """
     return _local.get() or _global

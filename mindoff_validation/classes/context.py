@@ -13,7 +13,14 @@ Overrides = tuple[tuple[Path, tuple[tuple[str, Any], ...]], ...]
 
 
 class ValidationContext:
-    """`context["a"][0]` is the context of that path. It inherits values and configuration."""
+    """Values and configuration for one call of `validate_dict`.
+
+    `context["a"][0]` is the context of that path, and inherits from those above it. A converter
+    or a verifier gets its context through a parameter that is annotated with this class.
+
+    Attributes:
+        remainders: The keys of the input at this path that no attribute declares, with values.
+    """
 
     def __init__(self) -> None:
         self.remainders: dict[Any, Any] = {}
@@ -46,10 +53,23 @@ class ValidationContext:
         raise AttributeError(f"The context has no value {name!r}. Set it with put({name}=...).")
 
     def put(self, **values: Any) -> Self:
+        """Set values for this path and those below it, and return this context.
+
+        Args:
+            **values: Each becomes an attribute of the context.
+        """
         self._values.update(values)
         return self
 
     def configure(self, **settings: Any) -> Self:
+        """Change the configuration of this path and those below it, and return this context.
+
+        Args:
+            **settings: Attributes of `ValidationConfiguration`.
+
+        Raises:
+            SchemaError: A setting is unknown.
+        """
         self._configured.setdefault(self._path, {}).update(checked(settings))
         return self
 

@@ -103,6 +103,12 @@ for _name in (*_COMPARISONS, *_ARITHMETIC, "neg", "pos", "invert", "abs", *_FUNC
         _define(f"r{_name}", _name, _swapped(_function))
 
 x: Any = Expression()
+"""Stands for the value in a verifier, as in `v(int, x > 0)` or `v(str, x.len <= 20)`.
+
+It takes operators, attributes, method calls and indexes, and also `.len`, `.in_(...)`,
+`.has(...)`, `.not_` and `.inv`. Using it twice in one expression, or with `and`, `or` or
+`1 < x < 5`, raises `SchemaError`.
+"""
 
 
 def expression_node(expression: Expression) -> Node:

@@ -29,7 +29,7 @@ _NONE = frozenset[str]()
 
 
 class ValidationResult(Generic[T]):
-    """True if nothing failed."""
+    """What `validate_dict` returns. It is true if nothing failed."""
 
     def __init__(self, value: T, errors: list[Failure], runner: Runner[T], data: Any) -> None:
         self._value, self._errors, self._tree, self._data = value, errors, runner.tree, data
@@ -38,19 +38,25 @@ class ValidationResult(Generic[T]):
         return not self._errors
 
     def get(self) -> T:
-        """The object. After a failure, each attribute that failed has its default, or None."""
+        """Return the object. Each attribute that failed has its default, or None."""
         return self._value
 
     def or_else(self, handle: Callable[[ValidationFailure], R]) -> T | R:
+        """Return the object if nothing failed, and otherwise what `handle` returns.
+
+        Args:
+            handle: A function that takes the `failures`. It may raise them.
+        """
         return handle(self.failures) if self._errors else self._value
 
     @cached_property
     def failures(self) -> ValidationFailure:
+        """Every failure, to iterate, to look up by key, or to raise."""
         return failure_tree(settled(self._errors), self._tree)
 
     @cached_property
     def context(self) -> ValidationContext:
-        """If none was given or needed, it is made from the input when it is first read."""
+        """The context of this validation. Its `remainders` has the input's undeclared keys."""
         return self._filled(ValidationContext())
 
     def _filled(self, context: ValidationContext) -> ValidationContext:
@@ -61,7 +67,28 @@ class ValidationResult(Generic[T]):
 def validate_dict(
     cls: type[T], values: Any, context: ValidationContext | None = None
 ) -> ValidationResult[T]:
-    """Make an object of `cls` from a mapping. Bad input gives a false result; it does not raise."""
+    """Make an object of a class from a mapping, as dhampyr does. Bad input does not raise.
+
+    Args:
+        cls: A class whose attributes are declared with `v`, or a dataclass.
+        values: The input. It is never changed.
+        context: Values and configuration for this validation.
+
+    Returns:
+        A result that is true if nothing failed.
+
+    Raises:
+        SchemaError: `cls` is not a class, or is declared wrongly.
+
+    Example:
+        >>> from mindoff_validation.classes import v, x
+        >>> class Booking:
+        ...     guests: int = +v(..., x > 0)
+        >>> validate_dict(Booking, {"guests": "2"}).get().guests
+        2
+        >>> validate_dict(Booking, {}).failures["guests"].name
+        'missing'
+    """
     if context is None:
         key: tuple[Any, ...] = (cls, default_config()._frozen(), (), _NONE)
     else:

@@ -16,7 +16,7 @@ _NOT_VALID = "is not valid"
 
 
 class ValidationPath(tuple[Hashable, ...]):
-    """Keys and indexes. As text it reads `a[1].b`."""
+    """The keys and indexes that lead to a failure, as a tuple. As text it reads `a[1].b`."""
 
     def __str__(self) -> str:
         return field_text(self) or ""
@@ -33,7 +33,15 @@ class _Blame(NamedTuple):
 
 
 class ValidationFailure(MindoffValidationError):
-    """The failures at one path and below it. Raised from a view, it becomes a 400."""
+    """The failures at one path and below it. If a view raises it, the client gets a 400.
+
+    `failures["rooms"][1]` gives those further down, or None if there are none. Iterating gives
+    pairs of a `ValidationPath` and one failure.
+
+    Args:
+        name: The name of the failure, which clients get as its rule.
+        message: The failure's message.
+    """
 
     _depth = 0
     _blames: tuple[_Blame, ...] = ()
@@ -74,6 +82,7 @@ class ValidationFailure(MindoffValidationError):
 
     @property
     def kwargs(self) -> dict[str, Any]:
+        """The keywords of the `functools.partial`, or the operands of the `x`, that failed."""
         return dict(self._own.kwargs)
 
     def __bool__(self) -> bool:

@@ -17,7 +17,15 @@ def validatable(**settings: Any) -> Callable[[T], T]: ...
 
 
 def validatable(target: Any = None, /, **settings: Any) -> Any:
-    """Configure a class and the classes inside it. On a decorator, each class that it decorates."""
+    """Give a class its own configuration, which also reaches the classes inside it.
+
+    Args:
+        target: The class. If it is a decorator, each class that it decorates is configured.
+        **settings: Attributes of `ValidationConfiguration`, such as `strict_builtin=True`.
+
+    Raises:
+        SchemaError: A setting is unknown.
+    """
     member = Settings(checked(settings))
 
     def mark(target: Any) -> Any:

@@ -59,10 +59,26 @@ list_items: ContextVar[ListItems | None] = ContextVar("mindoff_validation.items"
 
 
 class Lookup(Embedded):
-    """The row of `queryset` whose field `by` has the value.
+    """A part of a schema that turns a key into its model instance.
 
-    `queryset` may be a function of the current request, which is None outside one. `model` then
-    lets JSON Schema show the key's type.
+    A key that no row has fails with the rule `exists`. The keys of a list are fetched in batches.
+
+    Args:
+        queryset: The rows to search: a queryset, a manager or a model. It may also be a function
+            that gives one for the current request, which is None outside a request.
+        by: The model field that holds the key.
+        model: With a function as `queryset`, its model, so that JSON Schema shows the key's type.
+        msg: The message for a key that no row has, in place of the default.
+
+    Raises:
+        SchemaError: `queryset` is of another kind, or `by` is not a column of the model.
+
+    Example:
+        >>> from django.contrib.auth.models import Group
+        >>> from mindoff_validation import validate_schema
+        >>> staff = Group.objects.create(name="staff")
+        >>> validate_schema({"group": "staff"}, {"group": Lookup(Group, by="name")})
+        {'group': <Group: staff>}
     """
 
     def __init__(
@@ -180,7 +196,7 @@ class _Finder:
         except DatabaseError as error:
             if not mixes_collations(error):
                 raise
-            self._rows = None  # One of the keys is at fault, so each is asked for alone.
+            self._rows = None  # One of the keys is to blame, so each is asked for alone.
         try:
             if self._column and self._column.key(key) is not None:
                 return self._only_row(self.queryset.filter(**{self._lookup.by: key}))
@@ -213,7 +229,7 @@ class _Finder:
             found = diagnose(error)
             if found is None or found.cause != "content":
                 raise
-            self.queryset.exists()  # This raises if the queryset is at fault, and not the key.
+            self.queryset.exists()  # This raises if the queryset is to blame, and not the key.
             return _NOT_A_KEY
 
     def _only_row(self, matching: AnyQuerySet) -> object:

@@ -23,7 +23,15 @@ else:
 
 
 class AggregateModelMixin(RunsCrossChecks, _Model):
-    """`full_clean()` gathers every check, and raises Django's ValidationError."""
+    """Gather the failure of every `ensure_*` check in a model's `full_clean()`.
+
+    It covers validators, `clean()` and `@cross_check` methods, and `full_clean()` then raises
+    Django's `ValidationError` with them all. Put it before `Model`. As in Django, `save()` does
+    not validate.
+
+    Raises:
+        SchemaError: The mixin comes after the model's base class.
+    """
 
     __module__ = "mindoff_validation.db"  # Migrations name it.
     _serves = ("django.db.models.base.Model",)

@@ -100,7 +100,39 @@ def validate_request(
     max_depth: int | None = None,
     patch_mode: PatchMode | None = None,
 ) -> Any:
-    """Decorate a function view, or a method of a Django or DRF view, sync or async."""
+    """Parse and validate a request before its view runs, and answer a bad one with its failures.
+
+    It decorates a function view, or a method of a Django or DRF view, sync or async. The view gets
+    the cleaned input in `request.validated`, or in parameters marked `Body`, `Query` or `Headers`.
+    In a DRF function view, put it below `@api_view`.
+
+    Args:
+        view: The view, when the decorator is written without brackets.
+        body: The schema of the body, in any notation. JSON and forms are read.
+        query: The schema of the query string.
+        headers: The schema of the headers.
+        methods: The HTTP methods that are allowed. Any other gets a 405.
+        max_bytes: The largest body. The default is `DATA_UPLOAD_MAX_MEMORY_SIZE`, and grows to
+            fit the uploads that the schema declares.
+        max_depth: How deeply a JSON body may nest. The default is the `MAX_DEPTH` setting.
+        patch_mode: How a PATCH is checked. With "basic", the default, any key may be left out.
+            With "merge", the items of a list must be whole. "whole" checks it as a POST.
+
+    Raises:
+        SchemaError: A schema or an option is wrong, or there is nothing to check.
+        TypeError: It decorates a class, or a schema was given without its keyword.
+
+    Example:
+        >>> from django.http import JsonResponse
+        >>> from django.test import RequestFactory
+        >>> @validate_request(query={"qty": "int|min:1"})
+        ... def quote(request):
+        ...     return JsonResponse({"total": request.validated.query["qty"] * 3})
+        >>> quote(RequestFactory().get("/?qty=2")).content
+        b'{"total": 6}'
+        >>> quote(RequestFactory().get("/?qty=0")).status_code
+        400
+    """
     given = (body, query, headers, methods, max_bytes, max_depth, patch_mode)
     if view is not None and all(each is None for each in given):
         return _BARE(view)

@@ -31,8 +31,23 @@ class _From:
 
 
 Body: TypeAlias = Annotated[T, _From("body")]
+"""Marks a view's parameter that gets the cleaned body, as in `order: Body[Order]`.
+
+With `Body[Order] | None`, or with a default, a request may come without a body.
+"""
+
 Query: TypeAlias = Annotated[T, _From("query")]
+"""Marks a view's parameter that is read from the query string, as in `page: Query[int] = 1`.
+
+A plain type is one value under the parameter's name. The schema of an object reads several.
+"""
+
 Headers: TypeAlias = Annotated[T, _From("header")]
+"""Marks a view's parameter that is read from the headers, as in `x_tenant: Headers[str]`.
+
+Letter case is ignored, and `_` stands for `-`. The schema of an object reads several headers.
+"""
+
 
 _MARKED = re.compile(r"\b(?:Body|Query|Headers)\[")
 _KEYWORDS = {"body": "body=", "query": "query=", "header": "headers="}

@@ -44,13 +44,28 @@ _warned: WeakSet[Contract] = WeakSet()
 
 
 class Validated:
-    """`request.validated`: the cleaned input. Each is None if it has no schema."""
+    """The cleaned input, which `@validate_request` puts in `request.validated`.
+
+    Args:
+        body: The cleaned body.
+        query: The cleaned query string.
+        headers: The cleaned headers.
+
+    Attributes:
+        query: The cleaned query string, or None if it has no schema.
+        headers: The cleaned headers that the schema names, or None if they have no schema.
+    """
 
     def __init__(self, body: Any, query: Any, headers: Any = None) -> None:
         self._body, self.query, self.headers = body, query, headers
 
     @property
     def body(self) -> Any:
+        """The cleaned body, or None if it has no schema.
+
+        It is also None on a request that needs no body, such as a GET. There, in a plain function
+        view that has no `methods`, reading it ends the view with a 405.
+        """
         if isinstance(self._body, RequestError):
             raise self._body
         return self._body
@@ -162,7 +177,7 @@ class ViewCall:
             failure.source = part.source
             if part.source == "header" and failure.path:
                 failure.path = (header_name(failure.path[0]), *failure.path[1:])
-        # An unreadable query is one fault, however many parameters it is for.
+        # An unreadable query is one failure, however many parameters it is for.
         failures += [each for each in found if each.path or each not in failures]
         if part.parameter and not found:
             self._fill(part.parameter, value.get(part.parameter) if part.is_single else value)

@@ -31,7 +31,24 @@ class JsonText(str):
 
 
 class SchemaField(serializers.JSONField):
-    """A JSON value that must pass a schema, whole, in a partial update too."""
+    """A serializer field for a JSON value that must pass a schema.
+
+    The value is checked whole, in a partial update too.
+
+    Args:
+        schema: A schema in any notation.
+        **kwargs: The arguments of DRF's `JSONField`, such as `required`.
+
+    Raises:
+        SchemaError: The schema is wrong.
+
+    Example:
+        >>> class Customer(serializers.Serializer):
+        ...     address = SchemaField({"city": str, "floor": "int|min:0"})
+        >>> customer = Customer(data={"address": {"city": "Leeds", "floor": "2"}})
+        >>> customer.is_valid(), customer.validated_data
+        (True, {'address': {'city': 'Leeds', 'floor': 2}})
+    """
 
     def __init__(self, schema: object, **kwargs: Any) -> None:
         self.compiled = compile_schema(schema)

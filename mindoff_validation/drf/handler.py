@@ -55,7 +55,18 @@ class _TooLarge(exceptions.APIException):
 
 
 def exception_handler(exc: Exception, context: Mapping[str, Any]) -> Response | None:
-    """Answer a client's mistake. Any other exception is left to Django."""
+    """Answer the errors of a DRF view in our format. Set it as DRF's `EXCEPTION_HANDLER`.
+
+    It answers our errors, DRF's exceptions, Django's `ValidationError`, `Http404` and
+    `PermissionDenied`, and the database errors that a client's input causes.
+
+    Args:
+        exc: What the view raised.
+        context: DRF's context, with the `request` and the `view`.
+
+    Returns:
+        The response, or None for any other exception, which is left to Django.
+    """
     request = context.get("request")
     if (refused := as_clients_error(exc, http_request(request))) is not None:
         _rename_fields(refused, context.get("view"))
@@ -81,10 +92,16 @@ def exception_handler(exc: Exception, context: Mapping[str, Any]) -> Response | 
 
 
 def as_drf_error(error: BaseException) -> exceptions.ValidationError:
-    """DRF's `ValidationError` with the failures of ours, for a project that keeps its handler.
+    """Convert a validation error to DRF's, for a project that keeps its own exception handler.
 
-    Its detail is shaped as `serializer.errors` is. Raises `TypeError` for an exception that is not
-    a validation error of ours, Django's or DRF's.
+    Args:
+        error: A validation error of ours, Django's or DRF's.
+
+    Returns:
+        DRF's `ValidationError`, whose detail is shaped as `serializer.errors` is.
+
+    Raises:
+        TypeError: `error` is not a validation error.
     """
     failures = failures_of(error)
     if failures is None:

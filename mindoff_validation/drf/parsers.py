@@ -17,7 +17,15 @@ from ..reading.errors import RequestError, as_request_errors
 
 
 class StrictJSONParser(JSONParser):
-    """Reads a BOM, and refuses repeated keys and nesting past MAX_DEPTH."""
+    """A JSON parser for DRF, with the guards of `@validate_request`.
+
+    Use it in place of `JSONParser`. It accepts a byte order mark. It refuses repeated keys, `NaN`
+    and nesting deeper than the `MAX_DEPTH` setting.
+
+    Raises:
+        ParseError: The body cannot be read. The error's code is the failure's rule.
+        RequestDataTooBig: The body is larger than `DATA_UPLOAD_MAX_MEMORY_SIZE`.
+    """
 
     def parse(
         self,

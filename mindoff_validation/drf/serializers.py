@@ -38,7 +38,29 @@ _Serializer = serializers.Serializer[Any]
 
 
 class SchemaSerializer(GatheringSerializer, _Serializer):
-    """Set `Meta.schema`. Fields declared on the class must be read-only, and join the output."""
+    """A DRF serializer whose input is described by a schema, in place of fields.
+
+    Its `Meta` takes `schema`, which must describe an object, and optionally `unknown`,
+    `omit_blank`, `patch_mode` and `write_only_fields`. Fields that you declare on the class must
+    be read-only, and join the output. `validate_<field>`, `validate()` and `@cross_check` methods
+    run, and their checks are gathered.
+
+    Args:
+        *args: The arguments of DRF's `Serializer`.
+        patch_mode: "basic", "merge" or "whole", in place of `Meta.patch_mode`.
+        **kwargs: The keywords of DRF's `Serializer`, such as `data` and `partial`.
+
+    Raises:
+        SchemaError: `Meta.schema` is missing or wrong, or a declared field is not read-only.
+
+    Example:
+        >>> class Line(SchemaSerializer):
+        ...     class Meta:
+        ...         schema = {"sku": str, "qty": "int|min:1"}
+        >>> line = Line(data={"sku": "TEA", "qty": "2"})
+        >>> line.is_valid(), line.validated_data
+        (True, {'sku': 'TEA', 'qty': 2})
+    """
 
     _compiled: ClassVar[CompiledSchema[Any]]
     _record: ClassVar[Record]

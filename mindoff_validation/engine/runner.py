@@ -37,7 +37,7 @@ class Runner(Generic[T_co]):
 
     @property
     def source(self) -> str:
-        """The generated Python."""
+        """The Python source that was generated for the schema."""
         return self.program.source
 
     @cached_property
@@ -46,7 +46,7 @@ class Runner(Generic[T_co]):
         return declared_bytes(self.tree)
 
     def json_schema(self) -> dict[str, Any]:
-        """JSON Schema 2020-12. What it cannot express is left open."""
+        """Return the schema as JSON Schema 2020-12. What that cannot express is left open."""
         return json_schema(self.tree, self.options)
 
     def variant(self, max_depth: int | None = None, **changes: Any) -> Self:

@@ -14,7 +14,32 @@ TOO_MANY_FAILURES = "too_many_failures"
 
 
 class Failure:
-    """`path` says where, `rule` and `message` say what, and `code` picks the response."""
+    """One thing that is wrong with the input. An error lists them in its `failures`.
+
+    Args:
+        path: The keys and indexes that lead to the value.
+        rule: The failure's name for clients.
+        message: What would be accepted, as plain or lazily translated text.
+        code: The code of the failure's item in the response.
+        type: The name of the native exception.
+        origin: For the library's own use.
+
+    Attributes:
+        path: The keys and indexes that lead to the value, such as `("lines", 3, "qty")`.
+        rule: A stable name for clients to switch on, such as "required".
+        code: The code of its item in the response. The error's code words the response itself.
+        type: The name of the native exception, such as "ValueError".
+        source: "query" or "header" if the value came from there, and otherwise None.
+
+    Example:
+        >>> from mindoff_validation import MindoffValidationError, validate_schema
+        >>> try:
+        ...     validate_schema({"lines": [{}]}, {"lines": [{"qty": int}]})
+        ... except MindoffValidationError as error:
+        ...     failure = error.failures[0]
+        >>> failure.path, failure.field, failure.rule, failure.message
+        (('lines', 0, 'qty'), 'lines[0].qty', 'required', 'is required')
+    """
 
     __slots__ = ("code", "origin", "path", "rule", "source", "type", "wording")
 
@@ -37,14 +62,17 @@ class Failure:
 
     @property
     def field(self) -> str | None:
+        """The path as text, such as "lines[3].qty". None if the failure is of the whole input."""
         return field_text(self.path)
 
     @property
     def message(self) -> str:
+        """The message, in the language that is active when you read it."""
         return str(self.wording)
 
     @property
     def context(self) -> dict[str, Any]:
+        """The operands of an `ensure_*` check by name, or else `{}`. They may hold secrets."""
         return {}
 
     def moved(self, path: Path) -> Self:

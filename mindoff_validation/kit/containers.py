@@ -44,7 +44,8 @@ class ContainerChecks(Checker):
             value: The value to check.
             container: A collection, or a mapping whose keys are searched.
             msg: The message, in place of the default.
-            code: The row of responses.csv that words the response.
+            code: The failure's code. Raised alone, the check answers with that row of
+                responses.csv. When the failure is gathered, it is only the code of its item.
             field: Where the failure is, such as "lines[3].qty".
             rule: The failure's name for clients, in place of the default.
             is_exception: Raise LookupError instead.
@@ -79,7 +80,8 @@ class ContainerChecks(Checker):
             value: The value to check.
             container: A collection, or a mapping whose keys are searched.
             msg: The message, in place of the default.
-            code: The row of responses.csv that words the response.
+            code: The failure's code. Raised alone, the check answers with that row of
+                responses.csv. When the failure is gathered, it is only the code of its item.
             field: Where the failure is, such as "lines[3].qty".
             rule: The failure's name for clients, in place of the default.
             is_exception: Raise LookupError instead.
@@ -109,7 +111,8 @@ class ContainerChecks(Checker):
             left: The value to check.
             right: What it is compared with.
             msg: The message, in place of the default.
-            code: The row of responses.csv that words the response.
+            code: The failure's code. Raised alone, the check answers with that row of
+                responses.csv. When the failure is gathered, it is only the code of its item.
             field: Where the failure is, such as "lines[3].qty".
             rule: The failure's name for clients, in place of the default.
             is_exception: Raise ValueError instead.
@@ -139,7 +142,8 @@ class ContainerChecks(Checker):
             left: The value to check.
             right: What it is compared with.
             msg: The message, in place of the default.
-            code: The row of responses.csv that words the response.
+            code: The failure's code. Raised alone, the check answers with that row of
+                responses.csv. When the failure is gathered, it is only the code of its item.
             field: Where the failure is, such as "lines[3].qty".
             rule: The failure's name for clients, in place of the default.
             is_exception: Raise ValueError instead.

@@ -125,6 +125,21 @@ def cross_check(*fields: str, allow_absent: bool = False) -> Callable[[F], F]:
 
     Raises:
         SchemaError: The method is on a class that would never run it, or names no field.
+
+    Example:
+        >>> from dataclasses import dataclass
+        >>> from mindoff_validation import mo_validation_kit as kit, validate_schema
+        >>> @dataclass
+        ... class Span:
+        ...     low: int
+        ...     high: int
+        ...
+        ...     @cross_check("low", "high")
+        ...     def in_order(self, attrs):
+        ...         kit.ensure_greater(attrs["high"], attrs["low"], field="high", msg="is too low")
+        >>> validate_schema({"low": 5, "high": 2}, Span)
+        Traceback (most recent call last):
+        mindoff_validation.errors.MindoffValidationError: ... high: is too low
     """
     if not fields or not all(isinstance(field, str) for field in fields):
         raise SchemaError('cross_check takes field names: @cross_check("starts", "ends").')

@@ -38,7 +38,8 @@ class EqualityChecks(Checker):
             left: The value to check.
             right: What it is compared with.
             msg: The message, in place of the default.
-            code: The row of responses.csv that words the response.
+            code: The failure's code. Raised alone, the check answers with that row of
+                responses.csv. When the failure is gathered, it is only the code of its item.
             field: Where the failure is, such as "lines[3].qty".
             rule: The failure's name for clients, in place of the default.
             is_exception: Raise ValueError instead.
@@ -73,7 +74,8 @@ class EqualityChecks(Checker):
             left: The value to check.
             right: What it is compared with.
             msg: The message, in place of the default.
-            code: The row of responses.csv that words the response.
+            code: The failure's code. Raised alone, the check answers with that row of
+                responses.csv. When the failure is gathered, it is only the code of its item.
             field: Where the failure is, such as "lines[3].qty".
             rule: The failure's name for clients, in place of the default.
             is_exception: Raise ValueError instead.
@@ -103,7 +105,8 @@ class EqualityChecks(Checker):
             left: The value to check.
             right: What it is compared with.
             msg: The message, in place of the default.
-            code: The row of responses.csv that words the response.
+            code: The failure's code. Raised alone, the check answers with that row of
+                responses.csv. When the failure is gathered, it is only the code of its item.
             field: Where the failure is, such as "lines[3].qty".
             rule: The failure's name for clients, in place of the default.
             is_exception: Raise ValueError instead.
@@ -133,7 +136,8 @@ class EqualityChecks(Checker):
             left: The value to check.
             right: What it is compared with.
             msg: The message, in place of the default.
-            code: The row of responses.csv that words the response.
+            code: The failure's code. Raised alone, the check answers with that row of
+                responses.csv. When the failure is gathered, it is only the code of its item.
             field: Where the failure is, such as "lines[3].qty".
             rule: The failure's name for clients, in place of the default.
             is_exception: Raise ValueError instead.
@@ -161,7 +165,8 @@ class EqualityChecks(Checker):
         Args:
             value: The value to check.
             msg: The message, in place of the default.
-            code: The row of responses.csv that words the response.
+            code: The failure's code. Raised alone, the check answers with that row of
+                responses.csv. When the failure is gathered, it is only the code of its item.
             field: Where the failure is, such as "lines[3].qty".
             rule: The failure's name for clients, in place of the default.
             is_exception: Raise ValueError instead.
@@ -197,7 +202,8 @@ class EqualityChecks(Checker):
         Args:
             value: The value to check.
             msg: The message, in place of the default.
-            code: The row of responses.csv that words the response.
+            code: The failure's code. Raised alone, the check answers with that row of
+                responses.csv. When the failure is gathered, it is only the code of its item.
             field: Where the failure is, such as "lines[3].qty".
             rule: The failure's name for clients, in place of the default.
             is_exception: Raise ValueError instead.

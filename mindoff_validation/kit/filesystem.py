@@ -31,7 +31,8 @@ class PathChecks(Checker):
         Args:
             path: Text, bytes or a path object.
             msg: The message, in place of the default.
-            code: The row of responses.csv that words the response.
+            code: The failure's code. Raised alone, the check answers with that row of
+                responses.csv. When the failure is gathered, it is only the code of its item.
             field: Where the failure is, such as "lines[3].qty".
             rule: The failure's name for clients, in place of the default.
             is_exception: Raise FileNotFoundError instead.
@@ -59,7 +60,8 @@ class PathChecks(Checker):
         Args:
             path: Text, bytes or a path object.
             msg: The message, in place of the default.
-            code: The row of responses.csv that words the response.
+            code: The failure's code. Raised alone, the check answers with that row of
+                responses.csv. When the failure is gathered, it is only the code of its item.
             field: Where the failure is, such as "lines[3].qty".
             rule: The failure's name for clients, in place of the default.
             is_exception: Raise FileExistsError instead.

@@ -44,7 +44,8 @@ class TypeChecks(Checker):
         Args:
             value: The value to check. Zero, false and empty values pass.
             msg: The message, in place of the default.
-            code: The row of responses.csv that words the response.
+            code: The failure's code. Raised alone, the check answers with that row of
+                responses.csv. When the failure is gathered, it is only the code of its item.
             field: Where the failure is, such as "lines[3].qty".
             rule: The failure's name for clients, in place of the default.
             is_exception: Raise ValueError instead.
@@ -104,7 +105,8 @@ class TypeChecks(Checker):
             value: The value to check.
             typ: A class, a union or a tuple of classes.
             msg: The message, in place of the default.
-            code: The row of responses.csv that words the response.
+            code: The failure's code. Raised alone, the check answers with that row of
+                responses.csv. When the failure is gathered, it is only the code of its item.
             field: Where the failure is, such as "lines[3].qty".
             rule: The failure's name for clients, in place of the default.
             is_exception: Raise TypeError instead.
@@ -139,7 +141,8 @@ class TypeChecks(Checker):
             value: The value to check.
             typ: A class, a union or a tuple of classes.
             msg: The message, in place of the default.
-            code: The row of responses.csv that words the response.
+            code: The failure's code. Raised alone, the check answers with that row of
+                responses.csv. When the failure is gathered, it is only the code of its item.
             field: Where the failure is, such as "lines[3].qty".
             rule: The failure's name for clients, in place of the default.
             is_exception: Raise TypeError instead.
@@ -169,7 +172,8 @@ class TypeChecks(Checker):
             cls: The class to check.
             parent: A class, a union or a tuple of classes.
             msg: The message, in place of the default.
-            code: The row of responses.csv that words the response.
+            code: The failure's code. Raised alone, the check answers with that row of
+                responses.csv. When the failure is gathered, it is only the code of its item.
             field: Where the failure is, such as "lines[3].qty".
             rule: The failure's name for clients, in place of the default.
             is_exception: Raise TypeError instead.
@@ -199,7 +203,8 @@ class TypeChecks(Checker):
             cls: The class to check.
             parent: A class, a union or a tuple of classes.
             msg: The message, in place of the default.
-            code: The row of responses.csv that words the response.
+            code: The failure's code. Raised alone, the check answers with that row of
+                responses.csv. When the failure is gathered, it is only the code of its item.
             field: Where the failure is, such as "lines[3].qty".
             rule: The failure's name for clients, in place of the default.
             is_exception: Raise TypeError instead.

@@ -46,7 +46,8 @@ class OrderingChecks(Checker):
             left: The value to check.
             right: What it is compared with.
             msg: The message, in place of the default.
-            code: The row of responses.csv that words the response.
+            code: The failure's code. Raised alone, the check answers with that row of
+                responses.csv. When the failure is gathered, it is only the code of its item.
             field: Where the failure is, such as "lines[3].qty".
             rule: The failure's name for clients, in place of the default.
             is_exception: Raise ValueError instead.
@@ -88,7 +89,8 @@ class OrderingChecks(Checker):
             left: The value to check.
             right: What it is compared with.
             msg: The message, in place of the default.
-            code: The row of responses.csv that words the response.
+            code: The failure's code. Raised alone, the check answers with that row of
+                responses.csv. When the failure is gathered, it is only the code of its item.
             field: Where the failure is, such as "lines[3].qty".
             rule: The failure's name for clients, in place of the default.
             is_exception: Raise ValueError instead.
@@ -125,7 +127,8 @@ class OrderingChecks(Checker):
             left: The value to check.
             right: What it is compared with.
             msg: The message, in place of the default.
-            code: The row of responses.csv that words the response.
+            code: The failure's code. Raised alone, the check answers with that row of
+                responses.csv. When the failure is gathered, it is only the code of its item.
             field: Where the failure is, such as "lines[3].qty".
             rule: The failure's name for clients, in place of the default.
             is_exception: Raise ValueError instead.
@@ -162,7 +165,8 @@ class OrderingChecks(Checker):
             left: The value to check.
             right: What it is compared with.
             msg: The message, in place of the default.
-            code: The row of responses.csv that words the response.
+            code: The failure's code. Raised alone, the check answers with that row of
+                responses.csv. When the failure is gathered, it is only the code of its item.
             field: Where the failure is, such as "lines[3].qty".
             rule: The failure's name for clients, in place of the default.
             is_exception: Raise ValueError instead.
@@ -201,7 +205,8 @@ class OrderingChecks(Checker):
             min_value: The lower bound, which is in the range.
             max_value: The upper bound, which is in the range.
             msg: The message, in place of the default.
-            code: The row of responses.csv that words the response.
+            code: The failure's code. Raised alone, the check answers with that row of
+                responses.csv. When the failure is gathered, it is only the code of its item.
             field: Where the failure is, such as "lines[3].qty".
             rule: The failure's name for clients, in place of the default.
             is_exception: Raise ValueError instead.
@@ -238,7 +243,8 @@ class OrderingChecks(Checker):
             min_value: The lower bound, which is in the range.
             max_value: The upper bound, which is in the range.
             msg: The message, in place of the default.
-            code: The row of responses.csv that words the response.
+            code: The failure's code. Raised alone, the check answers with that row of
+                responses.csv. When the failure is gathered, it is only the code of its item.
             field: Where the failure is, such as "lines[3].qty".
             rule: The failure's name for clients, in place of the default.
             is_exception: Raise ValueError instead.

@@ -33,7 +33,8 @@ class PatternChecks(Checker):
             value: The text to check.
             pattern: A regular expression, as text or compiled.
             msg: The message, in place of the default.
-            code: The row of responses.csv that words the response.
+            code: The failure's code. Raised alone, the check answers with that row of
+                responses.csv. When the failure is gathered, it is only the code of its item.
             field: Where the failure is, such as "lines[3].qty".
             rule: The failure's name for clients, in place of the default.
             is_exception: Raise ValueError instead.
@@ -68,7 +69,8 @@ class PatternChecks(Checker):
             value: The text to check.
             pattern: A regular expression, as text or compiled.
             msg: The message, in place of the default.
-            code: The row of responses.csv that words the response.
+            code: The failure's code. Raised alone, the check answers with that row of
+                responses.csv. When the failure is gathered, it is only the code of its item.
             field: Where the failure is, such as "lines[3].qty".
             rule: The failure's name for clients, in place of the default.
             is_exception: Raise ValueError instead.

@@ -150,7 +150,7 @@ def judge(check: CrossCheck, host: Host, owner: object, values: object) -> None:
 def _run_with_none(check: CrossCheck, step: Callable[[], None], sent_nulls: Sequence[Path]) -> None:
     """For a check that may not expect a None.
 
-    One that the client sent is then refused. One that the instance holds is no fault of the client.
+    One that the client sent is then refused. One that the instance holds is not the client's doing.
     """
     has_crashed = False
     with gathering() as failures:

@@ -40,9 +40,17 @@ class MindoffValidator(
     QueryChecks,
     SchemaChecks,
 ):
-    """Assertion-style checks. A pass returns True, and a gathered failure None.
+    """Checks for your own code. Use the ready instance, `mo_validation_kit`.
 
-    An instance holds no state: gathered failures belong to the current scope.
+    A check that passes returns True. One that fails raises `MindoffValidationError`, unless its
+    failure is being gathered: then it returns None, and the next check runs. An instance holds no
+    state, because gathered failures belong to the current scope, such as the request.
+
+    Example:
+        >>> from mindoff_validation import mo_validation_kit as kit
+        >>> kit.ensure_greater(0, 1, field="qty", msg="must be more than 1")
+        Traceback (most recent call last):
+        mindoff_validation.errors.MindoffValidationError: qty: must be more than 1
     """
 
     def __init__(self) -> None:
@@ -68,7 +76,8 @@ class MindoffValidator(
             check: A value, or a function that must return something true without raising.
             exc_type: The message, or the class of the native exception.
             msg: The message, in place of the default.
-            code: The row of responses.csv that words the response.
+            code: The failure's code. Raised alone, the check answers with that row of
+                responses.csv. When the failure is gathered, it is only the code of its item.
             field: Where the failure is, such as "lines[3].qty".
             rule: The failure's name for clients, in place of the default.
             is_exception: Raise `exc_type` instead.
@@ -135,7 +144,27 @@ class MindoffValidator(
         message: UserText = AGGREGATED,
         return_mode: str = "error",
     ) -> list[dict[str, Any]] | None:
-        """Report the gathered failures, and forget them."""
+        """Report the failures that the current scope has gathered, and forget them.
+
+        Args:
+            code: The row of responses.csv that words the response.
+            message: The message of the whole error.
+            return_mode: "error" or "exception" raises if anything failed. "list" never raises.
+
+        Returns:
+            With "list", a dict for each failure. Otherwise None.
+
+        Raises:
+            MindoffValidationError: Something failed, and `return_mode` is "error".
+            ValidationError: Something failed, and `return_mode` is "exception".
+            ValueError: `return_mode` is none of the three.
+
+        Example:
+            >>> from mindoff_validation import mo_validation_kit as kit
+            >>> kit.ensure_truthy("", field="name", is_aggregate=True)
+            >>> [(item["field"], item["rule"]) for item in kit.finalize(return_mode="list")]
+            [('name', 'truthy')]
+        """
         failures = drain_with_offered(current_buffer())
         if return_mode == "list":
             return as_items(failures)
@@ -152,20 +181,57 @@ class MindoffValidator(
         raise error
 
     def reset(self) -> None:
-        """Forget the gathered failures."""
+        """Forget the failures that the current scope has gathered, without reporting them."""
         current_buffer().drain()
 
     def scope(self) -> Block:
-        """A fresh buffer for a block or a function, shared with the tasks that it starts."""
+        """Keep the gathered failures of a `with` block, or of a decorated function, apart.
+
+        Use it outside a request, as in a background task. The asyncio tasks that the block starts
+        share its scope. Call `finalize()` before the block ends.
+
+        Raises:
+            UnfinalizedError: The block ends with failures left, under `DEBUG` or as the
+                `UNFINALIZED` setting says. Otherwise they are logged.
+        """
         return Block(fresh_scope)
 
     def aggregate(self, *, code: str = VALIDATION_ERR, message: UserText = AGGREGATED) -> Block:
-        """Gather every check in a block or a function, and finalize at its end."""
+        """Run every check in a `with` block or a decorated function, and raise once at its end.
+
+        Args:
+            code: The row of responses.csv that words the response. Each check's own `code` is
+                the code of its item.
+            message: The message of the whole error.
+
+        Raises:
+            MindoffValidationError: At the end of the block, if any check failed.
+
+        Example:
+            >>> from mindoff_validation import mo_validation_kit as kit
+            >>> with kit.aggregate(message="Not booked"):
+            ...     _ = kit.ensure_in("suite", {"single"}, field="room", msg="is full")
+            ...     _ = kit.ensure_greater(0, 0, field="nights", msg="is too few")
+            Traceback (most recent call last):
+            mindoff_validation.errors.MindoffValidationError: Not booked:
+            room: is full; nights: is too few
+        """
         return Block(partial(aggregating, code, message))
 
     def carry(self, function: F) -> F:
-        """A function that runs `function` in the caller's scope, on whichever thread calls it."""
+        """Bind a function to the current scope, so that its checks are gathered from any thread.
+
+        Args:
+            function: A sync or async function, such as one that you give to a thread pool.
+
+        Returns:
+            A function that takes the same arguments.
+
+        Raises:
+            TypeError: `function` is a generator function.
+        """
         return carried(function)
 
 
 mo_validation_kit = MindoffValidator()
+"""The `MindoffValidator` to import, usually as `kit`. It has every `ensure_*` check."""

@@ -26,9 +26,20 @@ logger = logging.getLogger("mindoff_validation")
 def load_responses_csv(
     csv_location: str | os.PathLike[str] | None = None,
 ) -> Mapping[str, ResponseRow]:
-    """The catalogue by upper-case code, from `csv_location` or else the project's file.
+    """Read a responses.csv, and return its rows laid over the packaged ones.
 
-    Raises one MindoffValidationError, with an item for every fault in the file.
+    Args:
+        csv_location: The file's path. The default is the project's file.
+
+    Returns:
+        Each row, by its code in upper case.
+
+    Raises:
+        MindoffValidationError: The file is not valid. There is a failure for each mistake in it.
+
+    Example:
+        >>> load_responses_csv()["NOT_FOUND"].http_status
+        404
     """
     return _loaded(conf.responses_csv if csv_location is None else Path(csv_location)).rows
 

@@ -152,6 +152,8 @@ def _problem(row: ResponseRow, **members: Any) -> Answer:
 
 
 class ResponseKit:
+    """The class of `mo_response_kit`, which makes responses from the rows of responses.csv."""
+
     def json_response(
         self,
         *,
@@ -160,7 +162,22 @@ class ResponseKit:
         data: Any = None,
         exception: BaseException | None = None,
     ) -> JsonResponse:
-        """The response for a code of the catalogue. `exception` is logged, and not sent."""
+        """Return the response for a code, with the status, title and description of its row.
+
+        Args:
+            code: A code of responses.csv, in any letter case. An unknown code is logged, and
+                answered as `UNEXPECTED_ERR`.
+            category: By default "success" for a 2xx status, "info" for 3xx, and else "danger".
+            data: What to send as the envelope's `data`. The default is an empty list.
+            exception: An exception to log. It is not sent.
+
+        Raises:
+            ValueError: `category` is not "danger", "warning", "info" or "success".
+
+        Example:
+            >>> mo_response_kit.json_response(code="CREATED", data={"id": 7}).status_code
+            201
+        """
         if category is not None and category not in get_args(Category):
             raise ValueError(f"category must be one of {get_args(Category)}, not {category!r}")
         if exception is not None:
@@ -175,3 +192,4 @@ class ResponseKit:
 
 
 mo_response_kit = ResponseKit()
+"""Makes responses from the rows of responses.csv: call its `json_response`."""

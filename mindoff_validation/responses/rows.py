@@ -25,6 +25,15 @@ _DELIMITER_NAMES = {",": "comma", ";": "semicolon", "\t": "tab"}
 
 @dataclass(frozen=True, slots=True)
 class ResponseRow:
+    """One row of responses.csv.
+
+    Attributes:
+        code: The code, in upper case, such as "NOT_FOUND".
+        title: A few words for the client to show as a heading.
+        description: A sentence for the client to show below the title.
+        http_status: The status of a response with this code.
+    """
+
     code: str
     title: str
     description: str

@@ -24,18 +24,22 @@ from .types import TYPES, registered
 class Rule(Embedded):
     """A rule string or a rule dict, for places where a plain one would mean something else.
 
-    Args:
-        rule: A string such as `"int|min:1"`, or a dict such as `{"type": "int"}`.
-        msg: The message of each failure. It may be lazy text.
-        code: The code of each failure, from `responses.csv`.
+    Use it in `Annotated`, in a schema object, or to word a rule's failures.
 
-    The keyword `rule=`, after the rule itself, is the name that clients get for each failure.
+    Args:
+        definition: A string such as `"int|min:1"`, or a dict such as `{"type": "int"}`.
+        msg: The message of each failure. It may be lazily translated text.
+        code: The code of each failure's item. It does not word the response.
+        rule: The name that clients get for each failure. Given alone, it is the definition.
 
     Raises:
         SchemaError: The rule is wrong.
 
-    >>> Rule("int|min:18", msg="must be an adult's age", rule="adult")
-    Rule('int|min:18', msg="must be an adult's age", rule='adult')
+    Example:
+        >>> from mindoff_validation import validate_schema
+        >>> validate_schema({"age": 17}, {"age": Rule("int|min:18", msg="is too young")})
+        Traceback (most recent call last):
+        mindoff_validation.errors.MindoffValidationError: ... age: is too young
     """
 
     def __init__(
@@ -207,5 +211,17 @@ _NESTED = Mirrors(keeps_skipped=False)
 
 
 def check_rule(rule: str | Mapping[str, Any]) -> None:
-    """Raise SchemaError, a ValueError, if the rule is wrong."""
+    """Check that a rule is written correctly, without any data.
+
+    Args:
+        rule: A rule string or a rule dict.
+
+    Raises:
+        SchemaError: The rule is wrong. This is a `ValueError`.
+
+    Example:
+        >>> check_rule("int|mni:1")
+        Traceback (most recent call last):
+        mindoff_validation.errors.SchemaError: Unknown modifier 'mni'. Did you mean 'min'?
+    """
     Rule(rule)

@@ -132,7 +132,15 @@ def type_named(name: str) -> RuleType:
 
 
 def register_type(name: str, check: Callable[[Any], object]) -> None:
-    """Add a type for rules to name. A value passes, unchanged, if `check(value)` is true."""
+    """Add a type that rules can name, for the whole process.
+
+    Args:
+        name: The type's name, which is also the rule of its failures.
+        check: A function of the value. The value passes, unchanged, if the result is true.
+
+    Raises:
+        SchemaError: The name is malformed or reserved, or `check` is not a function.
+    """
     if not isinstance(name, str) or not re.fullmatch(r"[A-Za-z][\w-]*", name):
         raise SchemaError("A type's name is letters, digits, hyphens and underscores.")
     if name in TYPES and name not in _REPLACEABLE:

@@ -21,15 +21,25 @@ _DIALECT = Mirrors(keeps_skipped=True)
 
 @dataclass(slots=True)
 class DataResult:
+    """What `validate_data` returns. It is true if nothing failed.
+
+    Attributes:
+        failures: Each `Failure` that was found.
+        data: With `mutate=True`, the cleaned top-level values in the order of the rules. It is
+            None without that option, and after a failure.
+    """
+
     failures: list[Failure]
     data: list[Any] | None = None  # With `mutate`, the cleaned top-level values, in rule order.
 
     @property
     def ok(self) -> bool:
+        """Whether nothing failed."""
         return not self.failures
 
     @property
     def errors(self) -> list[str]:
+        """A line of text for each failure, starting with its field if it has one."""
         texts = ((f.field, getattr(f.origin, "short", None) or f.message) for f in self.failures)
         return [text if field is None else f"{field}: {text}" for field, text in texts]
 
@@ -75,7 +85,22 @@ _compiled = DefinitionCache(_Rules)
 def validate_data(
     data: Any, rule: Any, *, mutate: bool = False, raise_exceptions: bool = False
 ) -> DataResult:
-    """Check a dict against a field map, a list against a list of rules, or a value against one."""
+    """Check data against rules, and return a result to inspect, as validatedata does.
+
+    Args:
+        data: A dict, a list or one value. It is never changed.
+        rule: A dict of rules for a dict, a list of rules for a list, or one rule for one value.
+        mutate: Put the cleaned values in the result's `data`.
+        raise_exceptions: Raise for bad data, instead of returning a false result.
+
+    Raises:
+        MindoffValidationError: The data is not valid, and `raise_exceptions` is true.
+        SchemaError: A rule is wrong.
+
+    Example:
+        >>> validate_data({"email": "ada"}, {"email": "email"}).errors
+        ['email: invalid email']
+    """
     rules = _compiled.get(rule)
     errors: list[Failure] = []
     cleaned = rules.run(data, errors)

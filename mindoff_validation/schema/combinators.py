@@ -28,6 +28,10 @@ class _Self(Embedded):
 
 
 Self = _Self()
+"""Stands for the enclosing schema, to describe data that nests, such as a tree.
+
+Inside a dict or a list that is a branch of `Any` or `All`, it stands for that branch.
+"""
 
 
 class _Combinator(Part):
@@ -47,7 +51,15 @@ class _Combinator(Part):
 
 
 class Any(_Combinator):
-    """The first of the schemas that passes."""
+    """The value must pass one of the schemas. The first that it passes gives the result.
+
+    Args:
+        *schemas: The alternatives, in order.
+        msg: The message, in place of the default.
+
+    Raises:
+        SchemaError: No schema is given.
+    """
 
     _error_class = AnyInvalid
 
@@ -56,7 +68,16 @@ class Any(_Combinator):
 
 
 class Union(Any):
-    """`discriminant(value, schemas)` gives those of the schemas that are to be tried."""
+    """As `Any`, with a function that chooses which of the schemas to try.
+
+    Args:
+        *schemas: The alternatives, in order.
+        msg: The message, in place of the default.
+        discriminant: A function `(value, schemas)` that returns the schemas to try.
+
+    Raises:
+        SchemaError: No schema is given.
+    """
 
     def __init__(
         self,
@@ -76,7 +97,12 @@ class Union(Any):
 
 
 class ExactSequence(_Combinator):
-    """A list or a tuple, with a schema for each position."""
+    """The value must be a list or a tuple, with one item for each schema.
+
+    Args:
+        validators: The schema of each position.
+        msg: The message, in place of the default.
+    """
 
     _error_class = ExactSequenceInvalid
 
@@ -89,7 +115,16 @@ class ExactSequence(_Combinator):
 
 
 class Msg(Part):
-    """The schema, with `msg` for its faults, unless they lie deeper than its own keys."""
+    """Give a schema's failures one message. Those deeper than its own keys keep theirs.
+
+    Args:
+        schema: The schema to check.
+        msg: The message.
+        cls: The subclass of `Invalid` that stands for the failure in `MultipleInvalid.errors`.
+
+    Raises:
+        SchemaError: `cls` is not a subclass of `Invalid`.
+    """
 
     def __init__(self, schema: typing.Any, msg: UserText, cls: type[Invalid] | None = None) -> None:
         if cls is not None and not (isinstance(cls, type) and issubclass(cls, Invalid)):
@@ -102,7 +137,15 @@ class Msg(Part):
 
 
 class All(_Combinator):
-    """Each schema in turn, on the result of the last. It stops at the first that fails."""
+    """The value must pass each schema in turn. Each gets the result of the one before it.
+
+    Args:
+        *schemas: The steps, in order. Those after the first that fails do not run.
+        msg: The message, in place of the default.
+
+    Raises:
+        SchemaError: No schema is given.
+    """
 
     _error_class = AllInvalid
 
@@ -117,7 +160,12 @@ class All(_Combinator):
 
 
 class Maybe(_Combinator):
-    """None, or the schema."""
+    """The value must be None, or pass the schema.
+
+    Args:
+        schema: The schema of a value that is not None.
+        msg: The message, in place of the default.
+    """
 
     def __init__(self, schema: typing.Any, msg: UserText | None = None) -> None:
         super().__init__(schema, msg=msg)

@@ -34,6 +34,10 @@ from .invalid import MultipleInvalid
 from .markers import Remove, Required
 
 PREVENT_EXTRA, ALLOW_EXTRA, REMOVE_EXTRA = range(3)
+"""For a schema's `extra`: PREVENT_EXTRA fails unknown keys, ALLOW_EXTRA keeps them unchecked,
+and REMOVE_EXTRA drops them.
+"""
+
 _UNKNOWN: dict[int, Unknown] = {PREVENT_EXTRA: "reject", ALLOW_EXTRA: "keep", REMOVE_EXTRA: "drop"}
 
 
@@ -111,10 +115,28 @@ class _Callable(Embedded):
 
 
 class Schema(_Callable):
-    """Call it on data for a cleaned copy. It raises MultipleInvalid, with every fault."""
+    """A schema in the manner of voluptuous. Call it on data to get a cleaned copy.
+
+    Args:
+        definition: Dicts, lists, types, validators and functions. A plain value means itself.
+        required: Whether the keys without a marker must be there.
+        extra: What to do with unknown keys: `PREVENT_EXTRA`, `ALLOW_EXTRA` or `REMOVE_EXTRA`.
+            By default a dict refuses them, and a class drops them.
+
+    Attributes:
+        schema: The definition.
+
+    Raises:
+        SchemaError: The definition or `extra` is wrong.
+        MultipleInvalid: It is called on bad data. The error has every failure.
+
+    Example:
+        >>> from mindoff_validation.schema import All, Coerce, Range
+        >>> Schema({Required("page"): All(Coerce(int), Range(min=1))})({"page": "2"})
+        {'page': 2}
+    """
 
     def __init__(self, definition: Any, required: bool = False, extra: int | None = None) -> None:
-        """Without `extra`, a dict refuses unknown keys and a class drops them."""
         if extra is not None and (not isinstance(extra, int) or extra not in _UNKNOWN):
             raise SchemaError("extra must be PREVENT_EXTRA, ALLOW_EXTRA or REMOVE_EXTRA.")
         self.schema, self.required, self.extra = definition, required, extra or PREVENT_EXTRA
@@ -136,7 +158,16 @@ class Schema(_Callable):
         required: bool | None = None,
         extra: int | None = None,
     ) -> Self:
-        """A new schema with these keys added or replaced. Nested dicts are merged."""
+        """Return a new schema with these keys added or replaced. Nested dicts are merged.
+
+        Args:
+            definition: A dict, or the `Schema` of one.
+            required: In place of this schema's `required`.
+            extra: In place of this schema's `extra`.
+
+        Raises:
+            SchemaError: Either schema is not a dict.
+        """
         more = definition.schema if isinstance(definition, Schema) else definition
         if not (isinstance(self.schema, Mapping) and isinstance(more, Mapping)):
             raise SchemaError("Only a dict schema can be extended, and only with a dict.")

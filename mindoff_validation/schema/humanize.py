@@ -11,7 +11,15 @@ __all__ = ["humanize_error"]
 def humanize_error(
     data: Any, validation_error: MindoffValidationError, max_sub_error_length: int = 500
 ) -> str:
-    """A line for each fault, sorted, with its place and the value that was there."""
+    """Return a line for each failure, sorted, with its place and the value that was there.
+
+    The lines quote the input, so keep them out of logs and responses.
+
+    Args:
+        data: The data that was validated.
+        validation_error: The error that it raised.
+        max_sub_error_length: The most characters of each value to show.
+    """
     failures = validation_error.failures
     return "\n".join(sorted(_line(data, each, max_sub_error_length) for each in failures))
 

@@ -10,7 +10,17 @@ from ..kit.singleton import AGGREGATED
 
 
 class Invalid(MindoffValidationError):
-    """One fault. Raise it from your own validator to word the failure."""
+    """One failure. Raise it from your own validator to word the failure.
+
+    Args:
+        message: The failure's message.
+        path: The keys that lead to the failure, below the value that is being checked.
+        error_message: The text for the attribute of that name. Clients do not get it.
+        error_type: The text for the attribute of that name. Clients do not get it.
+
+    Attributes:
+        error_type: What was given as `error_type`, or None.
+    """
 
     error_type: str | None = None
     _error_message: UserText | None = None
@@ -30,19 +40,26 @@ class Invalid(MindoffValidationError):
 
     @property
     def error_message(self) -> str:
+        """What was given as `error_message`, or else `msg`."""
         return self.msg if self._error_message is None else str(self._error_message)
 
     @property
     def msg(self) -> str:
+        """The failure's message, without its path."""
         return self.failures[0].message if self.failures else str(self.message)
 
     @property
     def path(self) -> list[Hashable]:
+        """The keys and indexes that lead to the failure."""
         return list(self.failures[0].path) if self.failures else []
 
 
 class MultipleInvalid(Invalid):
-    """Every fault. Its own `msg` and `path` are those of the first."""
+    """What a `Schema` raises, with every failure. Its `msg` and `path` are those of the first.
+
+    Args:
+        errors: The failures that it holds.
+    """
 
     def __init__(self, errors: Iterable[Invalid] = ()) -> None:
         self.message, self.code = AGGREGATED, INVALID_PAYLOAD
@@ -50,76 +67,100 @@ class MultipleInvalid(Invalid):
 
     @property
     def errors(self) -> list[Invalid]:
+        """Each failure, as an instance of the subclass of `Invalid` that fits it."""
         return [_class_of(each)._of([each], self.code, each.message) for each in self.failures]
 
 
-class RequiredFieldInvalid(Invalid): ...
+class RequiredFieldInvalid(Invalid):
+    """A required key is missing."""
 
 
-class DictInvalid(Invalid): ...
+class DictInvalid(Invalid):
+    """The value is not a dict."""
 
 
-class SequenceTypeInvalid(Invalid): ...
+class SequenceTypeInvalid(Invalid):
+    """The value is not a list."""
 
 
-class TypeInvalid(Invalid): ...
+class TypeInvalid(Invalid):
+    """The value is of the wrong type."""
 
 
-class ValueInvalid(Invalid): ...
+class ValueInvalid(Invalid):
+    """A function of yours refused the value, without a message of its own."""
 
 
-class ScalarInvalid(Invalid): ...
+class ScalarInvalid(Invalid):
+    """The value is not the constant that the schema has."""
 
 
-class CoerceInvalid(Invalid): ...
+class CoerceInvalid(Invalid):
+    """`Coerce` could not convert the value."""
 
 
-class AnyInvalid(Invalid): ...
+class AnyInvalid(Invalid):
+    """The value failed an `Any` or a `Union` that has a `msg`."""
 
 
-class AllInvalid(Invalid): ...
+class AllInvalid(Invalid):
+    """The value failed an `All` that has a `msg`."""
 
 
-class MatchInvalid(Invalid): ...
+class MatchInvalid(Invalid):
+    """The value failed `Match`."""
 
 
-class RangeInvalid(Invalid): ...
+class RangeInvalid(Invalid):
+    """The value failed `Range`."""
 
 
-class LengthInvalid(Invalid): ...
+class LengthInvalid(Invalid):
+    """The value failed `Length`."""
 
 
-class InInvalid(Invalid): ...
+class InInvalid(Invalid):
+    """The value failed `In`."""
 
 
-class NotInInvalid(Invalid): ...
+class NotInInvalid(Invalid):
+    """The value failed `NotIn`."""
 
 
-class BooleanInvalid(Invalid): ...
+class BooleanInvalid(Invalid):
+    """The value failed `Boolean`."""
 
 
-class UrlInvalid(Invalid): ...
+class UrlInvalid(Invalid):
+    """The value failed `Url`."""
 
 
-class EmailInvalid(Invalid): ...
+class EmailInvalid(Invalid):
+    """The value failed `Email`."""
 
 
-class DateInvalid(Invalid): ...
+class DateInvalid(Invalid):
+    """The value failed `Date`."""
 
 
-class DatetimeInvalid(Invalid): ...
+class DatetimeInvalid(Invalid):
+    """The value failed `Datetime`."""
 
 
-class ContainsInvalid(Invalid): ...
+class ContainsInvalid(Invalid):
+    """The value failed `Contains`."""
 
 
-class ExclusiveInvalid(Invalid): ...
+class ExclusiveInvalid(Invalid):
+    """A second key of an `Exclusive` group is there."""
 
 
-class InclusiveInvalid(Invalid): ...
+class InclusiveInvalid(Invalid):
+    """A key of an `Inclusive` group is missing."""
 
 
-class ExactSequenceInvalid(Invalid): ...
+class ExactSequenceInvalid(Invalid):
+    """The value failed `ExactSequence`."""
 
 
 _BY_RULE: dict[str, type[Invalid]] = {

@@ -38,13 +38,27 @@ class _Key(Marker):
 
 
 class Required(_Key):
-    """The key must be there, unless it has a default. `msg` words its absence."""
+    """A key that must be there, unless it has a default.
+
+    Args:
+        key: The key.
+        msg: The message if the key is missing.
+        default: The value for a missing key, or a function that makes it.
+        description: The key's description in JSON Schema.
+    """
 
     required = True
 
 
 class Optional(_Key):
-    """The key may be absent. `msg` words a fault in its value."""
+    """A key that may be left out.
+
+    Args:
+        key: The key.
+        msg: The message if the key's value fails.
+        default: The value for a missing key, or a function that makes it.
+        description: The key's description in JSON Schema.
+    """
 
 
 class _Grouped(Optional):
@@ -61,7 +75,17 @@ class _Grouped(Optional):
 
 
 class Exclusive(_Grouped):
-    """At most one key of the group may be there. `msg` words a second one."""
+    """A key of a group from which at most one key may be there.
+
+    Args:
+        key: The key.
+        group_of_exclusion: The name of the group.
+        msg: The message if a second key of the group is there.
+        description: The key's description in JSON Schema.
+
+    Raises:
+        SchemaError: `key` is a type, a pattern or a validator.
+    """
 
     def __init__(
         self,
@@ -74,7 +98,18 @@ class Exclusive(_Grouped):
 
 
 class Inclusive(_Grouped):
-    """All keys of the group must be there, or none. `msg` words a missing one."""
+    """A key of a group whose keys must all be there, or none.
+
+    Args:
+        key: The key.
+        group_of_inclusion: The name of the group.
+        msg: The message if a key of the group is missing.
+        description: The key's description in JSON Schema.
+        default: The value for a missing key, or a function that makes it.
+
+    Raises:
+        SchemaError: `key` is a type, a pattern or a validator.
+    """
 
     def __init__(
         self,
@@ -88,7 +123,13 @@ class Inclusive(_Grouped):
 
 
 class Remove(_Key):
-    """An entry, or an item of a list, that matches is left out of the result."""
+    """Leave a dict's entry, or a list's item, out of the result if it matches.
+
+    Args:
+        key: In a dict, the key. In a list, the schema of the items to leave out.
+        msg: The message if the key's value fails.
+        description: The key's description in JSON Schema.
+    """
 
     removes = True
 
@@ -109,3 +150,4 @@ class _Extra(Embedded):
 
 
 Extra = _Extra()
+"""As a key of a dict, it stands for every key that nothing else matches."""

@@ -50,6 +50,19 @@ def _require_order(name: str, low: Any, high: Any) -> None:
 
 
 class Range(_Constraining):
+    """The value must lie within bounds.
+
+    Args:
+        min: The lower bound, or None for none.
+        max: The upper bound, or None for none.
+        min_included: Whether `min` itself passes.
+        max_included: Whether `max` itself passes.
+        msg: The message, in place of the default.
+
+    Raises:
+        SchemaError: There is no bound, or `min` is above `max`.
+    """
+
     _error_class = invalid.RangeInvalid
 
     def __init__(
@@ -65,6 +78,17 @@ class Range(_Constraining):
 
 
 class Length(_Constraining):
+    """The value's length must lie within bounds, which are inclusive.
+
+    Args:
+        min: The least length, or None for any.
+        max: The greatest length, or None for any.
+        msg: The message, in place of the default.
+
+    Raises:
+        SchemaError: There is no bound, a bound is not an integer, or `min` is above `max`.
+    """
+
     _error_class = invalid.LengthInvalid
 
     def __init__(
@@ -77,6 +101,16 @@ class Length(_Constraining):
 
 
 class In(_Constraining):
+    """The value must be in a container.
+
+    Args:
+        container: The values that are allowed.
+        msg: The message, in place of the default.
+
+    Raises:
+        SchemaError: `container` does not support `in`.
+    """
+
     _is_negated = False
     _error_class: type[invalid.Invalid] = invalid.InInvalid
 
@@ -87,6 +121,16 @@ class In(_Constraining):
 
 
 class NotIn(In):
+    """The value must not be in a container.
+
+    Args:
+        container: The values that are refused.
+        msg: The message, in place of the default.
+
+    Raises:
+        SchemaError: `container` does not support `in`.
+    """
+
     _is_negated = True
     _error_class = invalid.NotInInvalid
 
@@ -98,7 +142,15 @@ class _OnText(_Constraining):
 
 
 class Match(_OnText):
-    """Anchored at the start only, as `re.match` is."""
+    """The value must be text whose start matches a pattern, as with `re.match`.
+
+    Args:
+        pattern: A regular expression, as text or compiled.
+        msg: The message, in place of the default.
+
+    Raises:
+        SchemaError: The pattern is not valid.
+    """
 
     _error_class = invalid.MatchInvalid
 
@@ -108,7 +160,15 @@ class Match(_OnText):
 
 
 class Datetime(_OnText):
-    """Text that `strptime` reads in this format. It stays text."""
+    """The value must be text that `strptime` reads as a date and time. It stays text.
+
+    Args:
+        format: The format. The default is `%Y-%m-%dT%H:%M:%S.%fZ`.
+        msg: The message, in place of the default.
+
+    Raises:
+        SchemaError: `strptime` cannot read the format.
+    """
 
     _error_class: type[invalid.Invalid] = invalid.DatetimeInvalid
     DEFAULT_FORMAT = "%Y-%m-%dT%H:%M:%S.%fZ"
@@ -129,11 +189,28 @@ class Datetime(_OnText):
 
 
 class Date(Datetime):
+    """The value must be text that `strptime` reads as a date. It stays text.
+
+    Args:
+        format: The format. The default is `%Y-%m-%d`.
+        msg: The message, in place of the default.
+
+    Raises:
+        SchemaError: `strptime` cannot read the format.
+    """
+
     _error_class = invalid.DateInvalid
     DEFAULT_FORMAT = "%Y-%m-%d"
 
 
 class Contains(_Constraining):
+    """The value must contain an item.
+
+    Args:
+        item: What must be `in` the value.
+        msg: The message, in place of the default.
+    """
+
     _error_class = invalid.ContainsInvalid
 
     def __init__(self, item: Any, msg: UserText | None = None) -> None:
@@ -142,7 +219,16 @@ class Contains(_Constraining):
 
 
 class Clamp(Part):
-    """A value beyond a bound becomes that bound."""
+    """Replace a value that lies beyond a bound with that bound.
+
+    Args:
+        min: The lower bound, or None for none.
+        max: The upper bound, or None for none.
+        msg: The message for a value that cannot be compared with the bounds.
+
+    Raises:
+        SchemaError: There is no bound, or `min` is above `max`.
+    """
 
     def __init__(self, min: Any = None, max: Any = None, msg: UserText | None = None) -> None:
         _require_order("Clamp", min, max)
@@ -161,7 +247,16 @@ class Clamp(Part):
 
 
 class Replace(Part):
-    """Text, with every match of the pattern replaced."""
+    """Replace every match of a pattern in text.
+
+    Args:
+        pattern: A regular expression, as text or compiled.
+        substitution: The text or the function that `re.sub` takes.
+        msg: The message for a value that is not text.
+
+    Raises:
+        SchemaError: The pattern or the substitution is not valid.
+    """
 
     def __init__(
         self, pattern: str | re.Pattern[str], substitution: Any, msg: UserText | None = None
@@ -179,6 +274,12 @@ class Replace(Part):
 
 
 class Unique(_Constraining):
+    """The value must have no repeated items.
+
+    Args:
+        msg: The message, in place of the default.
+    """
+
     def __init__(self, msg: UserText | None = None) -> None:
         super().__init__(nodes.Unique(), msg)
 
@@ -195,14 +296,32 @@ class _OfKind(Part):
 
 
 class Email(_OfKind):
+    """The value must be an email address.
+
+    Args:
+        msg: The message, in place of the default.
+    """
+
     _kind, _error_class = kinds.EMAIL, invalid.EmailInvalid
 
 
 class Url(_OfKind):
+    """The value must be an http, https, ftp or ftps URL.
+
+    Args:
+        msg: The message, in place of the default.
+    """
+
     _kind, _error_class = kinds.URL, invalid.UrlInvalid
 
 
 class Boolean(_OfKind):
+    """Convert a value such as "true" or "0" to a bool. A value that means neither fails.
+
+    Args:
+        msg: The message, in place of the default.
+    """
+
     _kind, _error_class = kinds.TO_BOOL, invalid.BooleanInvalid
 
 
@@ -232,7 +351,21 @@ class _OfFunction(Part):
 
 
 class Check(_OfFunction):
-    """Keep the value, and fail if the function returns False or raises a validation error."""
+    """Check a value with your own function, and keep the value as it is.
+
+    Args:
+        function: It takes the value, and fails it by returning False or raising a validation error.
+        msg: The message, in place of the default.
+
+    Raises:
+        SchemaError: The function is async, or yields.
+
+    Example:
+        >>> from mindoff_validation import validate_schema
+        >>> validate_schema({"sku": "tea"}, {"sku": Check(str.isupper, "must be in capitals")})
+        Traceback (most recent call last):
+        mindoff_validation.errors.MindoffValidationError: ... sku: must be in capitals
+    """
 
     def __init__(self, function: Callable[[Any], object], msg: UserText | None = None) -> None:
         self._function, self.msg = Translator(LITERALS).synchronous(function), msg
@@ -245,7 +378,15 @@ class Check(_OfFunction):
 
 
 class Coerce(_OfFunction):
-    """Convert with the engine's converter for the type, or else by calling it."""
+    """Convert the value to a type.
+
+    Built-in types convert as rules do, so "false" is False and 1.5 is not an int. Any other class
+    or function is called with the value.
+
+    Args:
+        type: The class or the function to convert with.
+        msg: The message, in place of the default.
+    """
 
     def __init__(self, type: Callable[[Any], Any], msg: UserText | None = None) -> None:
         self.type, self.msg = type, msg
@@ -281,3 +422,4 @@ class _Edit(Part):
 
 
 Strip, Lower, Upper = _Edit(str.strip), _Edit(str.lower), _Edit(str.upper)
+"""Edits of text: Strip removes the whitespace around it, and Lower and Upper change its case."""

@@ -42,7 +42,7 @@ class Default(NamedTuple):
 
 
 class Blank(NamedTuple):
-    """A value that says nothing. It fails with `fault`, or else counts as absent."""
+    """A value that says nothing. It fails with `reason`, or else counts as absent."""
 
     is_null: bool  # None; or else an empty str, bytes, list or set.
     reason: Reason | None

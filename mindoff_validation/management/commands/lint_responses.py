@@ -20,7 +20,7 @@ from ...responses.rows import Sheet, read_sheet
 
 class Command(BaseCommand):
     help = "Check responses.csv, and the codes that the project's source uses."
-    requires_system_checks = ()  # They fail on the very faults that this is here to report.
+    requires_system_checks = ()  # They fail on the very mistakes that this reports.
 
     def add_arguments(self, parser: CommandParser) -> None:
         add = parser.add_argument
