@@ -5,7 +5,7 @@ PORT ?= 8000
 # Two peers, probatio and django-fastdrf, need Python 3.12 or later.
 BENCH_PYTHON ?= $(shell scripts/find-python 3.13 || scripts/find-python 3.12 || echo $(PYTHON))
 
-.PHONY: demo test serve lint messages bench limits test-api test-postgres test-mariadb test-versions
+.PHONY: demo test serve lint docs messages bench limits test-api test-postgres test-mariadb test-versions
 
 demo: $(VENV)/.example
 	$(BIN)/python -m example_project.demo
@@ -24,6 +24,9 @@ lint: $(VENV)/.lint $(VENV)/.test
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/python manage.py lint_responses --strict
+
+docs: $(VENV)/.docs
+	$(BIN)/mkdocs build --strict
 
 messages: $(VENV)/.test
 	$(BIN)/python scripts/messages.py
@@ -54,6 +57,6 @@ $(VENV)/.example: pyproject.toml
 	$(BIN)/python -m pip install --quiet --editable . --group example
 	@touch $@
 
-$(VENV)/.test $(VENV)/.lint $(VENV)/.bench $(VENV)/.oxide $(VENV)/.api $(VENV)/.postgres $(VENV)/.mariadb: $(VENV)/.%: $(VENV)/.example
+$(VENV)/.test $(VENV)/.lint $(VENV)/.docs $(VENV)/.bench $(VENV)/.oxide $(VENV)/.api $(VENV)/.postgres $(VENV)/.mariadb: $(VENV)/.%: $(VENV)/.example
 	$(BIN)/python -m pip install --quiet --group $*
 	@touch $@
