@@ -29,6 +29,7 @@ plugins:
         python:
           paths: [.]
           options:
+            extensions: [scripts/docs_examples.py]
             docstring_section_style: list
             # Methods without a docstring are left out too.
             filters: ["!^_", "!^(moved|state|node|adjust|deconstruct)$"]

@@ -141,32 +141,7 @@ class AggregateValidationMixin(GatheringSerializer):
     """Gather the failure of every `ensure_*` check in a serializer into `serializer.errors`.
 
     It covers validators, `validate_<field>`, `validate()` and `@cross_check` methods. Put it
-    before `Serializer` or `ModelSerializer`. It reads three options of `Meta`:
-
-    - `unknown = "reject"` fails the keys that no field has.
-    - `full_clean = True` also runs the model's own validation.
-    - `match_by = "id"` pairs each item of a list with its row, for a bulk update.
-
-    Args:
-        *args: The arguments of the serializer.
-        **kwargs: The keywords of the serializer, such as `data` and `partial`.
-
-    Raises:
-        SchemaError: The mixin comes after the serializer's base class, or an option is wrong.
-
-    Example:
-        >>> from rest_framework import serializers
-        >>> from mindoff_validation import mo_validation_kit as kit
-        >>> class SignUp(AggregateValidationMixin, serializers.Serializer):
-        ...     password = serializers.CharField()
-        ...
-        ...     def validate_password(self, value):
-        ...         kit.ensure_length(value, 12)
-        ...         kit.ensure_regex(value, ".*[0-9].*", msg="must have a digit")
-        ...         return value
-        >>> sign_up = SignUp(data={"password": "short"})
-        >>> sign_up.is_valid(), [error.code for error in sign_up.errors["password"]]
-        (False, ['length', 'regex'])
+    before `Serializer` or `ModelSerializer`.
     """
 
     _has_wrapped_steps = False
@@ -189,6 +164,34 @@ class AggregateValidationMixin(GatheringSerializer):
         cls._match_by = match_by_of(cls)
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
+        # Not in the class's docstring, which drf-spectacular shows in the user's OpenAPI document.
+        """The mixin reads three options of the serializer's `Meta`.
+
+        - `unknown = "reject"` fails the keys that no field has.
+        - `full_clean = True` also runs the model's own validation.
+        - `match_by = "id"` pairs each item of a list with its row, for a bulk update.
+
+        Args:
+            *args: The arguments of the serializer.
+            **kwargs: The keywords of the serializer, such as `data` and `partial`.
+
+        Raises:
+            SchemaError: The mixin comes after the serializer's base class, or an option is wrong.
+
+        Example:
+            >>> from rest_framework import serializers
+            >>> from mindoff_validation import mo_validation_kit as kit
+            >>> class SignUp(AggregateValidationMixin, serializers.Serializer):
+            ...     password = serializers.CharField()
+            ...
+            ...     def validate_password(self, value):
+            ...         kit.ensure_length(value, 12)
+            ...         kit.ensure_regex(value, ".*[0-9].*", msg="must have a digit")
+            ...         return value
+            >>> sign_up = SignUp(data={"password": "short"})
+            >>> sign_up.is_valid(), [error.code for error in sign_up.errors["password"]]
+            (False, ['length', 'regex'])
+        """
         install()
         super().__init__(*args, **kwargs)
 

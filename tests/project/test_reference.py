@@ -76,6 +76,11 @@ def parameters_of(thing):
     return [name for name in names if name != "self"]
 
 
+def help_of(thing):
+    constructor = vars(thing).get("__init__") if inspect.isclass(thing) else None
+    return "\n".join(each.__doc__ or "" for each in (thing, constructor) if each is not None)
+
+
 def documented_variables():
     """The names that a module assigns, with a string on the next line for editors to show."""
     for source in SOURCES.values():
@@ -107,7 +112,7 @@ def test_every_parameter_is_documented():
         f"{path}({name})"
         for path, thing in definitions()
         for name in parameters_of(thing)
-        if not re.search(rf"^ +\**{name}: \S", thing.__doc__ or "", re.MULTILINE)
+        if not re.search(rf"^ +\**{name}: \S", help_of(thing), re.MULTILINE)
     ]
     assert undocumented == []
 
@@ -134,8 +139,8 @@ def test_every_public_name_is_in_the_reference():
     assert {path.rpartition(".")[2] for path in OBJECTS} - listed == set()
 
     # A name that several modules export is shown once.
-    shown = [OBJECTS.get(path) for path in re.findall(r"^::: (\S+)$", pages, re.MULTILINE)]
+    shown = [id(OBJECTS.get(path)) for path in re.findall(r"^::: (\S+)$", pages, re.MULTILINE)]
     unshown = [
-        path for path, thing in OBJECTS.items() if is_definition(thing) and thing not in shown
+        path for path, thing in OBJECTS.items() if is_definition(thing) and id(thing) not in shown
     ]
     assert unshown == []
