@@ -14,6 +14,7 @@ from .batching import batches_around
 from .checked_fields import instance_of
 from .compiling import peek
 from .interface import AnyField, AnySerializer
+from .repeats import parent_key_of
 
 
 def model_failures(
@@ -43,6 +44,8 @@ def model_failures(
     values = {
         key: value for key, value in attrs.items() if key in columns and columns[key] not in unknown
     }
+    if instance is None:
+        values = _parent_of_new_item(serializer, model) | values
     unsent = {*columns.values()} - {columns[key] for key in values}
     others = {str(f.source): f for f in fields if f.source not in columns and not f.read_only}
     others = {name: field for name, field in others.items() if is_set_by_descriptor(model, name)}
@@ -70,6 +73,14 @@ def model_failures(
     failures += failures_in(trial, unknown, later, covered, proofs, names_its_row)
     names = {name: str(field.field_name) for name, field in (by_column | others).items()}
     return [_renamed(failure, names, serializer) for failure in failures]
+
+
+def _parent_of_new_item(serializer: AnySerializer, model: type[Model]) -> dict[str, object]:
+    """Under `match_by`, a nested item without a key joins the rows that its parent has."""
+    items = serializer.parent
+    key = parent_key_of(items, model) if getattr(serializer, "_match_by", None) else None
+    owner = instance_of(items.parent) if key else None
+    return {key: owner} if key and isinstance(owner, Model) and owner.pk is not None else {}
 
 
 def _has_unique_validator(field: AnyField) -> bool:

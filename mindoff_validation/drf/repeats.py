@@ -127,7 +127,7 @@ def _beyond_drf(
     serializer: AnySerializer, model: type[Model], fields: Fields
 ) -> Iterator[UniqueRule]:
     """DRF has no validator for an expression, or for the lines of an order that lack its key."""
-    parent_key = _parent_key(serializer.parent, model)
+    parent_key = parent_key_of(serializer.parent, model)
     cleans_model = getattr(getattr(serializer, "Meta", None), "full_clean", False)
     for each in uniqueness_of(model):
         if not (cleans_model or each.is_enforced):
@@ -142,7 +142,7 @@ def _beyond_drf(
             yield UniqueRule(each, fields)
 
 
-def _parent_key(items: object, model: type[Model]) -> str | None:
+def parent_key_of(items: object, model: type[Model]) -> str | None:
     """The foreign key from the items of this list to the item that encloses it."""
     if not isinstance(items, ListSerializer):
         return None

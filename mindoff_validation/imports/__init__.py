@@ -1,7 +1,8 @@
 """`validate_rows`: a verdict for each row of a spreadsheet."""
 
 from collections.abc import Mapping
-from typing import Literal, TextIO
+from io import BufferedIOBase, RawIOBase
+from typing import Literal, TextIO, cast
 
 from ..errors import SchemaError
 from .judges import judge_for
@@ -44,8 +45,9 @@ def validate_rows(
     """
     if decimal not in (None, ".", ","):
         raise SchemaError(f"decimal must be '.' or ',', not {decimal!r}.")
-    if rejected is not None and not hasattr(rejected, "write"):
-        raise TypeError("rejected takes a text file that is open for writing, and not a path.")
+    is_binary = isinstance(cast(object, rejected), BufferedIOBase | RawIOBase)
+    if rejected is not None and (is_binary or not hasattr(rejected, "write")):
+        raise TypeError("rejected takes an open text file, and not a path or a binary file.")
     judge = judge_for(schema, dict(context or {}))
     opened = open_source(source, judge.layout, encoding, sheet, decimal)
     return Rows(opened, judge, rejected, decimal or ".")

@@ -23,6 +23,12 @@ _WRONG_MARKS = {
     ",": because("decimal", _NEEDS_MARK, example="1.250,50", mark=","),
 }
 
+_ERROR_CELL = because("cell_error", gettext_noop("the cell must hold a value, not an error"))
+_NOT_ONE_ITEM = because("type", gettext_noop('must be one item, or a JSON list such as ["a", "b"]'))
+
+# What a spreadsheet writes into CSV for a formula that has failed.
+ERROR_CELLS = frozenset(["#N/A", "#DIV/0!", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"])
+
 _SPACES = " \u00a0\u202f\u2009'\u2019"  # Each of these groups thousands somewhere.
 _LOOKS_NUMERIC = re.compile(rf"[+-]?[0-9.,{_SPACES}]*[0-9][.,]?(?:[eE][+-]?[0-9]+)?")
 _ONE_GROUP = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
@@ -42,12 +48,22 @@ _NUMBERS = {".": _number(",", "."), ",": _number(".", ",")}
 
 def from_text(text: str, column: Column, decimal: str | None) -> object:
     """The value for a cell of text, or the Reason why it cannot be read."""
+    if text in ERROR_CELLS:
+        return _ERROR_CELL
     if column.holds in ("integer", "number"):
         return _number_from(text, column, decimal)
     if column.holds == "object" or (column.holds == "list" and text.startswith("[")):
         return parsed(text) if text.startswith(("[", "{")) else text
-    # With a separator in it, it may be one item or several. The field then asks for a list.
-    return text if column.holds != "list" or re.search("[,;|\n]", text) else [text]
+    return _one_item(text, column, decimal) if column.holds == "list" else text
+
+
+def _one_item(text: str, column: Column, decimal: str | None) -> object:
+    """With a separator in it, the text may be one item or several, so it is refused."""
+    commas_are_decimal = decimal == "," and column.items_hold == "number"
+    if re.search("[;|\n]" if commas_are_decimal else "[,;|\n]", text):
+        return _NOT_ONE_ITEM
+    item = from_text(text, column._replace(holds=column.items_hold, items_hold="other"), decimal)
+    return item if isinstance(item, Reason) else [item]
 
 
 def _number_from(text: str, column: Column, decimal: str | None) -> str | Reason:

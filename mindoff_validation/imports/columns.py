@@ -1,6 +1,6 @@
 """The columns that a schema or a serializer can take."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import date, datetime
 from decimal import Decimal
 from typing import Any, Literal, NamedTuple, TypeAlias
@@ -20,6 +20,7 @@ Holds: TypeAlias = Literal[
 ]
 
 _DEEPEST = 4  # Of nested objects whose fields get columns, such as `address.city`.
+_NUMBERS = frozenset({"integer", "number"})
 _BY_TYPE: dict[type, Holds] = {
     str: "text",
     int: "integer",
@@ -45,6 +46,7 @@ class Column(NamedTuple):
     holds: Holds
     is_required: bool
     point: str = "."  # The decimal mark that its field reads.
+    items_hold: Holds = "other"  # For a list.
 
     @property
     def name(self) -> str:
@@ -61,8 +63,10 @@ def columns_of_record(record: Record, above: Column | None = None) -> Iterator[C
         keys = [key for key, each in record.by_key.items() if each is field]
         is_required = field.required and field.dependency is None
         column = _below(above, field.key, [field.name, *keys], _held_by(field.node), is_required)
-        yield column
         shape = shape_of(field.node)
+        if isinstance(shape, Sequence):
+            column = column._replace(items_hold=_held_by(shape.item))
+        yield column
         if isinstance(shape, Record) and len(column.path) < _DEEPEST:
             yield from columns_of_record(shape, column)
 
@@ -73,12 +77,32 @@ def _held_by(node: Node) -> Holds:
         return "text" if isinstance(shape, Sequence) and shape.splits else "list"
     if isinstance(shape, Union):
         held = {_held_by(branch) for branch in shape.branches}
-        return "number" if held <= {"integer", "number"} else "other"
+        # pydantic describes a decimal as a number, or its text.
+        own = (_held_by(branch) for branch in shape.branches if isinstance(branch.core, Scalar))
+        return "number" if held & _NUMBERS and _NUMBERS.issuperset(own) else "other"
     if isinstance(shape, Scalar):
-        return _BY_TYPE.get(shape.kind.gives, "other")
+        return _BY_TYPE.get(shape.kind.gives) or _described(shape.kind.schema)
     if isinstance(shape, Record):
         return "object"
     return "anything" if isinstance(shape, Anything) else "other"
+
+
+def _described(schema: Mapping[str, Any]) -> Holds:
+    """For a choice, or a field of another library, which only its JSON Schema tells of."""
+    given = schema.get("type", ())
+    types = [given] if isinstance(given, str) else given
+    if "number" in types or "integer" in types:
+        return "number" if "number" in types else "integer"
+    by_format: dict[object, Holds] = {"date": "day", "date-time": "moment"}
+    return by_format.get(schema.get("format"), "other")
+
+
+def _held_by_field(field: object) -> Holds:
+    if type(field) is drf.ChoiceField and any(
+        isinstance(c, float | Decimal) for c in field.choices
+    ):
+        return "number"
+    return next((held for cls, held in _BY_FIELD if isinstance(field, cls)), "other")
 
 
 def columns_of_serializer(
@@ -87,15 +111,20 @@ def columns_of_serializer(
     for name, field in serializer.fields.items():
         if field.read_only or isinstance(field, drf.HiddenField):
             continue
-        holds: Holds = next((held for cls, held in _BY_FIELD if isinstance(field, cls)), "other")
+        holds = _held_by_field(field)
         with translation.override(None):
             untranslated = str(field.label)
         column = _below(above, name, [field.label, untranslated], holds, field.required)
-        if getattr(field, "localize", False):
-            column = column._replace(point=get_format("DECIMAL_SEPARATOR"))
-        yield column
+        column = column._replace(items_hold=_held_by_field(getattr(field, "child", None)))
+        yield localized_for(field, column)
         if isinstance(field, Serializer) and len(column.path) < _DEEPEST:
             yield from columns_of_serializer(field, column)
+
+
+def localized_for(field: object, column: Column) -> Column:
+    """A field of Django's or DRF's may read numbers in the current language's format."""
+    is_localized = getattr(field, "localize", False)
+    return column._replace(point=get_format("DECIMAL_SEPARATOR")) if is_localized else column
 
 
 def _below(

@@ -11,7 +11,7 @@ from ..failures import Failure
 from ..failures.paths import Path
 from ..failures.text import closest, shorten
 from ..failures.wording import gettext_noop
-from .cells import from_sheet, from_text
+from .cells import ERROR_CELLS, from_sheet, from_text
 from .columns import Column, Layout
 
 _MISSING = because("required", gettext_noop("must have a column in the file"))
@@ -110,6 +110,10 @@ class HeaderMap:
         yield from self.repeated()
         yield from self._unknown()
 
+    def has_column_at(self, place: Path) -> bool:
+        """A reader reports only a row's first broken cell, so one that no field takes fails it."""
+        return any(column and place == (index,) for index, column in enumerate(self._columns))
+
     def too_long(self, cells: Sequence[object]) -> Failure | None:
         is_too_long = any(cell != "" for cell in cells[len(self.headers) :])
         return _TOO_LONG.at() if is_too_long else None
@@ -117,6 +121,8 @@ class HeaderMap:
     def text_row(self, cells: Sequence[object]) -> dict[Any, Any] | None:
         """The dict of a row of text that needs nothing read. None if it needs `reading`."""
         if not (self._is_flat and _ONLY_TEXT.issuperset(map(type, cells))):
+            return None
+        if not ERROR_CELLS.isdisjoint(cells):
             return None
         row = {key: cell for key, cell in zip(self._keys, cells, strict=False) if cell}
         row.pop(None, None)

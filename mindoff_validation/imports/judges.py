@@ -5,6 +5,7 @@ from typing import Any, TypeAlias
 from weakref import WeakValueDictionary
 
 from django.core.exceptions import ValidationError as DjangoValidationError
+from django.forms import BooleanField
 from rest_framework.exceptions import ValidationError
 from rest_framework.serializers import BaseSerializer, ListSerializer, Serializer
 
@@ -24,10 +25,10 @@ from ..failures import Failure
 from ..failures.interop import failures_of
 from ..failures.paths import Path
 from ..kit.buffer import capped
-from ..notation.foreign import SerializerNode
+from ..notation.foreign import FormNode, SerializerNode
 from ..payload import CompiledSchema, compile_schema
 from ..reading.current import for_request
-from .columns import Layout, columns_of_record, columns_of_serializer
+from .columns import Layout, columns_of_record, columns_of_serializer, localized_for
 from .sources import Entry
 
 Verdict: TypeAlias = tuple[Any, list[Failure]]  # The cleaned data, and the failures.
@@ -67,6 +68,15 @@ class _SchemaJudge(Judge):
     def __init__(self, schema: CompiledSchema[Any], context: dict[str, Any]) -> None:
         self.layout = _layout_of(schema)
         self._schema, self._context = schema.variant(text=True), context
+        form_fields = schema.tree.cls.base_fields if isinstance(schema.tree, FormNode) else {}
+        columns = (localized_for(form_fields.get(c.name), c) for c in self.layout.columns)
+        self.layout = self.layout._replace(columns=tuple(columns))
+        # A form takes an absent checkbox for a clear one, but an empty cell says nothing.
+        self._ticked = {
+            name: True
+            for name, field in form_fields.items()
+            if isinstance(field, BooleanField) and field.initial is True
+        }
 
     def verdicts(self, entries: list[Entry]) -> list[Verdict]:
         batch, writes = [entry.data for entry in entries], WriteDetector()
@@ -80,7 +90,9 @@ class _SchemaJudge(Judge):
 
     def _verdict(self, entry: Entry) -> Verdict:
         errors: list[Failure] = []
-        cleaned = self._schema.run(entry.data, errors)
+        cleaned = self._schema.run(
+            self._ticked | entry.data if self._ticked else entry.data, errors
+        )
         if entry.reading:
             entry.reading.restate(errors)
         return cleaned, errors and settled(errors)

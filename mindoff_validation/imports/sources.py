@@ -87,14 +87,22 @@ class _File(Source):
             self._stack = stack.pop_all()
         self.headers, self.ignored = self._map.headers, self._map.ignored
         self.delimiter, self.guessed_encoding = table.delimiter, table.guessed_encoding
+        # A header of one column shows no separator, so a comma below it is a decimal one.
+        has_one_column = len(table.header.cells) == 1 and table.delimiter == ","
+        self._joins_cells = has_one_column and decimal == ","
 
     def entries(self) -> Iterator[Entry]:
         header_map, width = self._map, len(self.headers)
+        joins_cells = self._joins_cells
         with _as_our_error():
             for number, cells, problem in self._table.rows():
+                if joins_cells and len(cells) == 2 and str(cells[1]).isdigit() and not problem:
+                    cells = [",".join(map(str, cells))]
+                if problem and problem.rule == "formula":
+                    cells = _marked(cells, problem)
                 refusal = header_map.too_long(cells) if len(cells) > width else None
-                if refusal or (problem and not problem.path):
-                    yield Entry(number, cells, {}, None, refusal or problem)
+                if refusal or (problem and not header_map.has_column_at(problem.path)):
+                    yield Entry(number, cells, {}, None, refusal or (problem and problem.moved(())))
                 elif problem or (data := header_map.text_row(cells)) is None:
                     reading = header_map.reading(cells, problem, is_sheet=True)
                     yield Entry(number, cells, reading.data, reading)
@@ -107,6 +115,11 @@ class _File(Source):
 
     def close(self) -> None:
         self._stack.close()
+
+
+def _marked(cells: list[object], problem: Failure) -> list[object]:
+    """A formula without a result must not come back from the rejected file as an empty cell."""
+    return ["#N/A" if problem.path == (index,) else cell for index, cell in enumerate(cells)]
 
 
 class _Dicts(Source):

@@ -1,5 +1,6 @@
 """What is checked in a workbook's zip file and XML before openpyxl reads its rows."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import IO
@@ -16,6 +17,7 @@ _TOO_LARGE = gettext_noop(
 _MAIN = "http://schemas.openxmlformats.org/spreadsheetml/2006/main "
 _ROW, _CELL, _FORMULA, _VALUE, _TEXT = (_MAIN + tag for tag in ("row", "c", "f", "v", "t"))
 _MOST_SHEET_COLUMNS = 16_384
+_SPAN = re.compile(r"([A-Z]{1,3})([0-9]{1,7}):[A-Z]{1,3}([0-9]{1,7})")
 
 
 @contextmanager
@@ -44,13 +46,15 @@ class SheetSurvey:
     """A first pass over a sheet, for what openpyxl does not tell.
 
     It believes the stated size of a sheet, drops rows that are out of order, and reads a formula
-    without a result as an empty cell.
+    without a result, or the lower part of a merged cell, as an empty cell.
     """
 
     def __init__(self, xml: IO[bytes], zero_is_placeholder: bool) -> None:
         self.last_row = 0
         self.last_column = 0
         self.uncalculated: dict[int, int] = {}  # For a row, the index of the first such formula.
+        # For a row, each merged cell that starts in it: its column's index, and its last row.
+        self.merged: dict[int, list[tuple[int, int]]] = {}
         self._zero_is_placeholder = zero_is_placeholder
         self._row = self._column = 0
         self._is_formula = self._is_text_result = self._has_value_tag = self._in_value = False
@@ -82,6 +86,9 @@ class SheetSurvey:
             self._has_value_tag = self._in_value = True
         elif tag == _FORMULA:
             self._is_formula = True
+        elif tag.endswith(" mergeCell") and (span := _SPAN.fullmatch(attributes.get("ref", ""))):
+            merged = (_column_of(span[1]) - 1, int(span[3]))
+            self.merged.setdefault(int(span[2]), []).append(merged)
         elif tag == _ROW:
             row = int(float(attributes.get("r", self._row + 1)))
             if not self._row < row <= MOST_SHEET_ROWS:

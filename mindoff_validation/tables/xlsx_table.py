@@ -79,6 +79,8 @@ def _find(sheets: list[Worksheet], wanted: str | int) -> Worksheet:
         for sheet in sheets:
             if sheet.title.strip().casefold() == wanted.strip().casefold():
                 return sheet
+        if wanted in map(str, range(len(sheets))):  # An index, from the command line.
+            return sheets[int(wanted)]
     shown = _quoted(wanted) if isinstance(wanted, str) else wanted
     if near := closest(wanted, names):
         raise TableError("sheet", Message(_NEAR_SHEET, sheet=shown, near=_quoted(near)))
@@ -104,6 +106,7 @@ class _Sheet:
         self.worksheet = worksheet
         self.survey = survey
         self.number = 0
+        self._carried: dict[int, tuple[int, object]] = {}  # By column: a last row, and a value.
 
     def fraction_read(self) -> float:
         return self.number / self.survey.last_row
@@ -116,7 +119,17 @@ class _Sheet:
                 self.number += 1
                 row = self._read_row(cells)
                 if is_filled(row):
+                    self._fill_merged(row.cells)
                     yield row
+
+    def _fill_merged(self, cells: list[object]) -> None:
+        """A cell that is merged downwards shows its value in each of its rows."""
+        for column, (last_row, value) in self._carried.items():
+            if self.number <= last_row and cells[column] == "":
+                cells[column] = value
+        for column, last_row in self.survey.merged.get(self.number, ()):
+            if column < len(cells):
+                self._carried[column] = (last_row, cells[column])
 
     def _read_row(self, stored: Iterable[object]) -> TableRow:
         problem = None

@@ -9,10 +9,11 @@ from rest_framework.response import Response
 from rest_framework.test import APIRequestFactory
 
 from mindoff_validation import SchemaError, cross_check
+from mindoff_validation.drf import AggregateValidationMixin
 from mindoff_validation.drf.discovery import unread_options
 
 from ..conftest import faults_of, model_serializer
-from ..models import Club, Colour, Player, Shelf
+from ..models import Club, Colour, Player, Seat, Shelf, Slot
 
 FIELDS = ["id", "token", "email", "number", "nickname", "age"]
 
@@ -263,3 +264,24 @@ def test_a_key_that_cannot_be_matched_is_refused_at_first_use(make):
 def test_the_option_without_the_mixin_is_reported():
     cls = type("Plain", (s.ModelSerializer,), {"Meta": players().Meta})
     assert [option for option, _ in unread_options(cls)] == ["match_by"]
+
+
+def test_a_new_nested_item_is_compared_with_its_parents_rows(db):
+    class Seats(AggregateValidationMixin, s.ModelSerializer):
+        class Meta:
+            model = Seat
+            fields = ["id", "number"]
+            match_by = "id"
+            full_clean = True
+
+    class Slots(AggregateValidationMixin, s.ModelSerializer):
+        seats = Seats(many=True)
+
+        class Meta:
+            model = Slot
+            fields = ["seats"]
+
+    slot = Slot.objects.create(colour=Colour.objects.create(name="teal"))
+    Seat.objects.create(slot=slot, number=1)
+    assert Slots(slot, data={"seats": [{"number": 2}]}).is_valid()
+    assert not Slots(slot, data={"seats": [{"number": 1}]}).is_valid()

@@ -7,7 +7,9 @@ from datetime import UTC, date, datetime
 from decimal import Decimal
 
 import openpyxl
+import pydantic
 import pytest
+from django import forms
 from django.core.files.uploadedfile import SimpleUploadedFile
 from rest_framework import serializers
 
@@ -41,10 +43,12 @@ def refusal(text, schema):
     return [str(each) for each in error_of(validate_rows, io.StringIO(text), schema).failures]
 
 
-def workbook(*rows):
+def workbook(*rows, merged=None):
     book, content = openpyxl.Workbook(), io.BytesIO()
     for row in rows:
         book.active.append(row)
+    if merged:
+        book.active.merge_cells(merged)
     book.save(content)
     return SimpleUploadedFile("rows.xlsx", content.getvalue())
 
@@ -132,6 +136,35 @@ def test_a_number_is_never_guessed(is_serializer, text, unsaid, point, comma):
             assert row.data == (None if expected == "type" else {"a": Decimal(expected)})
 
 
+def test_numbers_in_other_libraries_fields_and_in_lists():
+    class Model(pydantic.BaseModel):
+        qty: int
+        price: Decimal
+        rates: list[float]
+
+    class Form(forms.Form):
+        qty = forms.IntegerField()
+        price = forms.DecimalField()
+        is_sold = forms.BooleanField(required=False, initial=True)
+
+    text, read = "qty;price;rates\n1.000;12,50;1.250\n", {"qty": 1000, "price": Decimal("12.5")}
+    assert verdicts(text, Model, decimal=",") == {2: Model(**read, rates=[1250])}
+    assert verdicts(text, Form, decimal=",") == {2: read | {"is_sold": True}}
+    assert verdicts(text, Form) == {2: [("qty", "decimal"), ("price", "decimal")]}
+    assert verdicts("price\n12,50\n", {"price": float}, decimal=",") == {2: {"price": 12.5}}
+
+
+def test_a_broken_cell_fails_again_until_it_is_mended():
+    rows, rejected = [["unit_qty", "note", "other"], [1, "#N/A"], [2, "=1+1"]], io.StringIO()
+    assert verdicts(workbook(*rows, [3, "a", "#REF!"]), Line, rejected=rejected) == {
+        2: [("note", "cell_error")],
+        3: [("note", "formula")],
+        4: [(None, "cell_error")],
+    }
+    again = verdicts(rejected.getvalue(), Line)
+    assert again[2] == again[3] == [("note", "cell_error")]
+
+
 def test_a_thousand_is_not_one():
     assert verdicts("unit_qty\n1.000", Lines) == {2: [("unit_qty", "decimal")]}
     assert verdicts("unit_qty\n1.000", Lines, decimal=",")[2]["unit_qty"] == 1000
@@ -152,6 +185,11 @@ def test_a_workbooks_cells_fit_their_fields():
         found = verdicts(workbook(*rows), each, decimal=",")
         assert found[2] == dict(zip(schema, values, strict=True))
         assert [field for field, _ in found[3]] == ["zip", "day", "at", "is_new"]
+
+
+def test_a_merged_cell_counts_in_each_of_its_rows():
+    upload = workbook(["unit_qty", "note"], [1, "both"], [2], [3], merged="B2:B3")
+    assert verdicts(upload, Line, sheet="0") == {2: Line(1, "both"), 3: Line(2, "both"), 4: Line(3)}
 
 
 def test_dicts():

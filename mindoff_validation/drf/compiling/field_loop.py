@@ -50,7 +50,8 @@ def validate_field_by_field(
             if fields.prepared.get(name) != (field, batches):
                 fields.prepared[name] = (field, batches)
                 _prepare(field, batches)
-            given = field.get_value(data)
+            if unique_value is MISSING:
+                given = field.get_value(data)
         try:
             if unique_value is not MISSING:
                 value = call(field.field_name, partial(_if_unique, field), unique_value, False)

@@ -8,7 +8,7 @@ from .django_forms import FormNode
 from .pydantic_models import ModelNode
 from .serializers import SerializerNode
 
-__all__ = ["Foreign", "SerializerNode", "foreign_node"]
+__all__ = ["Foreign", "FormNode", "SerializerNode", "foreign_node"]
 
 # By name, so that no library is imported for a project that does not use it.
 _BASES: dict[tuple[str, str], type[Foreign]] = {
