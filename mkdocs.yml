@@ -14,6 +14,7 @@ theme:
   name: material
   font: false # Web fonts would come from another host.
   features: [content.code.copy, navigation.footer, navigation.sections, search.highlight]
+extra_css: [reference/tables.css]
 
 markdown_extensions:
   - admonition
@@ -37,6 +38,7 @@ plugins:
             merge_init_into_class: true
             separate_signature: true
             show_bases: false
+            show_labels: false
             show_overloads: false
             show_root_full_path: false
             show_root_heading: true

@@ -7,6 +7,7 @@ import inspect
 import re
 from functools import cached_property
 from itertools import pairwise
+from pkgutil import resolve_name
 
 import pytest
 from django.db.models import Model
@@ -139,7 +140,8 @@ def test_every_public_name_is_in_the_reference():
     assert {path.rpartition(".")[2] for path in OBJECTS} - listed == set()
 
     # A name that several modules export is shown once.
-    shown = [id(OBJECTS.get(path)) for path in re.findall(r"^::: (\S+)$", pages, re.MULTILINE)]
+    paths = re.findall(r"^::: (\S+)$", pages, re.MULTILINE)
+    shown = [id(resolve_name(path)) for path in paths]
     unshown = [
         path for path, thing in OBJECTS.items() if is_definition(thing) and id(thing) not in shown
     ]
