@@ -4,7 +4,6 @@ import ast
 import re
 
 from mindoff_validation.failures import TOO_MANY_FAILURES
-from mindoff_validation.notation import sibling_checks
 from mindoff_validation.rules import constraints
 
 from ..conftest import ROOT
@@ -56,7 +55,7 @@ def rules_at(node):
 def rules_in_the_source():
     package = ROOT / "mindoff_validation"
     # Those that a call reads from a constant or a table.
-    rules = {TOO_MANY_FAILURES, *sibling_checks._TEMPLATES}
+    rules = {TOO_MANY_FAILURES, "same", "different"}
     rules |= {rule for rule, _ in constraints._AFFIXES.values()}
     for path in package.rglob("*.py"):
         if path.relative_to(package).parts[0] not in NOT_FOR_CLIENTS:
