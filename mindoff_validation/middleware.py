@@ -103,11 +103,11 @@ def _answer_as_the_view(request: HttpRequest, error: Exception) -> HttpResponse 
 
 def _refuse_broken_configuration() -> None:
     """Servers run no system checks. Better to fail at start than at the first bad request."""
-    faults = [f"{mistake.message} {mistake.hint}" for mistake in mistakes()]
-    if not faults:
+    messages = [f"{mistake.message} {mistake.hint}" for mistake in mistakes()]
+    if not messages:
         try:
             active_catalogue()
         except MindoffValidationError as error:
-            faults = [failure.message for failure in error.failures]
-    if faults:
-        raise ImproperlyConfigured("\n".join(faults))
+            messages = [failure.message for failure in error.failures]
+    if messages:
+        raise ImproperlyConfigured("\n".join(messages))

@@ -164,7 +164,6 @@ class AggregateValidationMixin(GatheringSerializer):
         cls._match_by = match_by_of(cls)
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
-        # Not in the class's docstring, which drf-spectacular shows in the user's OpenAPI document.
         """The mixin reads three options of the serializer's `Meta`.
 
         - `unknown = "reject"` fails the keys that no field has.

@@ -33,10 +33,12 @@ from ..rules.rule import looks_like_rule
 from .invalid import MultipleInvalid
 from .markers import Remove, Required
 
-PREVENT_EXTRA, ALLOW_EXTRA, REMOVE_EXTRA = range(3)
-"""For a schema's `extra`: PREVENT_EXTRA fails unknown keys, ALLOW_EXTRA keeps them unchecked,
-and REMOVE_EXTRA drops them.
-"""
+PREVENT_EXTRA = 0
+"""For a schema's `extra`: an unknown key fails."""
+ALLOW_EXTRA = 1
+"""For a schema's `extra`: an unknown key is kept, unchecked."""
+REMOVE_EXTRA = 2
+"""For a schema's `extra`: an unknown key is dropped."""
 
 _UNKNOWN: dict[int, Unknown] = {PREVENT_EXTRA: "reject", ALLOW_EXTRA: "keep", REMOVE_EXTRA: "drop"}
 

@@ -421,5 +421,9 @@ class _Edit(Part):
         return super().__call__(*value) if value else self
 
 
-Strip, Lower, Upper = _Edit(str.strip), _Edit(str.lower), _Edit(str.upper)
-"""Edits of text: Strip removes the whitespace around it, and Lower and Upper change its case."""
+Strip = _Edit(str.strip)
+"""Removes the whitespace around text."""
+Lower = _Edit(str.lower)
+"""Puts text in lower case."""
+Upper = _Edit(str.upper)
+"""Puts text in upper case."""

@@ -17,7 +17,7 @@ from rest_framework.views import APIView
 from example_project.orders.views import OrderViewSet
 from mindoff_validation import compile_schema
 from mindoff_validation.decorators import validate_request
-from mindoff_validation.drf import SchemaField
+from mindoff_validation.drf import AggregateValidationMixin, SchemaField
 from mindoff_validation.schema import All, Any, Range, Self
 
 from ..engine.test_unions import Locker, Post
@@ -135,3 +135,11 @@ def test_only_the_tighter_of_an_open_and_a_closed_bound_is_shown(bounds, expecte
     document = document_of(CreateAPIView.as_view(serializer_class=Bounded))
     shown = document["components"]["schemas"]["Bounded"]["properties"]["number"]
     assert shown == {"type": "integer", **expected}
+
+
+def test_our_docstrings_do_not_describe_the_users_serializers():
+    class Plain(AggregateValidationMixin, serializers.Serializer):
+        number = serializers.IntegerField()
+
+    document = document_of(CreateAPIView.as_view(serializer_class=Plain))
+    assert "description" not in document["components"]["schemas"]["Plain"]

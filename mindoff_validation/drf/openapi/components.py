@@ -15,7 +15,19 @@ from ...engine.nodes.base import JsonSchema, Node
 from ...engine.writer import Options
 from ...internals.drf import declared_fields
 from ...internals.spectacular import component_name, field_schema
+from ..mixin import AggregateValidationMixin
+from ..serializers import SchemaSerializer
 from .dialect import for_openapi_3_0
+
+
+def _hide_our_docstrings() -> None:
+    """A serializer without a docstring would otherwise be described by that of our class."""
+    theirs = spectacular_settings.GET_LIB_DOC_EXCLUDES
+    ours = [AggregateValidationMixin, SchemaSerializer]
+    vars(spectacular_settings)["GET_LIB_DOC_EXCLUDES"] = lambda: [*theirs(), *ours]
+
+
+_hide_our_docstrings()
 
 
 def _is_3_0() -> bool:
