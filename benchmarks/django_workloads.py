@@ -76,12 +76,11 @@ def checks() -> Iterator[Workload]:
         [Target("ours", "a bare function", 1.5)],
         divisors={"a bare function": 10, "ours": 10},
     )
-    with kit.scope():  # As in a request.
-        yield Workload(
-            "Ten failures gathered and finalized, against ten DRF errors raised and caught",
-            {"DRF": ten_raised, "ours": ten_gathered},
-            [Target("ours", "DRF", 3)],
-        )
+    yield Workload(
+        "Ten failures gathered and finalized, against ten DRF errors raised and caught",
+        {"DRF": ten_raised, "ours": kit.scope()(ten_gathered)},  # A request has a scope too.
+        [Target("ours", "DRF", 3)],
+    )
 
 
 urlpatterns = [path("", lambda request: HttpResponse("ok"))]

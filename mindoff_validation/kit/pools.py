@@ -1,6 +1,7 @@
 """A warning for failures that are gathered on a pool's thread, where no request will see them."""
 
 import sys
+import threading
 import warnings
 from itertools import pairwise
 from types import CodeType, FrameType
@@ -17,6 +18,8 @@ _warned: dict[CodeType, object] = {}
 
 def warn_if_on_a_pool() -> None:
     """Warn once for each function that a pool runs, if the project has our middleware."""
+    if threading.current_thread() is threading.main_thread():
+        return  # No pool runs there, and the stack is slow to search.
     job = _job_of_pool()
     if job is None or job.f_code in _warned or not _has_middleware():
         return

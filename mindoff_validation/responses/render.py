@@ -44,11 +44,12 @@ class Answer(NamedTuple):
     body: dict[str, Any]
     status: int
     content_type: str
-    listed: Sequence[tuple[Failure, dict[str, Any]]] = ()  # Each failure, and its item in `body`.
+    failures: Sequence[Failure] = ()
+    items: Sequence[dict[str, Any]] = ()  # That of each failure, as `body` holds it.
 
     def respell(self, path_of: Callable[[Failure], Path]) -> None:
         """Name each failure's place as the client does."""
-        for failure, item in self.listed:
+        for failure, item in zip(self.failures, self.items, strict=True):
             if path := path_of(failure):
                 item["field"] = encodable(field_text(path) or "")
                 if "pointer" in item:
@@ -84,12 +85,11 @@ def failures_answer(row: ResponseRow, failures: list[Failure], category: str = "
     gathered = current_buffer()
     failures = capped(gathered.drain() + failures if gathered or gathered.dropped else failures)
     items = _wire_items(failures)
-    listed = list(zip(failures, items, strict=True))
     if not _is_problem(row):
-        return _envelope(row, category, items)._replace(listed=listed)
-    for failure, item in listed:
+        return _envelope(row, category, items, failures)
+    for failure, item in zip(failures, items, strict=True):
         item.update(pointer=_pointer(failure.path), detail=item.pop("message"))
-    return _problem(row, errors=items)._replace(listed=listed)
+    return _problem(row, errors=items)._replace(failures=failures, items=items)
 
 
 def _pointer(path: Path) -> str:
@@ -125,7 +125,9 @@ def _data_answer(row: ResponseRow, category: str, data: Any) -> Answer:
     return _problem(row, errors=[], **({"data": data} if data else {}))
 
 
-def _envelope(row: ResponseRow, category: str, data: Any) -> Answer:
+def _envelope(
+    row: ResponseRow, category: str, data: Any, failures: Sequence[Failure] = ()
+) -> Answer:
     status = row.http_status
     body = {
         "status": "ok" if status < 400 else "fail" if status < 500 else "exception",
@@ -137,7 +139,7 @@ def _envelope(row: ResponseRow, category: str, data: Any) -> Answer:
         },
         "data": data,
     }
-    return Answer(body, status, "application/json")
+    return Answer(body, status, "application/json", failures, data if failures else ())
 
 
 def _problem(row: ResponseRow, **members: Any) -> Answer:
