@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Container, Hashable, Iterator, Mapping, Sequence
 from datetime import datetime
-from typing import Any, NamedTuple, TypeAlias, cast
+from typing import Any, NamedTuple, TypeAlias
 
 from django.db.models import Model
 from django.db.models.functions import Upper
@@ -217,9 +217,10 @@ class _Item(NamedTuple):
 
     def _memory(self) -> SeenValues:
         """What earlier items had, kept by the outermost serializer that will forget it again."""
+        of_root: SeenValues | None = vars(self.serializer.root).get(_KEY)
+        if of_root and of_root.row_number is not None and self.rule.parent_key is None:
+            return of_root  # That of an import.
         outer = self.serializer.parent
-        if self.rule.parent_key is None and _KEY in vars(self.serializer.root):
-            return cast(SeenValues, vars(self.serializer.root)[_KEY])
         holder = outer if _is_in_a_list(self.serializer) else None
         while self.rule.parent_key is None and outer is not None:
             own = vars(outer)

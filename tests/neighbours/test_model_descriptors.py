@@ -55,3 +55,19 @@ def test_an_inlines_failure_on_its_parent_is_one_of_the_whole_form(monkeypatch):
     data = {"box_set-TOTAL_FORMS": 1, "box_set-INITIAL_FORMS": 0, "box_set-0-weight": 1}
     [form] = boxes(data, instance=Shelf.objects.create())
     assert form.non_field_errors() == ["Shelf: It is full."]
+
+
+def test_an_item_that_its_wrapper_validates_twice_does_not_repeat_itself():
+    class Colours(AggregateValidationMixin, serializers.ModelSerializer):
+        class Meta:
+            model = Colour
+            fields = ["name"]
+
+    class Polymorphic(serializers.Serializer):
+        def run_validation(self, data):
+            return inner.run_validation(data)
+
+    outer, inner = Polymorphic(data={"name": "red"}), Colours(data={"name": "red"})
+    inner.parent = outer
+    assert outer.is_valid()
+    assert inner.is_valid(), inner.errors
