@@ -224,12 +224,12 @@ class ViewCall:
         if self.is_drf:
             if renames_keys(self.request):
                 warn_of_renamed_keys(self.contract.body.tree)
-            return early_reads.read_drf_body(self.request, self.contract)
+            return bodies.unless_json(early_reads.read_drf_body(self.request, self.contract))
         early_reads.raise_earlier_error(self.http)
         streams.require_size(self.http, self.contract.size_limit(self.http))
         body = bodies.read_body(self.http, self.contract.depth_limit)
         early_reads.raise_earlier_error(self.http)  # This read may have been the first.
-        return body
+        return bodies.unless_json(body)
 
     def answer(self, error: Any) -> Any:
         if self.caller and self.has_started:

@@ -48,7 +48,7 @@ class ContainerChecks(Checker):
                 responses.csv. When the failure is gathered, it is only the code of its item.
             field: Where the failure is, such as "lines[3].qty".
             rule: The failure's name for clients, in place of the default.
-            is_exception: Raise LookupError instead.
+            is_exception: Raise LookupError instead, or KeyError for a mapping.
             is_aggregate: Gather the failure and return None. A pass returns True.
 
         Raises:
@@ -84,7 +84,7 @@ class ContainerChecks(Checker):
                 responses.csv. When the failure is gathered, it is only the code of its item.
             field: Where the failure is, such as "lines[3].qty".
             rule: The failure's name for clients, in place of the default.
-            is_exception: Raise LookupError instead.
+            is_exception: Raise LookupError instead, or KeyError for a mapping.
             is_aggregate: Gather the failure and return None. A pass returns True.
 
         Raises:

@@ -3,6 +3,7 @@
 import codecs
 import io
 import json
+import re
 from typing import Any
 from urllib.parse import unquote
 
@@ -27,8 +28,12 @@ from .streams import (
 # Python has codecs that are not character sets, and some of them take quadratic time.
 _NOT_CHARSETS = {"idna", "punycode", "raw-unicode-escape", "undefined", "unicode-escape"}
 _UTF_8 = ("utf-8", "utf8")
+_JSON_OBJECT = re.compile(r'\s*\{\s*"')
 
 _BAD_CHARSET = Message(gettext_noop("the charset is not known; use UTF-8"))
+_JSON_AS_FORM = Message(
+    gettext_noop("the body looks like JSON; send it with Content-Type: application/json")
+)
 _NOT_TEXT = gettext_noop("the data is not text in the encoding %(encoding)s")
 
 
@@ -45,6 +50,13 @@ def read_body(request: HttpRequest, max_depth: int) -> Any:
     if media_type == MULTIPART:
         return _read_multipart(request)
     raise unsupported("application/json", URLENCODED, MULTIPART)
+
+
+def unless_json(body: Any) -> Any:
+    """`curl -d` calls its body a form. JSON would then be read as one key, which nothing knows."""
+    if type(body) is QueryDict and _JSON_OBJECT.match(next(iter(body), "")):
+        raise RequestError("media_type", _JSON_AS_FORM, "UNSUPPORTED_MEDIA_TYPE")
+    return body
 
 
 def json_from_bytes(raw: bytes, charset: str | None, max_depth: int) -> Any:

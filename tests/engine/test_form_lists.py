@@ -187,3 +187,8 @@ def test_a_replacement_character_is_text_if_it_was_sent(rf, is_read_first, other
     request = request_with(rf, [("note", "caf\ufffd"), ("other", other)])
     assert not is_read_first or request.body
     assert outcome({"note": str}, request) == expected
+
+
+def test_json_that_is_sent_as_a_form_is_named_as_the_cause(rf):
+    schema = {"nights": "int|default:1"}
+    assert outcome(schema, request_with(rf, '{"nights": 2}')) == [(None, "media_type")]
