@@ -19,6 +19,7 @@ from django.db import connection
 from django.utils import translation
 from rest_framework.serializers import ModelSerializer
 
+import mindoff_validation
 from mindoff_validation import MindoffValidationError, validate_schema
 from mindoff_validation.drf import AggregateValidationMixin
 from mindoff_validation.failures.interop import detail_failures
@@ -38,6 +39,7 @@ hypothesis.settings.register_profile(
 hypothesis.settings.load_profile("seeded")
 
 ROOT = Path(__file__).parent.parent
+PACKAGE = Path(mindoff_validation.__file__).parent  # Outside ROOT, if a wheel is tested.
 HEADER = "code,title,description,http_status\n"
 
 

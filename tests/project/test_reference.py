@@ -14,13 +14,10 @@ from django.db.models import Model
 from django.forms import Form
 from rest_framework.serializers import Serializer
 
-from ..conftest import ROOT
+from ..conftest import PACKAGE, ROOT
 from .test_public_surface import PUBLIC
 
-SOURCES = {
-    path: path.read_text(encoding="utf-8")
-    for path in sorted((ROOT / "mindoff_validation").rglob("*.py"))
-}
+SOURCES = {path: path.read_text(encoding="utf-8") for path in sorted(PACKAGE.rglob("*.py"))}
 OBJECTS = {
     f"mindoff_validation{module}.{name}": getattr(
         importlib.import_module(f"mindoff_validation{module}"), name
@@ -122,7 +119,7 @@ def test_every_parameter_is_documented():
 @pytest.mark.parametrize(
     "name",
     [
-        ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
+        ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts).removesuffix(".__init__")
         for path, source in SOURCES.items()
         if ">>> " in source
     ],

@@ -6,7 +6,7 @@ import re
 from mindoff_validation.failures import TOO_MANY_FAILURES
 from mindoff_validation.rules import constraints
 
-from ..conftest import ROOT
+from ..conftest import PACKAGE, ROOT
 
 # The calls that make a failure, each with the position of its rule.
 MAKERS = {
@@ -53,12 +53,11 @@ def rules_at(node):
 
 
 def rules_in_the_source():
-    package = ROOT / "mindoff_validation"
     # Those that a call reads from a constant or a table.
     rules = {TOO_MANY_FAILURES, "same", "different"}
     rules |= {rule for rule, _ in constraints._AFFIXES.values()}
-    for path in package.rglob("*.py"):
-        if path.relative_to(package).parts[0] not in NOT_FOR_CLIENTS:
+    for path in PACKAGE.rglob("*.py"):
+        if path.relative_to(PACKAGE).parts[0] not in NOT_FOR_CLIENTS:
             for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
                 rules |= rules_at(node)
     return rules - NEVER_SENT
