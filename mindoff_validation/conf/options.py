@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 from django.conf import ENVIRONMENT_VARIABLE, settings
+from django.utils.module_loading import import_string
 
 from ..failures.text import closest, suggest
 
@@ -89,3 +90,9 @@ def mistakes() -> Iterator[Mistake]:
             yield Mistake(f"{SETTING} has an unknown key {key!r}.", suggest(key, OPTIONS), True)
         elif mistake := value_mistake(key, value):
             yield mistake
+
+
+def has_our_middleware() -> bool:
+    """Whether MIDDLEWARE holds ours, or a subclass of it."""
+    paths = settings.MIDDLEWARE if has_settings() else ()
+    return any(getattr(import_string(path), "_opens_scopes", False) for path in paths)

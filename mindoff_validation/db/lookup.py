@@ -29,8 +29,8 @@ from .drivers import diagnose, mixes_collations
 from .payload_keys import values_at
 
 _NOT_A_KEY = because("type", gettext_noop("must be a key, such as a number or text"), "key")
-_NO_ROW = because("exists", gettext_noop("does not exist"))
-_SEVERAL = because("unique", gettext_noop("matches more than one record"))
+NO_ROW = because("exists", gettext_noop("does not exist"))
+SEVERAL_ROWS = because("unique", gettext_noop("matches more than one record"))
 _MOST_COMPARED = 20  # A join can give one row several times.
 _REFUSALS = (ValidationError, TypeError, ValueError, ArithmeticError)
 
@@ -89,7 +89,7 @@ class Lookup(Embedded):
         model: type[models.Model] | None = None,
         msg: UserText | None = None,
     ) -> None:
-        self.by, self.missing = by, _NO_ROW.worded(msg)
+        self.by, self.missing = by, NO_ROW.worded(msg)
         self._source = queryset
         self._is_function = callable(queryset) and not isinstance(queryset, type | models.Manager)
         self._model = model if self._is_function else _source_of(queryset).model
@@ -240,7 +240,7 @@ class _Finder:
         has_others = len(set(rows)) > 1 or (
             is_cut_short and matching.exclude(pk=rows[0].pk).exists()
         )
-        return _SEVERAL if has_others else rows[0]
+        return SEVERAL_ROWS if has_others else rows[0]
 
 
 def _as_key(value: object) -> object:

@@ -12,23 +12,22 @@ from rest_framework.fields import DictField, ListField, empty
 from rest_framework.serializers import ListSerializer
 from rest_framework.utils import html
 
+from ..db.lookup import NO_ROW, SEVERAL_ROWS
 from ..db.row_keys import RowsByKey
 from ..engine.values import identity
 from ..errors import SchemaError
 from ..failures import Failure
-from ..failures.wording import Message, gettext_noop
+from ..failures.wording import Wording
 from .batching import Pair, batches_around
 from .checked_fields import instance_of
 from .details import with_failures
 from .interface import AnySerializer, Step
 from .match_key import MatchKey, match_key_of
+from .repeats import REPEATED
 
 _STEP = "run_validation"
 _PAIRING = "_mindoff_validation_pairing"  # On the child, while its list is validated.
 _MATCHED = "_mindoff_validation_matched"  # On the outermost list, for `save()`.
-_NO_ROW = Message(gettext_noop("does not exist"))
-_REPEATED = Message(gettext_noop("must not be the same as in an earlier item"))
-_AMBIGUOUS = Message(gettext_noop("matches more than one record"))
 
 
 @contextmanager
@@ -127,11 +126,11 @@ class _Pairing:
             self._fail("required", str(key.field.error_messages["required"]))
         rows = self._rows.rows_of(key.value_in(item))
         if not rows:
-            self._fail("exists", _NO_ROW)
+            self._fail("exists", NO_ROW.message)
         if len(rows) > 1:
-            self._fail("unique", _AMBIGUOUS)
+            self._fail("unique", SEVERAL_ROWS.message)
         if rows[0].pk in self._used:
-            self._fail("unique", _REPEATED)
+            self._fail("unique", REPEATED)
         self._used.add(rows[0].pk)
         return rows[0]
 
@@ -152,10 +151,10 @@ class _Pairing:
             is_row = column.is_relation and source == column.name and not self._key.field.read_only
             values = {**values, source: getattr(row, column.name if is_row else column.attname)}
         if self._matched.setdefault(identity(values[source]), row) is not row:
-            self._fail("unique", _REPEATED)
+            self._fail("unique", REPEATED)
         return values
 
-    def _fail(self, rule: str, message: str | Message) -> NoReturn:
+    def _fail(self, rule: str, message: Wording) -> NoReturn:
         raise ValidationError(with_failures({}, [Failure((self._key.name,), rule, message)]))
 
 

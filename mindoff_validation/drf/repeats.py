@@ -21,7 +21,7 @@ Fields: TypeAlias = Mapping[str, AnyField]
 
 _KEY = "_mindoff_validation_items"
 _EPOCH = datetime(1970, 1, 1)
-_REPEATED = Message(gettext_noop("must not be the same as in an earlier item"))
+REPEATED = Message(gettext_noop("must not be the same as in an earlier item"))
 _REPEATED_TOGETHER = gettext_noop("%(fields)s must not all be the same as in an earlier item")
 _IN_ROW = gettext_noop("must not be the same as in row %(row)s")
 _IN_ROW_TOGETHER = gettext_noop("%(fields)s must not all be the same as in row %(row)s")
@@ -174,7 +174,7 @@ def _failure(rule: UniqueRule, row: int | None) -> Failure:
     shown = [str(rule.fields[name].field_name) for name in rule.compared]
     if len(shown) == 1:
         return Failure(
-            (shown[0],), "unique", _REPEATED if row is None else Message(_IN_ROW, row=row)
+            (shown[0],), "unique", REPEATED if row is None else Message(_IN_ROW, row=row)
         )
     template = _REPEATED_TOGETHER if row is None else _IN_ROW_TOGETHER
     return Failure((), "unique", Message(template, fields=joined(shown), row=row))

@@ -9,6 +9,7 @@ from django.utils.duration import duration_iso_string
 from ..engine.form_data.json_text import parsed
 from ..engine.reasons import Reason, because
 from ..failures.wording import gettext_noop
+from ..tables.errors import ERROR_CELL
 from .columns import Column
 
 _NEEDS_OPTION = because(
@@ -23,7 +24,7 @@ _WRONG_MARKS = {
     ",": because("decimal", _NEEDS_MARK, example="1.250,50", mark=","),
 }
 
-_ERROR_CELL = because("cell_error", gettext_noop("the cell must hold a value, not an error"))
+_ERROR_CELL = because("cell_error", ERROR_CELL)
 _NOT_ONE_ITEM = because("type", gettext_noop('must be one item, or a JSON list such as ["a", "b"]'))
 
 # What a spreadsheet writes into CSV for a formula that has failed.

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from ..engine.form_data import FormReading
+from ..engine.nodes.records import UNKNOWN_KEY
 from ..engine.reasons import Reason, because
 from ..failures import Failure
 from ..failures.paths import Path
@@ -17,7 +18,6 @@ from .columns import Column, Layout
 _MISSING = because("required", gettext_noop("must have a column in the file"))
 _MISSPELT = gettext_noop("must have a column in the file; did you mean the column %(header)r?")
 _TWICE = gettext_noop("must have one column, and has both %(first)r and %(second)r")
-_UNKNOWN = because("unknown", gettext_noop("is not a known field"))
 _TOO_LONG = because("columns", gettext_noop("the row must not have more cells than the header"))
 _LONGEST_SHOWN = 60
 _NOT_A_LETTER = re.compile("[^a-z0-9]+")
@@ -103,7 +103,7 @@ class HeaderMap:
 
     def _unknown(self) -> Iterator[Failure]:
         if self._layout.unknown == "reject":
-            yield from (_UNKNOWN.at(header) for header in self.ignored)
+            yield from (UNKNOWN_KEY.at(header) for header in self.ignored)
 
     def refusals_of_a_dict(self) -> Iterator[Failure]:
         """A dict may leave a key out, as a row may leave a cell empty."""

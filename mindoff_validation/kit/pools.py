@@ -6,10 +6,7 @@ import warnings
 from itertools import pairwise
 from types import CodeType, FrameType
 
-from django.conf import settings
-from django.utils.module_loading import import_string
-
-from ..conf.options import has_settings
+from ..conf.options import has_our_middleware
 from .generators import frames_from
 
 _POOLS = frozenset({"concurrent.futures.thread", "multiprocessing.pool"})
@@ -21,7 +18,7 @@ def warn_if_on_a_pool() -> None:
     if threading.current_thread() is threading.main_thread():
         return  # No pool runs there, and the stack is slow to search.
     job = _job_of_pool()
-    if job is None or job.f_code in _warned or not _has_middleware():
+    if job is None or job.f_code in _warned or not has_our_middleware():
         return
     mine = object()
     if _warned.setdefault(job.f_code, mine) is not mine:  # Another thread was first.
@@ -42,8 +39,3 @@ def _job_of_pool() -> FrameType | None:
             # sync_to_async brings the scope along by itself, if there is one.
             return None if frame.f_globals.get("__name__") == "asgiref.sync" else frame
     return None
-
-
-def _has_middleware() -> bool:
-    paths = settings.MIDDLEWARE if has_settings() else ()
-    return any(getattr(import_string(path), "_opens_scopes", False) for path in paths)

@@ -20,7 +20,7 @@ _JUDGES_OF_NONE = ("ensure_type", "ensure_not_type", "ensure_not_none", "ensure_
 _INVALID = Message(gettext_noop("is not valid"))
 _NULL = Message(gettext_noop("must not be null"))
 _INVALID_TOGETHER = gettext_noop("these are not valid together: %(fields)s")
-_REQUIRED_TOGETHER = gettext_noop("is required together with %(values)s")
+REQUIRED_TOGETHER = gettext_noop("is required together with %(values)s")
 
 
 class Origin(Enum):
@@ -100,7 +100,7 @@ def _demands(host: Host, states: Mapping[str, FieldState], allow_absent: bool) -
         lacking += [(host.key_of(name), *part) for part in state.unknown_parts]
     if lacking:
         sent = [name for name, state in states.items() if state.origin is Origin.SENT]
-        message = Message(_REQUIRED_TOGETHER, values=_listed(host, sent))
+        message = Message(REQUIRED_TOGETHER, values=_listed(host, sent))
         yield from (Failure(path, "required", message) for path in lacking)
 
 

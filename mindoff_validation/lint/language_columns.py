@@ -1,8 +1,8 @@
 """Language columns that no client gets, or that may not be meant as a language."""
 
 from django.conf import settings
-from django.utils.module_loading import import_string
 
+from ..conf.options import has_our_middleware
 from ..responses.findings import Report, quoted
 from ..responses.languages import TRANSLATED, names_an_unknown_language, without_region
 from ..responses.regions import activated_for
@@ -55,12 +55,7 @@ def _obstacle(language: str, in_file: set[str]) -> tuple[str, str] | None:
         return f"LANGUAGES lacks {broad}", "Add it to LANGUAGES, or remove the column."
     rivals = {each for each in (*in_file, default) if without_region(each) == broad} - {language}
     needs_the_header = language != broad and activated != language and bool(rivals)
-    if needs_the_header and not _has_our_middleware():
+    if needs_the_header and not has_our_middleware():
         cause = f"Django activates {activated} for a client who asks for {language}"
         return cause, f"Add ValidationMiddleware to MIDDLEWARE, or {language} to LANGUAGES."
     return None
-
-
-def _has_our_middleware() -> bool:
-    classes = map(import_string, settings.MIDDLEWARE)
-    return any(getattr(each, "_opens_scopes", False) for each in classes)

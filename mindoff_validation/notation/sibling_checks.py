@@ -6,7 +6,7 @@ Whether one is due is decided as for a `@cross_check`.
 import operator
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from dataclasses import dataclass
-from datetime import UTC, date, datetime
+from datetime import date
 from decimal import Decimal
 from functools import partial
 from typing import Any, NamedTuple
@@ -16,6 +16,7 @@ from ..engine.converters.dates import aligned
 from ..engine.converters.kinds import is_json_value
 from ..engine.nodes import Range, Record
 from ..engine.nodes.base import JsonSchema
+from ..engine.nodes.bounds import bound_as
 from ..engine.nodes.constraints import COLLECTIONS, UNCHECKABLE
 from ..engine.nodes.key_rules import SiblingRule
 from ..engine.reasons import Reason, because
@@ -25,16 +26,16 @@ from ..engine.writer import Place, Writer
 from ..failures import Failure
 from ..failures.paths import Path, field_text
 from ..failures.wording import gettext_noop
-from ..kit.readiness import FieldState, Origin, readiness
+from ..kit.operands import as_moments
+from ..kit.readiness import REQUIRED_TOGETHER, FieldState, Origin, readiness
 from .constants import is_self_contained
 from .record_fields import RecordFields, stored_at
 
-_TOGETHER = gettext_noop("is required together with %(values)s")
 _TEMPLATES = {
     "same": gettext_noop("must be the same as %(values)s"),
     "different": gettext_noop("must not be the same as %(values)s"),
     "required_if": gettext_noop("is required for this value of %(values)s"),
-    "required_with": _TOGETHER,
+    "required_with": REQUIRED_TOGETHER,
     "required_without": gettext_noop("is required when %(values)s is not given"),
 }
 _ORDERS: dict[str, Callable[[Any, Any], bool]] = {
@@ -100,9 +101,9 @@ class SiblingCheck(NamedTuple):
 
     def _bound(self, fields: RecordFields, value: object, bound: object) -> Iterator[Failure]:
         if isinstance(value, date) and isinstance(bound, date):
-            value, bound = _instant(aligned(value, bound)), _instant(bound)
+            value, bound = as_moments(aligned(value, bound)), as_moments(bound)
         if isinstance(value, Decimal) != isinstance(bound, Decimal):
-            value, bound = _as_written(value), _as_written(bound)
+            value, bound = bound_as(Decimal, value), bound_as(Decimal, bound)
         try:
             if not _ORDERS[self.rule.test](value, bound):
                 yield self._failure(fields)
@@ -138,17 +139,6 @@ def _is_given(state: FieldState) -> bool:
     return is_real and not (state.value is None or is_blank(state.value) or is_empty_list)
 
 
-def _as_written(number: object) -> object:
-    """Python holds 0.3 to be less than Decimal("0.3")."""
-    return Decimal(repr(number)) if isinstance(number, float) else number
-
-
-def _instant(moment: date) -> object:
-    """Two times of one zone compare by their clocks, also in the hour that is repeated."""
-    is_aware = isinstance(moment, datetime) and moment.utcoffset() is not None
-    return moment - datetime(2000, 1, 1, tzinfo=UTC) if is_aware else moment
-
-
 def _reason(rule: SiblingRule, sibling: str | None) -> Reason:
     if rule.test in _TEMPLATES:
         name = "required" if rule.is_demand else rule.test
@@ -159,7 +149,7 @@ def _reason(rule: SiblingRule, sibling: str | None) -> Reason:
 
 
 def _asked_for(fields: RecordFields, name: Hashable, sent: Hashable) -> Failure:
-    reason = because("required", _TOGETHER, values=field_text((fields.key_of(sent),)))
+    reason = because("required", REQUIRED_TOGETHER, values=field_text((fields.key_of(sent),)))
     return reason.at(fields.key_of(name))
 
 

@@ -4,6 +4,7 @@ from ..failures.failure import Failure
 from ..failures.wording import Message, Wording, gettext_noop
 from .limits import LONGEST_CELL, MOST_COLUMNS
 
+ERROR_CELL = gettext_noop("the cell must hold a value, not an error")
 _MANY_COLUMNS = gettext_noop("row %(row)s has too many columns; the limit is %(limit)s")
 _LONG_CELL = gettext_noop("the cell has too many characters; the limit is %(limit)s")
 _EMPTY = gettext_noop("the file has no filled row")

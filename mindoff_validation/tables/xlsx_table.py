@@ -16,7 +16,7 @@ from openpyxl.worksheet.worksheet import Worksheet
 from ..failures.failure import Failure
 from ..failures.text import closest, one_line, shorten
 from ..failures.wording import Message, gettext_noop, joined
-from .errors import TableError, empty_file, long_cell
+from .errors import ERROR_CELL, TableError, empty_file, long_cell
 from .limits import HEADER_WITHIN, LONGEST_CELL
 from .table import Score, Table, TableRow, is_filled, score_row
 from .xlsx_package import SheetSurvey, refusing_damage
@@ -25,7 +25,6 @@ from .xlsx_values import shown_moment, shown_number, shown_text
 _SHEETS_SEARCHED = 20
 _NEAR_SHEET = gettext_noop("the workbook has no sheet %(sheet)s; did you mean %(near)s?")
 _NO_SHEET = gettext_noop("the workbook has no sheet %(sheet)s; its sheets are: %(sheets)s")
-_ERROR_CELL = gettext_noop("the cell must hold a value, not an error")
 _UNCALCULATED = gettext_noop(
     "the cell's formula has no stored result; open the file in a spreadsheet and save it"
 )
@@ -142,7 +141,7 @@ class _Sheet:
                 continue
             value: object = cell.value
             if cell.data_type == "e" or (isinstance(value, float) and not math.isfinite(value)):
-                problem = problem or Failure((index,), "cell_error", Message(_ERROR_CELL))
+                problem = problem or Failure((index,), "cell_error", Message(ERROR_CELL))
                 value = str(value)
             elif isinstance(value, str) and len(value) > LONGEST_CELL:
                 problem = problem or long_cell(index)

@@ -60,7 +60,7 @@ class Range(Constraint):
         family = NUMBERS if gives in NUMBERS else date if issubclass(gives, date) else ()
         if not all(isinstance(b, family) for b in (self.low, self.high) if b is not None):
             return None
-        return replace(self, low=_bound_as(gives, self.low), high=_bound_as(gives, self.high))
+        return replace(self, low=bound_as(gives, self.low), high=bound_as(gives, self.high))
 
     def keywords(self, gives: type) -> JsonSchema:
         bounds = {
@@ -84,7 +84,8 @@ _RANGE_TEMPLATES = {
 }
 
 
-def _bound_as(gives: type, bound: Any) -> Any:
+def bound_as(gives: type, bound: Any) -> Any:
+    """The bound in the value's type, as Python holds 0.3 to be less than Decimal("0.3")."""
     if gives is Decimal and isinstance(bound, float):
         return Decimal(repr(bound))
     if gives is float and isinstance(bound, int | Decimal) and -(2**53) < bound < 2**53:

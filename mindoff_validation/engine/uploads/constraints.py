@@ -8,16 +8,11 @@ from django.core.files import File
 
 from ...failures.wording import gettext_noop
 from ..converters.kinds import listed
-from ..nodes import Constraint, Predicate
-from ..reasons import because
+from ..nodes import Constraint, Predicate, Range
+from ..reasons import Reason, because
 from ..writer import Writer
 from .contents import claimed_type, is_of_type, picture_in, type_named
 
-_SIZE_TEMPLATES = {
-    (True, True): gettext_noop("must be between %(low)s and %(high)s"),
-    (True, False): gettext_noop("must be at least %(low)s"),
-    (False, True): gettext_noop("must be at most %(high)s"),
-}
 _EMPTY = because("file_size", gettext_noop("must not be an empty file"))
 _WRONG_TYPE = gettext_noop("must be a file of one of these types, with its extension: %(values)s")
 _NO_IMAGE = because(
@@ -39,8 +34,8 @@ class FileSize(Constraint):
 
     @classmethod
     def of(cls, low: Amount | None, high: Amount | None) -> Self:
-        template = _SIZE_TEMPLATES[low is not None, high is not None]
-        reason = because("file_size", template, low=low and low.text, high=high and high.text)
+        message = Range.of(low and low.text, high and high.text).reason.message
+        reason = Reason("file_size", message, "file_size")
         return cls(reason, low.bytes if low else 0, high.bytes if high else None)
 
     def condition(self, w: Writer, var: str) -> str:
