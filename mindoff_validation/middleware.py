@@ -14,6 +14,7 @@ from .errors import MindoffValidationError
 from .failures.interop import error_of_group
 from .internals.failed_queries import is_of_a_requests_commit
 from .kit.buffer import RequestBuffer, current_buffer, scoped
+from .kit.scopes import answer_of_block
 from .reading.current import serving
 from .responses.catalogue import active_catalogue
 from .responses.render import error_answer
@@ -79,7 +80,7 @@ class ValidationMiddleware:
             request: The request that is being served.
             exception: What the view raised.
         """
-        exception = error_of_group(exception) or exception
+        exception = error_of_group(exception) or answer_of_block(exception) or exception
         if isinstance(exception, MindoffValidationError):
             return error_answer(exception).as_response()
         # Logged now, so that raising them later cannot hide this exception.

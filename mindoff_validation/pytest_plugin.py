@@ -16,6 +16,7 @@ from .kit.buffer import Buffer, scoped, unfinalized_report
 __all__: list[str] = []
 
 _BUFFER = "_mindoff_validation_buffer"
+_IS_RUNNING = "_mindoff_validation_is_running"
 
 
 @pytest.hookimpl(hookwrapper=True)
@@ -29,6 +30,13 @@ def pytest_runtest_protocol(item: "pytest.Item") -> Generator[None, Any, None]:
 
 
 @pytest.hookimpl(hookwrapper=True)
+def pytest_runtest_call(item: "pytest.Item") -> Generator[None, Any, None]:
+    setattr(item, _IS_RUNNING, True)
+    yield
+    setattr(item, _IS_RUNNING, False)
+
+
+@pytest.hookimpl(hookwrapper=True)
 def pytest_runtest_makereport(
     item: "pytest.Item", call: "pytest.CallInfo[None]"
 ) -> Generator[None, Any, None]:
@@ -36,8 +44,9 @@ def pytest_runtest_makereport(
         _hide_our_frames(call.excinfo)
     report = (yield).get_result()
     buffer = getattr(item, _BUFFER, None)
-    # What a fixture gathers is the test's to finalize.
-    if not buffer or (report.when == "setup" and report.passed):
+    is_of_subtest = getattr(item, _IS_RUNNING, False)
+    # What a fixture or a subtest gathers is the test's to finalize.
+    if not buffer or is_of_subtest or (report.when == "setup" and report.passed):
         return
     text = unfinalized_report(buffer.drain())
     if report.passed:

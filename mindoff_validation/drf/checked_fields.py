@@ -62,6 +62,11 @@ class SerializerFields(Host):
         default = self._default(field)
         return FieldState(Origin.ABSENT if default is MISSING else Origin.DEFAULT, default)
 
+    def is_empty_only_if_absent(self, name: str) -> bool:
+        field = self._field(name)
+        can_be_sent_empty = field.allow_null or getattr(field, "allow_blank", False)
+        return not (field.required or can_be_sent_empty) and self._default(field) is MISSING
+
     def _passed_value(self, field: AnyField) -> Any:
         if field.read_only:
             return MISSING

@@ -11,6 +11,7 @@ from ..errors import MindoffValidationError, ValidationError
 from ..failures import Failure, _ErrorItem
 from ..failures.interop import error_of_group, failures_of
 from ..kit.buffer import GatheringBuffer, capped
+from ..kit.crashes import excuse_crash
 from ..kit.cross_checks import CrossCheck
 from ..kit.readiness import Host, due_steps
 from .details import with_failures
@@ -43,7 +44,7 @@ class SerializerScope(GatheringBuffer):
             self.extend(failures_of(error) or [])
         elif isinstance(error, exceptions.ValidationError) and (self or self.placed):
             errors = without_empty_fields(error.detail)
-        elif error is not None:
+        elif error is not None and not excuse_crash(error, self):
             self.extend(self.placed)
             self.report_unfinalized()
             self.placed, self.failed_fields = (), frozenset()
@@ -58,7 +59,7 @@ class SerializerScope(GatheringBuffer):
         try:
             value = step(value)
         except BaseException as error:
-            if not _is_unknown_to_drf(error):
+            if not (_is_unknown_to_drf(error) or excuse_crash(error, self)):
                 self.place(name, self.drain(), is_hook=is_hook)
                 if isinstance(error, ArithmeticError) and not is_hook:
                     field = getattr(step, "__self__", None)  # The step is its `run_validation`.
@@ -90,9 +91,10 @@ class SerializerScope(GatheringBuffer):
             try:
                 step()
             except Exception as error:
-                if (failures := failures_of(error)) is None:
+                failures = failures_of(error)
+                if failures is None and not excuse_crash(error, self):
                     raise
-                self.extend(failures)
+                self.extend(failures or ())
             if self:
                 self.placed += tuple(self.drain())
 

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, Literal, NamedTuple, Protocol, TypeAlias
 
+from ..kit.crashes import excuse_crash
 from ..support.trees import MUTABLE, copy_tree
 from . import runtime
 from .reasons import Reason
@@ -167,7 +168,9 @@ class Writer:
         with self.block("try:"):
             yield
         with self.block("except Exception as error:"):
-            self.report(self.use(explain), "error", bound, *at)
+            is_excused = f"{self.use(excuse_crash)}(error, run)"
+            with self.block(f"if not (run and {is_excused}):"):
+                self.report(self.use(explain), "error", bound, *at)
         if "user code" in self.features:
             with self.block("if run:"):
                 self.report("run.gathered_at", bound, *at)

@@ -13,10 +13,18 @@ from ..errors import MindoffValidationError, SchemaWarning
 from ..failures import INVALID_PAYLOAD, Failure
 from ..failures.paths import Path, field_text
 from ..failures.wording import Message, gettext_noop, joined
+from .crashes import CAUSED_BY_VALUES, excuse_crash
 from .cross_checks import CrossCheck
 from .scopes import gathering
 
 _JUDGES_OF_NONE = ("ensure_type", "ensure_not_type", "ensure_not_none", "ensure_valid")
+_COMPARISONS = frozenset(
+    f"ensure_{name}"
+    for name in (
+        *("greater", "greater_equal", "lesser", "lesser_equal", "in_range", "not_in_range"),
+        *("almost_equal", "not_almost_equal", "past", "future", "age"),
+    )
+)
 _INVALID = Message(gettext_noop("is not valid"))
 _NULL = Message(gettext_noop("must not be null"))
 _INVALID_TOGETHER = gettext_noop("these are not valid together: %(fields)s")
@@ -61,6 +69,10 @@ class Host:
         """The client's name for a field."""
         return name
 
+    def is_empty_only_if_absent(self, name: str) -> bool:
+        """Whether the field may have no value, and the client has no way to say so."""
+        return False
+
     def values_with(self, states: Mapping[str, FieldState]) -> Mapping[Any, Any]:
         """`values`, or a copy of it that also has those from elsewhere."""
         more = {
@@ -72,11 +84,11 @@ class Host:
 
 
 class Readiness(NamedTuple):
-    """Whether a check runs. If it cannot, `demands` ask the client for what it lacks."""
+    """Whether a check runs. If it is due and cannot, `lacking` has what the client must send."""
 
     runs: bool
     states: Mapping[str, FieldState]
-    demands: tuple[Failure, ...] = ()
+    lacking: tuple[Path, ...] = ()
 
 
 def readiness(host: Host, names: Iterable[str], allow_absent: bool) -> Readiness:
@@ -88,20 +100,35 @@ def readiness(host: Host, names: Iterable[str], allow_absent: bool) -> Readiness
         return Readiness(False, states)
     if not allow_absent and (Origin.ABSENT in origins or origins == {Origin.INSTANCE}):
         return Readiness(False, states)
-    demands = tuple(_demands(host, states, allow_absent))
-    return Readiness(not demands, states, demands)
-
-
-def _demands(host: Host, states: Mapping[str, FieldState], allow_absent: bool) -> Iterator[Failure]:
     lacking: list[Path] = []
     for name, state in states.items():
         if state.origin is Origin.UNKNOWN and not allow_absent:
             lacking.append((host.key_of(name),))
         lacking += [(host.key_of(name), *part) for part in state.unknown_parts]
-    if lacking:
-        sent = [name for name, state in states.items() if state.origin is Origin.SENT]
-        message = Message(REQUIRED_TOGETHER, values=_listed(host, sent))
-        yield from (Failure(path, "required", message) for path in lacking)
+    return Readiness(not lacking, states, tuple(lacking))
+
+
+def demands_of(host: Host, ready: Readiness) -> list[Failure]:
+    """The failures that ask the client for what a check lacks."""
+    if not ready.lacking:
+        return []
+    for name, state in ready.states.items():
+        if state.origin is Origin.UNKNOWN:
+            warn_if_unsendable(host, name)
+    sent = [name for name, state in ready.states.items() if state.origin is Origin.SENT]
+    message = Message(REQUIRED_TOGETHER, values=_listed(host, sent))
+    return [Failure(path, "required", message) for path in ready.lacking]
+
+
+def warn_if_unsendable(host: Host, name: str) -> None:
+    """Tell the developer of a demand that a client cannot meet if the field is empty."""
+    if host.is_empty_only_if_absent(name):
+        message = (
+            f"A partial update demands {name!r} for a check of several fields. It is optional and "
+            "cannot be null, so a client that has no value for it cannot make this update. "
+            "Make it nullable, or validate with a serializer that has the instance."
+        )
+        warnings.warn(message, SchemaWarning, stacklevel=2)
 
 
 def _listed(host: Host, names: Iterable[str]) -> str:
@@ -117,7 +144,7 @@ def due_steps(
         ready = readiness(host, check.fields, check.allow_absent)
         if ready.runs:
             yield partial(_run, check, host, owner, ready.states)
-        elif demands := [each for each in ready.demands if each.path not in demanded]:
+        elif demands := [each for each in demands_of(host, ready) if each.path not in demanded]:
             demanded.update(each.path for each in demands)
             yield partial(_raise, demands)
 
@@ -132,7 +159,7 @@ def _run(check: CrossCheck, host: Host, owner: object, states: Mapping[str, Fiel
     nulls = [name for name, state in given.items() if state.value is None]
     if nulls:
         sent_nulls = [(host.key_of(n),) for n in nulls if given[n].origin is not Origin.INSTANCE]
-        _run_with_none(check, step, sent_nulls)
+        _run_with_none(check, step, sent_nulls, host.is_partial)
     else:
         step()
 
@@ -147,38 +174,47 @@ def judge(check: CrossCheck, host: Host, owner: object, values: object) -> None:
     _raise([Failure((), check.name, message)])
 
 
-def _run_with_none(check: CrossCheck, step: Callable[[], None], sent_nulls: Sequence[Path]) -> None:
-    """For a check that may not expect a None.
-
-    One that the client sent is then refused. One that the instance holds is not the client's doing.
-    """
-    has_crashed = False
-    with gathering() as failures:
+def _run_with_none(
+    check: CrossCheck, step: Callable[[], None], sent_nulls: Sequence[Path], is_partial: bool
+) -> None:
+    """Run a check that may not expect a None. A None is not compared, as in `gt:@starts`."""
+    crash = None
+    with gathering() as found:
         try:
             step()
-        except (TypeError, AttributeError) as error:
-            if isinstance(error, AttributeError) and error.obj is not None:
-                raise
-            has_crashed = True
-    if has_crashed and sent_nulls:
-        failures += [Failure(path, "type", _NULL, type="TypeError") for path in sent_nulls]
-    elif has_crashed:
-        message = (
-            f"The @cross_check {check.name} could not use a None of the instance, so the rest of "
-            "it did not run. Test for None in it."
-        )
-        warnings.warn(message, SchemaWarning, stacklevel=2)
-    if not sent_nulls:
-        failures = [failure for failure in failures if not met_none(failure)]
+        except CAUSED_BY_VALUES as error:
+            crash = error
+    is_skipped = _compared_none if sent_nulls else met_none
+    failures = [failure for failure in found if not is_skipped(failure)]
+    if crash is not None and not excuse_crash(crash, failures):
+        if not _is_of_a_none(crash):
+            raise crash
+        if sent_nulls and not is_partial:
+            failures = [Failure(path, "type", _NULL, type="TypeError") for path in sent_nulls]
+        else:
+            message = (
+                f"The @cross_check {check.name} could not use a None, so the rest of it did not "
+                "run. Test for None in it."
+            )
+            warnings.warn(message, SchemaWarning, stacklevel=2)
     if failures:
         _raise(failures)
+
+
+def _is_of_a_none(error: Exception) -> bool:
+    return isinstance(error, TypeError) or (isinstance(error, AttributeError) and error.obj is None)
+
+
+def _compared_none(failure: Failure) -> bool:
+    return getattr(failure, "check", None) in _COMPARISONS and met_none(failure)
 
 
 def met_none(failure: Failure) -> bool:
     """Whether an `ensure_*` failed only because it cannot compare a None."""
     judges_none = getattr(failure, "check", None) in _JUDGES_OF_NONE
     is_uncheckable = failure.type == "TypeError" and not judges_none
-    return is_uncheckable and any(each is None for each in failure.context.values())
+    operands = [each for name, each in failure.context.items() if name != "max_years"]
+    return is_uncheckable and any(each is None for each in operands)
 
 
 def _raise(failures: list[Failure]) -> None:

@@ -11,7 +11,7 @@ from typing import Any, TypeVar, cast
 
 from asgiref.sync import iscoroutinefunction
 
-from ..errors import MindoffValidationError
+from ..errors import MindoffValidationError, ValidationError
 from ..failures import Failure, _ErrorItem
 from ..failures.interop import error_of_group, failures_of
 from ..failures.wording import UserText
@@ -26,9 +26,12 @@ from .buffer import (
     running_hold,
     scoped,
 )
+from .crashes import excuse_crash
 from .generators import holding_generator
 
 F = TypeVar("F", bound=Callable[..., Any])
+
+_ANSWER = "_mindoff_validation_answer"
 
 
 @contextmanager
@@ -67,19 +70,38 @@ def aggregating(code: str, message: UserText, generator: FrameType | None) -> It
     with _installed(GatheringBuffer(), generator) as buffer:
         try:
             yield buffer
-        except (MindoffValidationError, ExceptionGroup) as raised:
-            error = error_of_group(raised) if isinstance(raised, ExceptionGroup) else raised
-            if error is None:
-                raise
-            if not buffer or not error.failures:
+        except Exception as raised:
+            buffer.extend(drain_with_offered(buffer))
+            error = error_of_group(raised) or raised
+            joining = _failures_to_join(error)
+            if joining and not buffer and not isinstance(error, MindoffValidationError):
+                setattr(error, _ANSWER, aggregated_error(joining, code, message))
+            if not (buffer and joining) and not excuse_crash(error, buffer):
                 if error is raised:
                     raise
                 raise error  # noqa: B904 (it may have a cause of its own)
-            failures = capped(drain_with_offered(buffer) + (failures_of(error) or []))
+            failures = capped(buffer.drain() + joining)
         else:
             failures = drain_with_offered(buffer)
     if failures:
         raise aggregated_error(failures, code, message)
+
+
+def _failures_to_join(error: Exception) -> list[Failure]:
+    """There are none in a native exception, or in an error that the user has worded as a whole."""
+    is_worded_whole = isinstance(error, MindoffValidationError) and not error.failures
+    if is_worded_whole or isinstance(error, ValidationError):
+        return []
+    return failures_of(error) or []
+
+
+def answer_of_block(error: Exception) -> MindoffValidationError | None:
+    """What to answer for Django's or DRF's error, if it has left an `aggregate()` by itself.
+
+    The block lets that error through, as a form or the caller may be waiting to catch it.
+    """
+    answer: MindoffValidationError | None = getattr(error, _ANSWER, None)
+    return answer
 
 
 @contextmanager
@@ -90,9 +112,10 @@ def gathering() -> Iterator[list[Failure]]:
         try:
             yield failures
         except Exception as error:
-            if (raised := failures_of(error)) is None:
+            raised = failures_of(error)
+            if raised is None and not excuse_crash(error, buffer):
                 raise
-            failures += [*buffer.drain(), *raised]
+            failures += [*buffer.drain(), *(raised or ())]
         else:
             failures += buffer.drain()
 

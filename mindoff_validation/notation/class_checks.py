@@ -14,6 +14,7 @@ from ..engine.writer import Place, Writer
 from ..errors import SchemaError
 from ..failures import Failure
 from ..failures.paths import Path
+from ..kit.crashes import excuse_crash
 from ..kit.cross_checks import CrossCheck, cross_checks_of
 from ..kit.readiness import due_steps, readiness
 from .record_fields import ClassFields, object_with, stored_at
@@ -97,7 +98,7 @@ class _ClassChecks:
         names = verifier.fields or [str(field.name) for field in self.node.record.fields]
         # Outside a partial update, each attribute of an object has a value, if only None.
         ready = readiness(fields, names, allow_absent=not fields.is_partial)
-        if ready.demands:
+        if ready.lacking:
             message = (
                 f"{self.node.cls.__name__}.{verifier.name} does not run in a partial update that "
                 "leaves out a field that it needs. Make it a @cross_check, which asks for that."
@@ -122,7 +123,7 @@ class _ClassChecks:
             except SchemaError:
                 raise
             except Exception as error:
-                raised = explain(error, INVALID)
+                raised = [] if excuse_crash(error, run) else explain(error, INVALID)
             failures += run.gathered_at(INVALID) + raised
         return [each.moved((*path, *_by_key(each.path, fields))) for each in failures]
 

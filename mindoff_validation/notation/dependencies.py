@@ -4,11 +4,11 @@ from collections.abc import Hashable, Mapping
 from dataclasses import replace
 
 from ..engine.nodes import Field
-from ..engine.values import MISSING, Members
+from ..engine.values import MISSING
 from ..errors import SchemaError
 from ..failures.paths import Path
 from ..failures.text import shown, suggest
-from .constants import as_input
+from .awaited import Awaited, as_awaited
 
 
 def by_sibling_key(field: Field, siblings: Mapping[Hashable, Field]) -> Field:
@@ -27,9 +27,9 @@ def linked(field: Field, siblings: Mapping[Hashable, Field], path: Path) -> Fiel
     value, sibling = field.dependency.value, siblings[field.dependency.key]
     if value is MISSING or value is None:
         return field
-    cleaned, errors = as_input(sibling.node, value)
+    cleaned, errors = as_awaited(sibling.node, value)
     if not errors:
-        condition = Members([value, cleaned]).__contains__
+        condition = Awaited([value, cleaned]).is_met_by
         return replace(field, dependency=field.dependency._replace(condition=condition))
     if sibling.default and not sibling.default.is_checked and sibling.default.value is not None:
         return field  # A class's default need not pass the rule.

@@ -8,6 +8,7 @@ from django.core.exceptions import ObjectDoesNotExist
 from django.core.files import File
 from django.db.models import Manager
 
+from ..engine.form_data.shapes import allows_null
 from ..engine.nodes import Field, Instance, Node, Record, Sequence, features_of
 from ..engine.nodes.record_output import attribute_for, item_for
 from ..engine.values import MISSING
@@ -17,13 +18,13 @@ from .constants import as_input
 
 
 class RecordFields(Host):
-    """`values` has the fields that have a value, by name. `sent` and `failed` hold keys."""
+    """`values` has the fields that have a value, by name. `sent` and `failed` go by key."""
 
     def __init__(
         self,
         record: Record,
         values: Mapping[Any, Any],
-        sent: Container[Hashable],
+        sent: Mapping[Hashable, object],
         failed: Container[Hashable],
         *,
         is_partial: bool,
@@ -34,7 +35,7 @@ class RecordFields(Host):
         self.failed = failed
         self._record = record
         self._fields = {field.name: field for field in record.fields}
-        self._sent = sent
+        self.sent = sent
         self._instance = instance
 
     def key_of(self, name: Hashable) -> Hashable:
@@ -45,13 +46,19 @@ class RecordFields(Host):
         if field.key in self.failed:
             return FieldState(Origin.FAILED)
         if name in self.values:
-            origin = Origin.SENT if field.key in self._sent else Origin.DEFAULT
+            origin = Origin.SENT if field.key in self.sent else Origin.DEFAULT
             return FieldState(origin, self.values[name])
         stored = self.stored_value(field)
         if stored is not MISSING:
             return FieldState(Origin.INSTANCE, stored)
         may_have_value = self.is_partial and (self._instance is None or field.required)
         return FieldState(Origin.UNKNOWN if may_have_value else Origin.ABSENT)
+
+    def is_empty_only_if_absent(self, name: Hashable) -> bool:
+        field = self._fields[name]
+        always_has_value = field.required or (field.default and field.default.value is not None)
+        is_cleared_by_blank = any(blank.clears for blank in field.blanks)
+        return not (always_has_value or is_cleared_by_blank or allows_null(field.node))
 
     def stored_value(self, field: Field) -> Any:
         return _stored(self._instance, field, self._record)

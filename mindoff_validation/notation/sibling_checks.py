@@ -6,7 +6,7 @@ Whether one is due is decided as for a `@cross_check`.
 import operator
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime, time
 from decimal import Decimal
 from functools import partial
 from typing import Any, NamedTuple
@@ -14,20 +14,28 @@ from typing import Any, NamedTuple
 from ..engine.blanks import is_blank
 from ..engine.converters.dates import aligned
 from ..engine.converters.kinds import is_json_value
-from ..engine.nodes import Range, Record
+from ..engine.nodes import Range, Record, Scalar
 from ..engine.nodes.base import JsonSchema
 from ..engine.nodes.bounds import bound_as
 from ..engine.nodes.constraints import COLLECTIONS, UNCHECKABLE
 from ..engine.nodes.key_rules import SiblingRule
 from ..engine.reasons import Reason, because
 from ..engine.runtime import BAD_VALUE, Run
-from ..engine.values import MISSING, Members, identity
+from ..engine.values import MISSING, identity
 from ..engine.writer import Place, Writer
 from ..failures import Failure
 from ..failures.paths import Path, field_text
 from ..failures.wording import gettext_noop
 from ..kit.operands import as_moments
-from ..kit.readiness import REQUIRED_TOGETHER, FieldState, Origin, readiness
+from ..kit.readiness import (
+    REQUIRED_TOGETHER,
+    FieldState,
+    Origin,
+    demands_of,
+    readiness,
+    warn_if_unsendable,
+)
+from .awaited import Awaited
 from .constants import is_self_contained
 from .record_fields import RecordFields, stored_at
 
@@ -44,6 +52,7 @@ _ORDERS: dict[str, Callable[[Any, Any], bool]] = {
     "gt": operator.gt,
     "lt": operator.lt,
 }
+_SINGLE_VALUES = (str, int, float, Decimal, date, time)
 _GIVEN: JsonSchema = {"not": {"type": "null"}, "pattern": r"\S", "minItems": 1}
 
 
@@ -51,27 +60,45 @@ class SiblingCheck(NamedTuple):
     name: Any
     sibling: Any
     rule: SiblingRule
-    awaited: Members | None
+    awaited: Awaited | None
 
     def failures(self, fields: RecordFields) -> Iterator[Failure]:
         test = self.rule.test
         asks_both = self.rule.is_demand or test == "same"
         ready = readiness(fields, (self.name, self.sibling), allow_absent=asks_both)
-        yield from ready.demands
+        own, other = ready.states[self.name], ready.states[self.sibling]
+        if test in ("same", "different") and Origin.FAILED in (own.origin, other.origin):
+            yield from self._despite_failure(fields)
+            return
+        if not asks_both and any(each.has_value and each.value is None for each in (own, other)):
+            return  # A None is not compared, so nothing else is needed.
+        yield from demands_of(fields, ready)
         if not ready.runs:
             return
-        own, other = ready.states[self.name], ready.states[self.sibling]
         if self.rule.is_demand:
             yield from self._demand(fields, own, other)
         elif test == "same":
             yield from self._same(fields, own, other)
-        elif own.value is None or other.value is None:
-            return
         elif test == "different":
-            if identity(own.value) == identity(other.value):
+            if _are_same(own.value, other.value):
                 yield self._failure(fields)
         else:
             yield from self._bound(fields, own.value, other.value)
+
+    def _despite_failure(self, fields: RecordFields) -> Iterator[Failure]:
+        """A password that is too short can still be compared with its confirmation."""
+        if self.rule.message is not None and fields.key_of(self.name) in fields.failed:
+            return  # The user's wording may stand for the whole rule, and has been given.
+        names = (self.name, self.sibling)
+        sent = [fields.sent.get(fields.key_of(name), MISSING) for name in names]
+        own, other = (fields.values.get(name, MISSING) for name in names)
+        are_converted = type(own) is type(other) and isinstance(own, _SINGLE_VALUES)
+        if not are_converted or any(each is MISSING for each in sent):
+            return
+        # The failure may have come before a step that would have made them equal.
+        are_same = _are_same(own, other) or _are_same(*sent)
+        if are_same is (self.rule.test == "different"):
+            yield self._failure(fields)
 
     def _demand(
         self, fields: RecordFields, own: FieldState, other: FieldState
@@ -79,6 +106,8 @@ class SiblingCheck(NamedTuple):
         if _is_given(own):
             return
         if other.origin is Origin.UNKNOWN:  # The field is being cleared, and that may be wrong.
+            if self.rule.test != "required_without":
+                warn_if_unsendable(fields, self.sibling)
             yield _asked_for(fields, self.sibling, self.name)
             return
         if self.rule.test != "required_if":
@@ -86,7 +115,7 @@ class SiblingCheck(NamedTuple):
         elif self.awaited is None:
             applies = other.has_value and bool(other.value)
         else:
-            applies = other.has_value and other.value in self.awaited
+            applies = other.has_value and self.awaited.is_met_by(other.value)
         if applies:
             yield self._failure(fields)
 
@@ -96,12 +125,11 @@ class SiblingCheck(NamedTuple):
             yield _asked_for(fields, self.name, self.sibling)
         elif fields.is_partial and other.origin is not Origin.SENT:
             yield _asked_for(fields, self.sibling, self.name)
-        elif own.has_value and identity(own.value) != identity(other.value):
+        elif own.has_value and not _are_same(own.value, other.value):
             yield self._failure(fields)
 
     def _bound(self, fields: RecordFields, value: object, bound: object) -> Iterator[Failure]:
-        if isinstance(value, date) and isinstance(bound, date):
-            value, bound = as_moments(aligned(value, bound)), as_moments(bound)
+        value, bound = _on_one_scale(value, bound)
         if isinstance(value, Decimal) != isinstance(bound, Decimal):
             value, bound = bound_as(Decimal, value), bound_as(Decimal, bound)
         try:
@@ -127,10 +155,24 @@ class SiblingCheck(NamedTuple):
         when = _GIVEN
         if self.rule.test == "required_if":
             values = self.awaited.values if self.awaited else (True,)
-            if not all(map(is_json_value, values)):
+            if not (isinstance(other.node.core, Scalar) and all(map(is_json_value, values))):
                 return {}
             when = {"enum": [*dict.fromkeys(values)]}
         return {"anyOf": [demand, {"not": sent | {"properties": {other.key: when}}}]}
+
+
+def _on_one_scale(first: object, second: object) -> tuple[object, object]:
+    """Two moments as instants. Beside a day, a moment is its day in the current time zone."""
+    if not (isinstance(first, date) and isinstance(second, date)):
+        return first, second
+    if isinstance(first, datetime) and isinstance(second, datetime):
+        return as_moments(aligned(first, second)), as_moments(second)
+    return aligned(first, datetime.min).date(), aligned(second, datetime.min).date()
+
+
+def _are_same(first: object, second: object) -> bool:
+    first, second = _on_one_scale(first, second)
+    return identity(first) == identity(second)
 
 
 def _is_given(state: FieldState) -> bool:

@@ -5,16 +5,18 @@ from contextlib import suppress
 from dataclasses import replace
 from datetime import date, time, timedelta
 
+from ..engine.form_data.shapes import allows_null
 from ..engine.nodes import Default, Field, Fixed, Node, Record, Scalar, Sequence
 from ..engine.nodes.combinators import Chain, Ref, Wrapper
 from ..engine.nodes.constraints import NUMBERS
+from ..engine.nodes.fields import LeftBlank
 from ..engine.nodes.key_rules import KeyRules, SiblingRule
-from ..engine.values import MISSING, Members
+from ..engine.values import MISSING
 from ..errors import SchemaError
 from ..failures.paths import Path
 from ..failures.text import shown, suggest
 from ..reading.json_text import JsonError, read_json
-from .constants import as_input
+from .awaited import Awaited, as_awaited
 from .sibling_checks import SiblingCheck, SiblingChecks
 
 _FAMILIES = (NUMBERS, date, time, timedelta)
@@ -34,10 +36,18 @@ def with_key_rules(record: Record, path: Path) -> Record:
         if any(rule.is_demand for rule in rules):
             # An object must have the attribute.
             default = field.default or (Default(None) if record.cls else None)
-            field = replace(field, required=False, default=default)
+            field = replace(
+                field, required=False, default=default, left_blank=_left_blank(field.node)
+            )
         fields.append(replace(field, omits_blank=any(e.omits_blank for e in found[field.key])))
     sibling_checks = SiblingChecks(tuple(checks)) if checks else None
     return replace(record, fields=tuple(fields), sibling_checks=sibling_checks)
+
+
+def _left_blank(node: Node) -> LeftBlank:
+    if _gives(node) is str:
+        return LeftBlank(clears_with="")
+    return LeftBlank(clears_with=None if allows_null(node) else MISSING)
 
 
 def _key_rules(node: Node, path: Path, is_sure: bool = True) -> Iterator[KeyRules]:
@@ -75,7 +85,7 @@ def _check(
     if rule.test == "required_if" and rule.value is MISSING and other is str:
         fix = f"Write required_if:{sibling.key}=VALUE, or required_with:{sibling.key}."
         raise SchemaError(f"{sibling.key!r} is text, which is neither true nor false. {fix}", path)
-    awaited = None if rule.value is MISSING else Members(_awaited(rule.value, sibling, path))
+    awaited = None if rule.value is MISSING else Awaited(_awaited(rule.value, sibling, path))
     return SiblingCheck(field.name, sibling.name, rule, awaited)
 
 
@@ -99,7 +109,7 @@ def _awaited(given: object, sibling: Field, path: Path) -> Iterator[object]:
         readings = [value]
         with suppress(JsonError):
             readings += [read_json(value, 1)] if isinstance(value, str) else []
-        outcomes = [as_input(sibling.node, reading) for reading in readings]
+        outcomes = [as_awaited(sibling.node, reading) for reading in readings]
         passed = [cleaned for cleaned, errors in outcomes if not errors]
         if not passed:
             message = f"required_if waits for {shown(value)}, which {sibling.key!r} never is"

@@ -46,11 +46,11 @@ def annotation(way):
 
 
 def annotations(way):
-    return way.others(way.kind.type) | {FIELD: annotation(way)}
+    return way.others(way.other_kind.type) | {FIELD: annotation(way)}
 
 
 def field_map(way, check):
-    return way.others(way.kind.type) | {FIELD: check}
+    return way.others(way.other_kind.type) | {FIELD: check}
 
 
 def plain_class(name, hints, members, *bases):
@@ -60,7 +60,7 @@ def plain_class(name, hints, members, *bases):
 def in_rule_dict(way):
     check = way.write()
     plain = check.rule if isinstance(check, Rule) and not check.deconstruct()[2] else check
-    return Rule({"fields": way.others(way.kind.rule) | {FIELD: plain}})
+    return Rule({"fields": way.others(way.other_kind.rule) | {FIELD: plain}})
 
 
 def as_transform(way):
@@ -83,18 +83,22 @@ def in_typed_dict(way):
     return Person
 
 
+def member(way, *steps):
+    return v(*steps) if way.kind.is_nullable else +v(*steps)
+
+
 def in_annotated_class(way):
-    members = way.others(+v(...)) | {FIELD: +v(...)} | methods(way)
+    members = way.others(+v(...)) | {FIELD: member(way, ...)} | methods(way)
     return plain_class("Person", annotations(way), members)
 
 
 def as_converter(way):
-    members = way.others(+v(...)) | {FIELD: +v(way.write())}
+    members = way.others(+v(...)) | {FIELD: member(way, way.write())}
     return plain_class("Person", field_map(way, way.kind.type), members)
 
 
 def as_verifier(way):
-    members = way.others(+v(...)) | {FIELD: +v(..., way.write())}
+    members = way.others(+v(...)) | {FIELD: member(way, ..., way.write())}
     return plain_class("Person", field_map(way, way.kind.type), members)
 
 
@@ -111,21 +115,22 @@ def validators(way):
     return [check if is_function else SchemaValidator(check)]
 
 
-def members_with(field, way):
-    return way.others(field()) | {FIELD: field(validators=validators(way))} | methods(way)
+def members_with(spelling, way):
+    own, other = getattr(way.kind, spelling), getattr(way.other_kind, spelling)
+    return way.others(other()) | {FIELD: own(validators=validators(way))} | methods(way)
 
 
 def in_serializer(way):
-    members = members_with(way.kind.serializer_field, way)
+    members = members_with("serializer_field", way)
     return type("Person", (AggregateValidationMixin, serializers.Serializer), members)
 
 
 def in_form(way):
-    return type("Person", (AggregateFormMixin, forms.Form), members_with(way.kind.form_field, way))
+    return type("Person", (AggregateFormMixin, forms.Form), members_with("form_field", way))
 
 
 def in_model(way):
-    members = members_with(way.kind.model_field, way)
+    members = members_with("model_field", way)
     members |= {"__module__": __name__, "Meta": meta(app_label="orders")}
     return type("Person", (AggregateModelMixin, models.Model), members)
 

@@ -32,6 +32,7 @@ class Kind:
     serializer_field: Callable
     form_field: Callable
     model_field: Callable
+    is_nullable: bool = False
 
 
 INTEGER = Kind(int, "int", serializers.IntegerField, forms.IntegerField, models.IntegerField)
@@ -55,9 +56,14 @@ class Way:
     kind: Kind = INTEGER
     good: object = 30
     bad: object = 5
-    sibling: str | None = None  # Another field of the same kind, which the check reads.
+    sibling: str | None = None  # Another field, which the check reads.
     sibling_value: object = None
     is_method: bool = False  # It goes in the body of a class, where there is one.
+    sibling_kind: Kind | None = None  # If it is not of the same kind.
+
+    @property
+    def other_kind(self):
+        return self.sibling_kind or self.kind
 
     def payload(self, value, is_patch=False):
         """A whole object, with this value in the checked field."""

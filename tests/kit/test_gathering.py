@@ -82,9 +82,9 @@ def test_another_exception_leaves_aggregate_and_nothing_stays(caplog):
     @kit.aggregate()
     def crash():
         gather("a")
-        raise KeyError
+        raise OSError
 
-    with pytest.raises(KeyError):
+    with pytest.raises(OSError):  # noqa: PT011
         crash()
     assert drained() == []
     assert "never finalized" in caplog.text

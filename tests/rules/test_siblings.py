@@ -208,3 +208,45 @@ def test_a_worded_rule_is_stored_whole():
     assert eval(source, namespace) == validator != SchemaValidator(Rule("day|max:today-18y"))
     assert pickle.loads(pickle.dumps(WORDED)) == WORDED
     assert Rule(rule="int") == Rule("int")
+
+
+@pytest.mark.parametrize(
+    ("password", "again", "expected"),
+    [
+        ("short", "other", [("password", "length"), ("again", "same")]),
+        (" Short", "short ", [("password", "length")]),
+        (5, "other", [("password", "type")]),
+    ],
+)
+def test_a_short_password_does_not_hide_a_mismatch(password, again, expected):
+    schema = {"password": "str|strip|lower|min:12", "again": "str|strip|same:password"}
+    assert faults({"password": password, "again": again}, schema) == expected
+
+
+@pytest.mark.parametrize(
+    ("rule", "created", "patched"),
+    [
+        ("str|min:5", {}, {"a": ""}),
+        ("email|nullable", {}, {"a": ""}),
+        ("day|nullable", {}, {"a": None}),
+        ("str|min:5|default:unknown", {"a": "unknown"}, {"a": ""}),
+        ("str", {"a": ""}, {"a": ""}),
+    ],
+)
+def test_a_blank_that_nothing_asks_for(rule, created, patched):
+    schema, data = {"a": f"{rule}|required_if:b", "b": "bool"}, {"a": "", "b": False}
+    assert validate_schema(data, schema) == created | {"b": False}
+    assert validate_schema(data, schema, validation_mode="merge") == patched | {"b": False}
+    assert faults(data | {"b": True}, schema) == A_REQUIRED
+    assert data == {"a": "", "b": False}
+
+
+@pytest.mark.parametrize(
+    "tags", ["list[int]", "list[int]|split", "list", set[int], list[int] | None]
+)
+def test_a_condition_on_a_list_holds_if_it_has_the_item(tags):
+    depending = Rule({"type": "int", "depends_on": {"field": "b", "value": 2}})
+    for rule in ("int|required_if:b=2,3", depending):
+        schema = {"a": rule, "b": tags}
+        assert faults({"b": [1, 2]}, schema) == A_REQUIRED
+        assert faults({"b": [1]}, schema) == []

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from ...failures.wording import UserText
 from ...support.trees import copy_tree
+from ..blanks import is_blank, without_blanks
 from ..converters.kinds import is_json_value
 from ..reasons import INVALID, REQUIRED, Reason
 from ..values import LEFT_BLANK, MISSING
@@ -57,6 +58,12 @@ class Blank(NamedTuple):
         return f"type({var}) in SIZED and not {var}{also}"
 
 
+class LeftBlank(NamedTuple):
+    """Blank text that fails a field's rules is an input that was left alone, and so is absent."""
+
+    clears_with: Any  # What it gives in a partial update. MISSING if nothing clears the field.
+
+
 class Dependency(NamedTuple):
     """The field applies only if `condition` holds for a sibling's cleaned value."""
 
@@ -80,6 +87,7 @@ class Field:
     membership: Membership | None = None
     description: UserText | None = None
     omits_blank: bool = False
+    left_blank: LeftBlank | None = None
 
     @property
     def name(self) -> Hashable:
@@ -107,6 +115,27 @@ class Field:
         """Leave the cleaned value, or MISSING, in `var`. The last step of `at` is the key."""
         if not self.is_demanded(w):
             w.line(f"{var} = {data}.get({at[-1]}, MISSING)")
+        if self.left_blank and not (w.options.partial and self.left_blank.clears_with is MISSING):
+            return self._emit_unless_left_blank(w, self.left_blank, data, var, at)
+        return self._emit_fetched(w, data, var, at)
+
+    def _emit_unless_left_blank(
+        self, w: Writer, left_blank: LeftBlank, data: str, var: str, at: Place
+    ) -> None:
+        was_blank = w.assign("was_blank", f"{w.use(is_blank)}({var})")
+        mark = w.mark()
+        self._emit_fetched(w, data, var, at)
+        with w.block(f"if {was_blank} and not {w.passed_since(mark)}:"):
+            w.line(f"del {w.errors}[{mark}:]")
+            if w.options.partial:
+                w.line(f"{var} = {w.bind('cleared', left_blank.clears_with)}")
+            else:
+                w.line(f"{data} = {w.use(without_blanks)}({data}, [{at[-1]}])")
+                w.line(f"{var} = MISSING")
+                if self.default:
+                    self._emit_fetched(w, data, var, at)
+
+    def _emit_fetched(self, w: Writer, data: str, var: str, at: Place) -> None:
         if self.required and not w.options.partial:
             return self._emit_screened(w, data, var, at, self.missing)
         if self.default and not w.options.partial:

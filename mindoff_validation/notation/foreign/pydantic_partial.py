@@ -78,8 +78,9 @@ class _Loosener:
             return self._fields(schema)
         loose = {key: self._part(key, value) for key, value in schema.items() if key != "ref"}
         if kind.startswith("function-"):
+            keys = self.keys | _keys_of_model(schema.get("schema"))
             takes_info = schema["function"]["type"] != "no-info"
-            function = PartialValidator(kind, schema["function"]["function"], takes_info, self.keys)
+            function = PartialValidator(kind, schema["function"]["function"], takes_info, keys)
             loose["function"] = schema["function"] | {"function": function}
         return loose
 
@@ -89,8 +90,7 @@ class _Loosener:
         return self.schema(value) if key in _INNER else value
 
     def _model(self, schema: Any) -> Any:
-        paths = paths_by_field(schema["cls"]).values()
-        keys = frozenset(path[0] for choices in paths for path in choices)
+        keys = _keys_of_model(schema)
         inner = _Loosener(self.has_whole_items, schema.get("config"), keys).schema(schema["schema"])
         if schema.get("root_model"):
             return inner
@@ -110,6 +110,16 @@ class _Loosener:
         kept = {key: schema[key] for key in ("extras_schema", "extra_behavior") if key in schema}
         config = schema.get("config") or self.config or {}
         return {"type": "typed-dict", "fields": fields, "config": config, **kept}
+
+
+def _keys_of_model(schema: Any) -> frozenset[object]:
+    """The keys that a model reads, if the schema is a model or a validator around one."""
+    while schema and schema["type"].startswith("function-"):
+        schema = schema.get("schema")
+    if not schema or schema["type"] != "model":
+        return frozenset()
+    paths = paths_by_field(schema["cls"]).values()
+    return frozenset(path[0] for choices in paths for path in choices)
 
 
 def sent_values(value: Any) -> Any:

@@ -1,8 +1,10 @@
 """A pydantic model that lacks fields, and the validators that read them."""
 
-from collections.abc import Callable
+import inspect
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from ...engine.advice import warn_developer
@@ -61,21 +63,38 @@ class PartialValidator:
         if self.takes_info and more[-1].data is not None:
             known = _SentData(more[-1].data, self)
             more = (*more[:-1], _Info(more[-1], known))
+        handled: list[object] = []
+        if self.kind == "function-wrap":
+            more = (partial(_noting_result, more[0], handled), *more[1:])
         try:
             return self.function(value, *more)
-        except AttributeError as error:
-            if not _is_of_an_unsent_field(error):
-                raise
-            unsent = error.name
-        except KeyError as error:
-            unsent = error.args[0] if error.args else None
-            is_field = isinstance(unsent, str) and unsent in self.keys
-            if not is_field or not isinstance(known, dict) or unsent in known:
+        except (AttributeError, KeyError, TypeError) as error:
+            unsent = self._unsent_field_behind(error, known, [value, known, *handled])
+            if unsent is None:
                 raise
         if self.kind == "function-plain":  # Nothing else would check the value.
             raise ValueError(f"must be sent together with {unsent}")
         self.warn(unsent, "it was skipped")
-        return more[0](value) if self.kind == "function-wrap" else value
+        if self.kind == "function-wrap":
+            return handled[-1] if handled else more[0](value)
+        return value
+
+    def _unsent_field_behind(
+        self, error: Exception, known: object, seen: list[object]
+    ) -> str | None:
+        """The field whose absence made the validator crash, if that is what did."""
+        if isinstance(error, AttributeError) and error.obj is not None:
+            return error.name if _is_of_an_unsent_field(error) else None
+        unsent = [*_unsent_names(seen)]
+        if isinstance(known, dict):  # The input, or `info.data`.
+            unsent += sorted(key for key in self.keys if isinstance(key, str) and key not in known)
+        if isinstance(error, KeyError):
+            return next((name for name in unsent if (name,) == error.args), None)
+        # As after `dict(self).get("height")`, or in a call with `**self.model_dump()`.
+        met_none = "NoneType" in str(error) and not any(each is None for each in _parts(seen))
+        code = getattr(inspect.unwrap(self.function), "__code__", None)
+        read = code.co_consts if code and met_none else ()
+        return next((name for name in unsent if name in read or repr(name) in str(error)), None)
 
     def warn(self, unsent: object, outcome: str) -> None:
         name = getattr(self.function, "__qualname__", "A validator")
@@ -83,6 +102,30 @@ class PartialValidator:
             f"{name} reads {unsent!r}, which this partial update lacks, so {outcome}. "
             "Make the check in the view, with the stored value, or test whether it was sent."
         )
+
+
+def _noting_result(handler: Callable[..., object], results: list[object], *args: object) -> object:
+    results.append(handler(*args))
+    return results[-1]
+
+
+def _parts(value: object) -> Iterator[object]:
+    """The value, and all that it holds."""
+    yield value
+    if is_sparse(value):
+        value = vars(value)
+    if isinstance(value, dict | list | tuple):
+        for inner in value.values() if isinstance(value, dict) else value:
+            yield from _parts(inner)
+
+
+def _unsent_names(value: object) -> Iterator[str]:
+    """The names and aliases of the fields that the models in this value lack."""
+    for model in filter(is_sparse, _parts(value)):
+        cls: Any = type(model)
+        for name, field in cls.model_fields.items():
+            if name not in vars(model):
+                yield from filter(None, [name, field.serialization_alias])
 
 
 def _is_of_an_unsent_field(error: AttributeError) -> bool:
