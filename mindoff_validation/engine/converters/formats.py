@@ -115,17 +115,25 @@ def uuid(text: str) -> UUID | None:
 
 
 def e164(text: str) -> str | Reason | None:
-    return text if _E164.fullmatch(text) else _EXTENDED if _EXTENSION.search(text) else None
+    if not _E164.fullmatch(text):
+        return _EXTENDED if _EXTENSION.search(text) else None
+    # phonenumbers drops a trunk prefix, as in +44020..., which E.164 does not have.
+    return text if _valid_phone(text, None) == text else None
 
 
 def dialled_phone(text: str, *, is_national: bool, region: str | None) -> str | Reason | None:
-    import phonenumbers
-
     if not _DIALLED.fullmatch(text):
         return _EXTENDED if _EXTENSION.search(text) else None
     region = (region or conf.phone_region) if is_national else None
     if region is None and "+" not in text:
         return _NO_REGION
+    return _valid_phone(text, region)
+
+
+def _valid_phone(text: str, region: str | None) -> str | None:
+    """The number in E.164, if its country's numbering plan has it."""
+    import phonenumbers
+
     try:
         number = phonenumbers.parse(text, region and region.upper())
     except phonenumbers.NumberParseException:
