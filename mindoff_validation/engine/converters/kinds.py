@@ -248,4 +248,20 @@ def lookup(pairs: list[tuple[Any, Any]], name: str) -> Kind:
         return convert
 
     kind = Kind(name, object, converter(results), enum_schema(keys), label=listed(keys))
-    return replace(kind, from_text=replace(kind, convert=converter(by_text)))
+    from_text = converter(by_text)
+    if any(type(key) is bool for key in keys):
+        from_text = _or_as_bool(from_text)
+    return replace(kind, from_text=replace(kind, convert=from_text))
+
+
+def _or_as_bool(convert: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    """What is no choice as it stands is read as `bool` reads it: a checkbox sends "on"."""
+
+    def convert_either(value: Any) -> Any:
+        result = convert(value)
+        if not isinstance(result, Reason):
+            return result
+        truth = basic.to_bool(value)
+        return result if isinstance(truth, Reason) else convert(truth)
+
+    return convert_either

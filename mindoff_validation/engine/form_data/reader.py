@@ -9,6 +9,7 @@ from ...failures.wording import gettext_noop
 from ...reading.camel_case import as_parsed, renames_keys
 from ...reading.current import current_request
 from ...reading.outlines import in_sent_order
+from ..converters.basic import to_bool
 from ..nodes import Anything, Field, Fixed, Node, Record, Sequence
 from ..nodes.named_tuples import TupleRecord
 from ..nodes.records import Pattern
@@ -18,7 +19,15 @@ from ..values import LEFT_BLANK, MISSING
 from . import json_text
 from .keys import OWN_KEYS, Entries, FromJson, by_dotted_key, by_first_step, by_index, flat
 from .reading import FormReading
-from .shapes import allows_null, is_boolean, is_nested, is_text, list_among, shape_of
+from .shapes import (
+    allows_null,
+    boolean_choices,
+    is_boolean,
+    is_nested,
+    is_text,
+    list_among,
+    shape_of,
+)
 
 _SENT_TWICE = because("unique", gettext_noop("must be sent once, and not also in another form"))
 _NO_ORDER = because(
@@ -105,7 +114,7 @@ class Reader(NamedTuple):
         if takes_json and isinstance(last, str) and json_text.is_json_object(last):
             return self._beside_json(self._parsed(last), {**group, "": []}, node, path)
         if not has_parts:
-            return self._blank(node, field) if last == "" else last
+            return self._blank(node, field) if last == "" else _single_value(last, shape)
         if last != "":
             return self.reading.refuse(path, _SENT_TWICE)
         parts = {rest: sent for rest, sent in group.items() if rest}
@@ -216,6 +225,14 @@ class Reader(NamedTuple):
         if not group and is_boolean(node) and self.is_body:
             return False  # A clear checkbox is not sent.
         return self.reading.refuse(path, REQUIRED)
+
+
+def _single_value(value: object, shape: Node) -> object:
+    """A pydantic model reads no text as `Literal[True]`, so it is given the boolean."""
+    if not boolean_choices(shape):
+        return value
+    truth = to_bool(value)
+    return value if isinstance(truth, Reason) else truth
 
 
 def _has_parts(node: Node) -> bool:

@@ -45,8 +45,20 @@ def is_text(node: Node) -> bool:
 
 
 def is_boolean(node: Node) -> bool:
+    """Whether it is a checkbox that may be clear. One that must be ticked is simply required."""
     core = node.core
+    if choices := boolean_choices(node):
+        return False in choices
     return isinstance(core, Scalar) and core.kind.gives is bool
+
+
+def boolean_choices(node: Node) -> list[bool]:
+    """The values of a choice such as `Literal[True]`. Empty if it has others, apart from null."""
+    core = node.core
+    choices = core.kind.schema.get("enum", ()) if isinstance(core, Scalar) else ()
+    if not all(choice is None or type(choice) is bool for choice in choices):
+        return []
+    return [choice for choice in choices if choice is not None]
 
 
 def allows_null(node: Node | None) -> bool:
