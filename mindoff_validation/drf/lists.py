@@ -13,6 +13,7 @@ from ..failures import Failure
 from ..failures.interop import detail_failures
 from ..kit.buffer import capped
 from .details import with_failures
+from .form_keys import in_drf_spelling
 from .interface import AnyField, Step
 from .overflows import error_for_field
 from .repeats import forget_items
@@ -39,6 +40,7 @@ class _Tally(list[Failure]):
 
 def _through_items(serializer: ListSerializer[Any], loop: Step, data: object) -> Any:
     """Run the list's own `loop`, and count what fails in each item."""
+    data = in_drf_spelling(serializer, data)
     tally, index, validate = _Tally(), -1, serializer.run_child_validation
 
     def counted(item: object) -> object:

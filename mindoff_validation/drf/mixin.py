@@ -19,6 +19,7 @@ from ..kit.cross_checks import RunsCrossChecks
 from .checked_fields import SerializerFields, values_in
 from .compiling import install, peek, validate_without_building_fields
 from .details import with_failures
+from .form_keys import in_drf_spelling
 from .full_clean import model_failures
 from .gathering import OURS, SerializerScope, without_empty_fields
 from .interface import AnyField, GathersFailures, Step
@@ -216,6 +217,8 @@ class AggregateValidationMixin(GatheringSerializer):
         return super()._writable_fields
 
     def to_internal_value(self, data: Any) -> Any:
+        if type(data) is not dict:
+            data = in_drf_spelling(self, data)
         scope = self._scope
         if not self.validates_by_fields:
             return super().to_internal_value(data)

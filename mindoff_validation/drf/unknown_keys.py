@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from django.utils.datastructures import MultiValueDict
-from rest_framework.fields import DictField, ListField
+from rest_framework.fields import DictField, JSONField, ListField
 from rest_framework.serializers import BaseSerializer, ListSerializer, Serializer
 
 from ..engine.advice import warn_developer
@@ -86,11 +86,13 @@ def _add_nested(field: Any, data: object, failures: list[Failure], path: Path) -
 
 def _form_keys(serializer: Serializer[Any], form: Mapping[str, Any]) -> list[str]:
     """In a form, `address.zip` and `lines[0]qty` are parts of the fields that they start with."""
+    reads_by_schema = hasattr(getattr(serializer, "Meta", None), "schema")
     keys = []
     for key in form:
         name = _FIRST_STEP.findall(key)[0]
         field = peek(serializer.fields, name) if name in serializer.fields else None
         has_parts = isinstance(field, BaseSerializer | ListField | DictField)
+        has_parts = has_parts or (reads_by_schema and isinstance(field, JSONField))
         if not (has_parts or key == _CSRF_TOKEN):
             keys.append(key)
     return keys

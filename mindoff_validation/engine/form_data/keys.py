@@ -25,12 +25,17 @@ def flat(values: list[object]) -> object:
     return plain[0] if len(plain) == 1 else plain
 
 
+def first_step(key: str) -> tuple[str, str]:
+    """A key's first name or index, and the rest of the key."""
+    match = _FIRST_STEP.fullmatch(key)
+    return (match[1] or match[2] or "", match[3]) if match else (key, "")
+
+
 def by_first_step(entries: Entries, whole: Container[object] = ()) -> dict[str, Entries]:
     """The entries, grouped. A key in `whole` is one step, whatever it holds."""
     groups: dict[str, Entries] = {}
     for key, values in entries.items():
-        match = None if key in whole else _FIRST_STEP.fullmatch(key)
-        step, rest = (match[1] or match[2] or "", match[3]) if match else (key, "")
+        step, rest = (key, "") if key in whole else first_step(key)
         groups.setdefault(step, {}).setdefault(rest, []).extend(values)
     return groups
 
