@@ -266,7 +266,7 @@ BUILDERS: dict[str, Callable[[ConstraintBuilder, Any], Constraint | None]] = {
     "startswith": lambda self, values: self._affix("startswith", values),
     "endswith": lambda self, values: self._affix("endswith", values),
     "expression": ConstraintBuilder.expression,
-    "unique": lambda self, is_on: Unique(),
+    "unique": lambda self, given: Unique() if given is True else None,  # Names are the list's own.
 }
 
 

@@ -30,14 +30,17 @@ from ..engine.nodes.key_rules import KeyRules, Named
 from ..engine.nodes.records import NOT_A_DICT
 from ..engine.nodes.relative import Relative, local_now
 from ..engine.nodes.sequences import NOT_A_LIST
+from ..engine.nodes.unique_keys import UniqueKeys
 from ..engine.reasons import INVALID, NULL, Reason, not_a_valid
 from ..engine.values import MISSING, Members
+from ..errors import SchemaError
 from ..failures.text import shown, suggest
 from ..failures.wording import is_given
 from ..notation import Dialect, Embedded, Translator
 from .constraints import BUILDERS, ConstraintBuilder
+from .other_names import FALSE_FRIENDS
 from .siblings import SIBLING_KEYS, naming_of, sibling_rules
-from .syntax import FLAGS, TRANSFORMS, Written
+from .syntax import FLAGS, HINTS, TRANSFORMS, Written
 from .types import TYPES, RuleType, registered, type_named
 from .uploads import UPLOAD_KEYS
 
@@ -109,12 +112,15 @@ class RuleDict(Embedded):
             raise tr.error("A rule needs a 'type'. Did you mean {'type': 'str', ...}?")
         if not isinstance(name, str) or not (name in TYPES or name in registered):
             meant = getattr(name, "__name__", name)
-            raise tr.error(f"Unknown type {shown(name)}. {suggest(meant, [*TYPES, *registered])}")
+            raise tr.error(f"Unknown type {shown(name)}. {HINTS.for_type(meant)}")
         rule_type = type_named(name)
         for key in rule:
             if key in _SOME_TYPES and key not in rule_type.keys and rule[key] is not False:
                 takers = " or ".join(repr(n) for n, each in TYPES.items() if key in each.keys)
-                raise tr.error(f"{key} does not apply to {name!r}. Did you mean the type {takers}?")
+                hint = f"Did you mean the type {takers}?"
+                if key in FALSE_FRIENDS:
+                    hint = f"{FALSE_FRIENDS[key]} {hint}"
+                raise tr.error(f"{key} does not apply to {name!r}. {hint}")
         if "format" in rule and rule["format"] not in rule_type.formats:
             hint = suggest(rule["format"], rule_type.formats)
             raise tr.error(f"Unknown format {shown(rule['format'])} for {name!r}. {hint}")
@@ -133,7 +139,8 @@ class RuleDict(Embedded):
         given = self.rule.get("transform")
         if isinstance(given, str):
             if given not in TRANSFORMS:
-                raise tr.error(f"Unknown transform {given!r}. {suggest(given, TRANSFORMS)}")
+                hint = HINTS.for_transform(given, TRANSFORMS)
+                raise tr.error(f"Unknown transform {given!r}. {hint}")
             given = TRANSFORMS[given]
         if isinstance(given, Mapping):
             _check_keys(given, "transform", ("func", "pass_data"), tr)
@@ -159,7 +166,8 @@ class RuleDict(Embedded):
             accepts = (gives,) if rule.get("strict") else (list, tuple, gives)
             reason = NOT_A_LIST.worded(message)
             node = Sequence(builder.item, gives, accepts, constraints, first_only, reason)
-            return replace(node, splits=bool(rule.get("split")))
+            node = replace(node, splits=bool(rule.get("split")))
+            return self._with_unique_keys(node, builder, tr)
         tr = replace(tr, dialect=self._nested)
         if gives is dict:
             if not isinstance(rule.get("fields", {}), Mapping):
@@ -167,6 +175,19 @@ class RuleDict(Embedded):
             record = tr.record(rule["fields"]) if "fields" in rule else Record(unknown="keep")
             return replace(record, constraints=constraints, reason=NOT_A_DICT.worded(message))
         return chain(self._object_node(message, tr), *constraints)
+
+    def _with_unique_keys(
+        self, node: Sequence, builder: ConstraintBuilder, tr: Translator
+    ) -> Sequence:
+        given = self.rule.get("unique", False)
+        if isinstance(given, bool):
+            return node
+        names = _unique_names(given, tr)
+        unique = UniqueKeys(names, builder.message("unique"), naming_of(self.rule))
+        try:
+            return replace(node, repeat_rules=(unique,))
+        except SchemaError as error:
+            raise tr.error(str(error)) from None
 
     def _object_node(self, message: Any, tr: Translator) -> Node:
         name = self.rule["type"]
@@ -234,11 +255,9 @@ def _moment_now(relative: Relative, is_day: bool) -> date:
 
 def _check_key(key: Any, value: Any, tr: Translator) -> None:
     if key not in KEYS and key not in _MESSAGE_KEYS:
-        hint = (
-            "Did you mean 'range'?" if key in ("min", "max") else suggest(key, KEYS | _MESSAGE_KEYS)
-        )
+        hint = HINTS.for_key(key, KEYS | _MESSAGE_KEYS)
         raise tr.error(f"Unknown rule key {shown(key)} in rule. {hint}")
-    if key in FLAGS and not isinstance(value, bool):
+    if key in FLAGS and key != "unique" and not isinstance(value, bool):
         raise tr.error(f"{key} takes True or False.")
     if key == "alias" and not (isinstance(value, str) and value):
         raise tr.error("alias takes the key as the input spells it.")
@@ -246,6 +265,21 @@ def _check_key(key: Any, value: Any, tr: Translator) -> None:
         raise tr.error(f"{key} takes a name, as text.")
     if key.endswith("message") and not isinstance(value, str | Promise):
         raise tr.error(f"{key} takes text.")
+
+
+def _unique_names(given: object, tr: Translator) -> tuple[str, ...]:
+    names = given.split(",") if isinstance(given, str) else given
+    if not (isinstance(names, list | tuple) and names and all(map(_is_field_name, names))):
+        raise tr.error(
+            "unique takes True or False, or fields of the items. "
+            "In a rule string, write 'unique' alone, or 'unique:sku'."
+        )
+    return tuple(dict.fromkeys(name.strip() for name in names))
+
+
+def _is_field_name(name: object) -> bool:
+    """`unique:true` is a flag that was given a value."""
+    return isinstance(name, str) and name.strip().lower() not in ("", "true", "false")
 
 
 def _check_keys(

@@ -5,8 +5,9 @@ from collections.abc import Container, Iterable
 from typing import Any
 
 from ..errors import SchemaError
-from ..failures.text import shown, suggest
+from ..failures.text import shown
 from ..notation.translator import MAX_NESTING
+from .hints import Hints
 from .siblings import SIBLING_KEYS
 from .uploads import UPLOAD_KEYS
 
@@ -30,6 +31,7 @@ VALUED: dict[str, str] = {
     "starts_with": "startswith",
     "ends_with": "endswith",
     "contains": "contains",
+    "unique": "unique",  # Also a flag.
     "format": "format",
     "region": "region",
     "places": "places",
@@ -41,12 +43,15 @@ VALUED: dict[str, str] = {
     "re": "expression",
     "msg": "message",
 }
-MODIFIERS = (*FLAGS, *TRANSFORMS, *VALUED)
+MODIFIERS = tuple(dict.fromkeys([*FLAGS, *TRANSFORMS, *VALUED]))
+HINTS = Hints(
+    MODIFIERS, VALUED | {"min": "range", "max": "range"} | dict.fromkeys(TRANSFORMS, "transform")
+)
 _NOT_VALIDATORS = {"type", "transform", "strict", "nullable", "optional", "default", "alias"}
 _NOT_VALIDATORS |= {"omit_blank", "required_if", "required_with", "required_without"}
 _COLLECTION = re.compile(r"\s*(list|tuple|set)\b")
 # They cannot apply to text, so after a pattern they are one more of its alternatives.
-_NOT_FOR_TEXT = {"gt", "lt", "multiple_of", "digits", "split", *UPLOAD_KEYS}
+_NOT_FOR_TEXT = {"gt", "lt", "multiple_of", "digits", "split", "unique", *UPLOAD_KEYS}
 _BRACKET = re.compile(r"\\.|[\[\]]", re.DOTALL)
 
 
@@ -151,7 +156,7 @@ def _add_modifier(rule: dict[str, Any], token: str) -> None:
     name, colon, value = token.partition(":")
     name = name.strip()
     if name not in MODIFIERS:
-        raise SchemaError(f"Unknown modifier {shown(name)}. {suggest(name, MODIFIERS)}")
+        raise SchemaError(f"Unknown modifier {shown(name)}. {HINTS.for_modifier(name)}")
     if name not in VALUED and colon:
         raise SchemaError(f"{name} takes no value. Did you mean {name!r}?")
     if name in TRANSFORMS:
@@ -160,8 +165,9 @@ def _add_modifier(rule: dict[str, Any], token: str) -> None:
                 f"Transforms must come before validators. Did you mean '{rule['type']}|{name}|...'?"
             )
         rule["transform"] = (*rule.get("transform", ()), TRANSFORMS[name])
-    elif name in FLAGS:
-        rule[name] = True
+    elif name in FLAGS and not colon:
+        if rule.get(name) is not True:
+            _set(rule, name, True, name)
     elif not colon or not (value or name == "default"):
         raise SchemaError(f"{name} needs a value. Did you mean '{name}:VALUE'?")
     else:
@@ -171,7 +177,7 @@ def _add_modifier(rule: dict[str, Any], token: str) -> None:
 def _value(name: str, text: str) -> Any:
     if name in ("re", "msg"):
         return text
-    if name == "alias":
+    if name in ("alias", "unique"):
         return text.strip()
     if name in ("starts_with", "ends_with", "contains", "default"):
         return Written(text)

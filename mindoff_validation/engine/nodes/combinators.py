@@ -12,7 +12,7 @@ from .base import Anything, Document, JsonSchema, Node, merged, walk
 from .calls import Call
 from .constraints import Constraint
 from .scalars import Scalar
-from .sequences import Sequence
+from .sequences import RepeatRule, Sequence
 
 
 @dataclass(frozen=True, eq=False)
@@ -165,7 +165,54 @@ def chain(*nodes: Node) -> Node:
                 steps[-1] = folded
             else:
                 steps.append(step)
-    return Chain(tuple(steps)) if len(steps) > 1 else steps[0] if steps else Anything()
+    if len(steps) < 2:
+        return steps[0] if steps else Anything()
+    _move_repeat_rules(steps)
+    return Chain(tuple(steps))
+
+
+def _move_repeat_rules(steps: list[Node]) -> None:
+    """Give a rule such as `list|unique:sku` to the step that converts the list's items.
+
+    There it knows their fields and aliases, and runs even if an item fails.
+    """
+    for source in range(len(steps)):
+        untyped = _list_in(steps[source])
+        if untyped is None or not untyped.repeat_rules:
+            continue
+        rules = untyped.repeat_rules
+        if not rules[0].is_untyped(untyped.item):
+            continue
+        target = _step_with_items(steps, reversed(range(source)), rules[0])
+        if target is None:
+            target = _step_with_items(steps, range(source + 1, len(steps)), rules[0])
+        if target is not None and (typed := _list_in(steps[target])):
+            steps[source] = _with_repeat_rules(steps[source], ())
+            steps[target] = _with_repeat_rules(steps[target], typed.repeat_rules + rules)
+
+
+def _step_with_items(steps: list[Node], indexes: Iterable[int], rule: RepeatRule) -> int | None:
+    """The first of these steps that types a list's items, unless a converter comes before it."""
+    for index in indexes:
+        found = _list_in(steps[index])
+        if found and not rule.is_untyped(found.item):
+            return index
+        if found is None and not steps[index].keeps_value:
+            break
+    return None
+
+
+def _list_in(node: Node) -> Sequence | None:
+    while isinstance(node, Wrapper) and not isinstance(node, Worded):
+        node = node.inner
+    return node if isinstance(node, Sequence) else None
+
+
+def _with_repeat_rules(node: Node, rules: tuple[RepeatRule, ...]) -> Node:
+    if isinstance(node, Wrapper):
+        return replace(node, inner=_with_repeat_rules(node.inner, rules))
+    assert isinstance(node, Sequence)
+    return replace(node, repeat_rules=rules)
 
 
 def _folded(node: Node, step: Node) -> Node | None:

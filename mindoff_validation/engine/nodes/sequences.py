@@ -1,9 +1,10 @@
 """Lists, tuples and sets."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, Protocol
 
+from ...failures import Failure
 from ...failures.wording import gettext_noop
 from ..reasons import Reason, because
 from ..values import would_collide
@@ -23,6 +24,27 @@ def split_text(text: str) -> list[str]:
     return [item for part in text.split(",") if (item := part.strip())]
 
 
+class RepeatFinder(Protocol):
+    """Remembers the items of one list."""
+
+    def __call__(
+        self, sent: object, cleaned: object, errors: list[Failure], mark: int, *path: Hashable
+    ) -> None:
+        """Add a failure if this item repeats an earlier one. Its own failures start at `mark`."""
+
+
+class RepeatRule(Protocol):
+    """A rule such as `unique:sku`, which compares a field of each item with the earlier ones."""
+
+    def is_untyped(self, item: Node) -> bool:
+        """Whether `item` leaves an object's fields as they were sent."""
+
+    def require_fields(self, item: Node) -> None:
+        """Raise SchemaError if `item` cannot have the fields."""
+
+    def finder_factory(self, item: Node) -> Callable[[], RepeatFinder]: ...
+
+
 @dataclass(frozen=True, eq=False)
 class Sequence(Node):
     item: Node
@@ -33,8 +55,13 @@ class Sequence(Node):
     reason: Reason = NOT_A_LIST
     by_index: Mapping[int, Node] = field(default_factory=dict)  # Items that differ from the rest.
     splits: bool = False  # Text stands for the items between its commas.
+    repeat_rules: tuple[RepeatRule, ...] = ()
 
     is_compound = True
+
+    def __post_init__(self) -> None:
+        for rule in self.repeat_rules:
+            rule.require_fields(self.item)
 
     def emit(self, w: Writer, var: str, at: Place) -> None:
         # A list's length is known even if items fail. Other constraints need the cleaned items.
@@ -73,15 +100,24 @@ class Sequence(Node):
     def _emit_items(self, w: Writer, var: str, at: Place) -> str:
         items, item = w.assign("items", "[]"), w.name("item")
         at = (*at, f"len({items})")  # The index, at no cost until something fails.
+        factories = [w.bind("finder", rule.finder_factory(self.item)) for rule in self.repeat_rules]
+        finders = [w.assign("find_repeat", f"{factory}()") for factory in factories]
+
+        def emit_item(node: Node) -> None:
+            sent = w.assign("sent", item) if finders else ""
+            mark = w.mark() if finders else ""
+            w.node(node, item, at)
+            for finder in finders:
+                w.line(f"{finder}({', '.join([sent, item, w.errors, mark, *at])})")
+            w.line(f"{items}.append({item})")
+
         with using(w, w.options.for_items), w.block(f"for {item} in {var}:"):
             w.when_full("break")
             for index, node in self.by_index.items():
                 with w.block(f"if len({items}) == {w.bind('index', index)}:"):
-                    w.node(node, item, at)
-                    w.line(f"{items}.append({item})")
+                    emit_item(node)
                     w.line("continue")
-            w.node(self.item, item, at)
-            w.line(f"{items}.append({item})")
+            emit_item(self.item)
         return items
 
     def _emit_set(self, w: Writer, items: str, mark: str, var: str, at: Place) -> None:
