@@ -1,6 +1,5 @@
 """The one place that decides whether a function's result is a new value or a verdict on the old."""
 
-import dis
 import inspect
 import re
 import sys
@@ -8,8 +7,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
-from functools import lru_cache, partial
-from types import CodeType, FunctionType, MethodType, NoneType
+from functools import cached_property, lru_cache, partial
+from types import FunctionType, MethodType, NoneType
 from typing import Any, Literal, TypeAlias
 
 from django.core.validators import validate_image_file_extension
@@ -17,6 +16,7 @@ from django.db.models import QuerySet
 
 from ..kit import MindoffValidator
 from .advice import warn_developer
+from .bytecode import has_no_result, may_return_true, named_callables, returned_callee
 
 # What a function was written as:
 #   "converter"  `Coerce(f)`, or one of our own: its result is the value.
@@ -29,13 +29,14 @@ REFUSED = object()
 # A result of one of these types is never a verdict, so generated code takes it without asking.
 PLAIN_VALUES = frozenset({str, int, float, Decimal, date, datetime, bytes, list, tuple, set, dict})
 
-_LAZY = inspect.CO_GENERATOR | inspect.CO_COROUTINE | inspect.CO_ASYNC_GENERATOR
 _MOST_LAYERS = 50
 _DJANGOS_VALIDATORS = (
     "django.core.validators",
     "django.contrib.auth.password_validation",
     "django.contrib.postgres.validators",
 )
+_SEARCHES = ("match", "fullmatch", "search")
+_RETURN_A_BOOL = "Return True or False, as with bool(...), or raise ValidationError."
 _SAY_WHICH = (
     "Write Check(function) to keep the value and fail on False, "
     "or Coerce(function) to make the result the value."
@@ -56,6 +57,14 @@ class Declared:
         return type(result) not in self.classes
 
 
+@dataclass
+class ResultHistory:
+    """What a function has returned so far. False is left out, as it fails the value anyway."""
+
+    has_none: bool = False
+    has_result: bool = False
+
+
 class ResultReader:
     """Says what the results of one function mean, at one place in a schema."""
 
@@ -64,17 +73,55 @@ class ResultReader:
         self._has_warned = False
         called, wrapped = _layers(function)
         self.gives_nothing = any(map(_returns_nothing, called))
-        self._is_ensure = any(map(_is_kit_method, called + wrapped))
-        # A wrapper or a subclass may add a result of its own, so this speaks only for None.
-        self.is_built_on_check = self._is_ensure or any(map(_is_check, called + wrapped))
-        self._is_search = isinstance(getattr(called[-1], "__self__", None), re.Pattern)
+        self._is_lambda = _is_lambda((called + wrapped)[-1])
+        self._called, self._wrapped = called, wrapped
 
-    def refuses(self, result: object) -> bool:
+    @cached_property
+    def _sources(self) -> list[object]:
+        """The function's layers, and for a lambda those of what it calls."""
+        callees = _callees(self._function) if self._is_lambda else []
+        return [*self._called, *self._wrapped, *callees]
+
+    @cached_property
+    def _is_ensure(self) -> bool:
+        return any(map(_is_kit_method, self._sources))
+
+    @cached_property
+    def is_built_on_check(self) -> bool:
+        """A wrapper or a subclass may add a result of its own, so this speaks only for None."""
+        return self._is_ensure or any(map(_is_check, self._sources))
+
+    @cached_property
+    def _calls_only_checks(self) -> bool:
+        """As in `lambda text: validate_email(text) if text else None`."""
+        function = (self._called + self._wrapped)[-1]
+        if not (self._is_lambda and isinstance(function, FunctionType)):
+            return False
+        named = named_callables(function)
+        # Of a class such as `MinValueValidator`, it is the instance that is called with the value.
+        callees = [each.__call__ if isinstance(each, type) else each for each in named]
+        readers = [ResultReader(each, "bare", None) for each in callees]
+        return bool(readers) and all(reader.is_built_on_check for reader in readers)
+
+    @cached_property
+    def is_search(self) -> bool:
+        """Whether its result is that of a pattern's search, where None is a mismatch."""
+        return any(map(_is_search, [*self._called, *_callees(self._function)]))
+
+    @cached_property
+    def history(self) -> ResultHistory | None:
+        """None if the meaning of None does not depend on the function's other results."""
+        if self._role in ("converter", "verifier") or self._is_lambda or self.gives_nothing:
+            return None
+        function = self._called[-1]
+        return _history_of(function) if inspect.isroutine(function) else ResultHistory()
+
+    def refuses(self, result: object, value: object) -> bool:
         """Whether a check or a verifier has failed."""
         if self._is_unfinished(result):
             return True
         if result is None:
-            return self._is_search or not (self._role == "check" or self.is_built_on_check)
+            return self._none_refuses(value)
         if self._role == "verifier":
             return not result
         if _is_bool(result):
@@ -94,15 +141,58 @@ class ResultReader:
             return self._after_none(value)
         if _is_bool(result):
             return self._after_bool(result, value)
-        if self._declared:
+        if isinstance(result, re.Match) and self._role == "bare":
             self._mind_match(result)
+            return value
         return result
 
+    def mind_none(self) -> None:
+        """Warn if a None that passes may have been meant to fail the value."""
+        if self.is_built_on_check or self._calls_only_checks:
+            return
+        if self._is_lambda or self.is_search:
+            self._warn(f"gave None, which refuses nothing. {self._fix}")
+        elif self.history:
+            self.history.has_none = True
+            self._mind_history(self.history)
+
+    def mind_result(self, result: object) -> None:
+        """Warn if the function gave None before, as that None may have been meant to fail."""
+        is_false = _is_bool(result) and not result
+        if self.history and not is_false:
+            self.history.has_result = True
+            self._mind_history(self.history)
+
+    def _mind_history(self, history: ResultHistory) -> None:
+        if history.has_none and history.has_result:
+            self._warn(
+                "gave None for one value and a result for another, but None refuses nothing. "
+                f"{self._fix}"
+            )
+
+    @property
+    def _fix(self) -> str:
+        if self._role == "check":
+            return _RETURN_A_BOOL
+        return "Write Check(function) with a bool result, or raise ValidationError."
+
+    def _none_refuses(self, value: object) -> bool:
+        if self.is_search:
+            return True
+        if self._role == "verifier":
+            return not self.is_built_on_check
+        if value is not None:
+            self.mind_none()
+        return False
+
     def _after_none(self, value: object) -> object:
+        if self._role == "bare" and self.is_search:
+            return REFUSED
         if self.is_built_on_check:
             return value
         if self._declared and self._declared.rules_out(None, value):
-            return REFUSED if self._is_search else value
+            self.mind_none()
+            return value
         if self._role == "bare" and not _is_empty(value):
             self._warn(f"gave None, which replaces the value. {_SAY_WHICH}")
         return None
@@ -130,7 +220,7 @@ class ResultReader:
         return True
 
     def _mind_match(self, result: object) -> None:
-        if isinstance(result, re.Match) and not self._is_search:
+        if isinstance(result, re.Match) and not self.is_search:
             self._warn(
                 "gave a re.Match, but its None for a mismatch passes. Write Match(pattern), "
                 "Check(function) with a bool result, or Coerce(function) to keep the match."
@@ -179,6 +269,38 @@ def _layers(function: object) -> tuple[list[object], list[object]]:
     return called, wrapped
 
 
+def _callees(function: object) -> list[object]:
+    """The layers of what `function` calls for its result, as in `lambda v: check(v)`."""
+    callees: list[object] = []
+    last = _layers(function)[0][-1]
+    while isinstance(last, FunctionType) and len(callees) < _MOST_LAYERS:
+        called, _ = _layers(returned_callee(last))
+        if not called:
+            break
+        callees += called
+        last = called[-1]
+    return callees
+
+
+@lru_cache(maxsize=1024)
+def _history_of(function: Callable[..., Any]) -> ResultHistory:
+    """Kept by function, as a schema that is written in a view is translated for each request."""
+    has_result = isinstance(function, FunctionType) and may_return_true(function.__code__)
+    return ResultHistory(has_result=has_result)
+
+
+def _is_lambda(layer: object) -> bool:
+    return isinstance(layer, FunctionType) and layer.__code__.co_name == "<lambda>"
+
+
+def _is_search(layer: object) -> bool:
+    name = getattr(layer, "__name__", None)
+    if name not in _SEARCHES:
+        return False
+    is_bound = isinstance(getattr(layer, "__self__", None), re.Pattern)
+    return is_bound or layer is getattr(re, name) or layer is getattr(re.Pattern, name)
+
+
 def _is_kit_method(layer: object) -> bool:
     return isinstance(layer, MethodType) and isinstance(layer.__self__, MindoffValidator)
 
@@ -204,24 +326,7 @@ def _is_djangos(layer: object) -> bool:
 
 
 def _returns_nothing(layer: object) -> bool:
-    return isinstance(layer, FunctionType) and _has_no_result(layer.__code__)
-
-
-@lru_cache(maxsize=1024)
-def _has_no_result(code: CodeType) -> bool:
-    """Whether it is a `def` that returns no value. Read from the bytecode: source may be absent."""
-    if code.co_name == "<lambda>" or code.co_flags & _LAZY:
-        return False
-    has_none = False
-    for step in dis.get_instructions(code):
-        is_none = "CONST" in step.opname and step.argval is None
-        if step.opname == "RETURN_CONST" and not is_none:
-            return False
-        # In `return value or None`, the jump that skips the None lands here.
-        if step.opname == "RETURN_VALUE" and (step.is_jump_target or not has_none):
-            return False
-        has_none = is_none
-    return True
+    return isinstance(layer, FunctionType) and has_no_result(layer.__code__)
 
 
 def _is_bool(result: object) -> bool:

@@ -1,5 +1,6 @@
-"""Django and DRF discard what a validator returns. Under our mixins, a bool is warned of."""
+"""Django and DRF discard what a validator returns. Under our mixins, a verdict is warned of."""
 
+import re
 from collections.abc import Callable
 from functools import lru_cache, update_wrapper
 from types import FunctionType
@@ -19,15 +20,25 @@ class _Observed:
     def __init__(self, validator: Validator) -> None:
         update_wrapper(self, validator, updated=())
         self._validator = validator
+        self._reader = ResultReader(validator, "bare", None)
 
     def __call__(self, value: object, *context: object) -> object:
         result = self._validator(value, *context)
-        if isinstance(result, bool) and not isinstance(value, bool):
-            warn_developer(
-                f"{described(self._validator)} gave a bool, which Django and DRF ignore in "
-                "validators. Write Check(function), or raise ValidationError."
-            )
+        if result is None and value is not None:
+            self._reader.mind_none()
+        elif isinstance(result, bool) and not isinstance(value, bool):
+            self._warn_of("a bool")
+        elif isinstance(result, re.Match):
+            self._warn_of("a re.Match")
+        elif result is not value:
+            self._reader.mind_result(result)
         return result
+
+    def _warn_of(self, result: str) -> None:
+        warn_developer(
+            f"{described(self._validator)} gave {result}, which Django and DRF ignore in "
+            "validators. Write Check(function), or raise ValidationError."
+        )
 
     def __getattr__(self, name: str) -> Any:
         return getattr(object.__getattribute__(self, "_validator"), name)

@@ -1,11 +1,14 @@
 """`validate_rows`: a verdict for each row of a spreadsheet."""
 
+import sys
 from collections.abc import Mapping
 from io import BufferedIOBase, RawIOBase
 from typing import Literal, TextIO, cast
 
 from ..errors import SchemaError
-from .judges import judge_for
+from ..notation.foreign import SerializerNode
+from ..payload import compile_schema
+from .judges import Judge, SchemaJudge
 from .rows import Row, Rows
 from .sources import open_source
 
@@ -48,6 +51,19 @@ def validate_rows(
     is_binary = isinstance(cast(object, rejected), BufferedIOBase | RawIOBase)
     if rejected is not None and (is_binary or not hasattr(rejected, "write")):
         raise TypeError("rejected takes an open text file, and not a path or a binary file.")
-    judge = judge_for(schema, dict(context or {}))
+    judge = _judge_for(schema, dict(context or {}))
     opened = open_source(source, judge.layout, encoding, sheet, decimal)
     return Rows(opened, judge, rejected, decimal or ".")
+
+
+def _judge_for(schema: object, context: dict[str, object]) -> Judge:
+    serializers = sys.modules.get("rest_framework.serializers")
+    if serializers and isinstance(schema, serializers.BaseSerializer):
+        raise SchemaError("Give validate_rows the serializer's class, and its context as context=.")
+    compiled = compile_schema(schema)
+    if isinstance(compiled.tree, SerializerNode):
+        # Not at the top: DRF reads Django's settings as it loads, and a script may have none.
+        from .serializers import SerializerJudge
+
+        return SerializerJudge(compiled.tree.cls, context, compiled.options.unknown == "reject")
+    return SchemaJudge(compiled, context)

@@ -1,15 +1,11 @@
-"""The columns that a schema or a serializer can take."""
+"""The columns that a schema can take."""
 
 from collections.abc import Iterator, Mapping
 from datetime import date, datetime
 from decimal import Decimal
 from typing import Any, Literal, NamedTuple, TypeAlias
 
-from django.utils import translation
 from django.utils.formats import get_format
-from rest_framework import fields as drf
-from rest_framework.relations import ManyRelatedField
-from rest_framework.serializers import ListSerializer, Serializer
 
 from ..engine.form_data import shape_of
 from ..engine.nodes import Anything, Fixed, Node, Record, Scalar, Sequence, Union
@@ -19,7 +15,7 @@ Holds: TypeAlias = Literal[
     "text", "integer", "number", "day", "moment", "list", "object", "anything", "other"
 ]
 
-_DEEPEST = 4  # Of nested objects whose fields get columns, such as `address.city`.
+DEEPEST = 4  # Of nested objects whose fields get columns, such as `address.city`.
 _NUMBERS = frozenset({"integer", "number"})
 _BY_TYPE: dict[type, Holds] = {
     str: "text",
@@ -29,15 +25,6 @@ _BY_TYPE: dict[type, Holds] = {
     date: "day",
     datetime: "moment",
 }
-_BY_FIELD: tuple[tuple[Any, Holds], ...] = (
-    (drf.CharField, "text"),
-    (drf.IntegerField, "integer"),
-    (drf.FloatField | drf.DecimalField, "number"),
-    (drf.DateField, "day"),
-    (drf.DateTimeField, "moment"),
-    (drf.ListField | drf.MultipleChoiceField | ManyRelatedField | ListSerializer, "list"),
-    (drf.DictField | drf.JSONField | Serializer, "object"),
-)
 
 
 class Column(NamedTuple):
@@ -62,12 +49,14 @@ def columns_of_record(record: Record, above: Column | None = None) -> Iterator[C
     for field in record.fields:
         keys = [key for key, each in record.by_key.items() if each is field]
         is_required = field.required and field.dependency is None
-        column = _below(above, field.key, [field.name, *keys], _held_by(field.node), is_required)
+        column = column_below(
+            above, field.key, [field.name, *keys], _held_by(field.node), is_required
+        )
         shape = shape_of(field.node)
         if isinstance(shape, Sequence):
             column = column._replace(items_hold=_held_by(shape.item))
         yield column
-        if isinstance(shape, Record) and len(column.path) < _DEEPEST:
+        if isinstance(shape, Record) and len(column.path) < DEEPEST:
             yield from columns_of_record(shape, column)
 
 
@@ -97,37 +86,13 @@ def _described(schema: Mapping[str, Any]) -> Holds:
     return by_format.get(schema.get("format"), "other")
 
 
-def _held_by_field(field: object) -> Holds:
-    if type(field) is drf.ChoiceField and any(
-        isinstance(c, float | Decimal) for c in field.choices
-    ):
-        return "number"
-    return next((held for cls, held in _BY_FIELD if isinstance(field, cls)), "other")
-
-
-def columns_of_serializer(
-    serializer: Serializer[Any], above: Column | None = None
-) -> Iterator[Column]:
-    for name, field in serializer.fields.items():
-        if field.read_only or isinstance(field, drf.HiddenField):
-            continue
-        holds = _held_by_field(field)
-        with translation.override(None):
-            untranslated = str(field.label)
-        column = _below(above, name, [field.label, untranslated], holds, field.required)
-        column = column._replace(items_hold=_held_by_field(getattr(field, "child", None)))
-        yield localized_for(field, column)
-        if isinstance(field, Serializer) and len(column.path) < _DEEPEST:
-            yield from columns_of_serializer(field, column)
-
-
 def localized_for(field: object, column: Column) -> Column:
     """A field of Django's or DRF's may read numbers in the current language's format."""
     is_localized = getattr(field, "localize", False)
     return column._replace(point=get_format("DECIMAL_SEPARATOR")) if is_localized else column
 
 
-def _below(
+def column_below(
     above: Column | None, key: Any, names: list[object], holds: Holds, is_required: bool
 ) -> Column:
     if above is None:

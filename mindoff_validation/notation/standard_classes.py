@@ -9,7 +9,7 @@ from ..engine.nodes import Default, Field, Instance, Node
 from ..engine.nodes.named_tuples import NamedItems, TupleRecord
 from ..engine.values import MISSING
 from .class_checks import with_checks
-from .defaults import moved_into_annotation, warn_if_check
+from .defaults import moved_into_annotation, warn_if_check, warn_if_required
 from .generics import key_of, unsubscripted
 from .hints import hints_of, is_typed_dict, signature_of
 from .qualifiers import is_required
@@ -41,6 +41,8 @@ def _typed_dict(cls: Any, hints: dict[str, Any], tr: Translator) -> Node:
         field = tr.field(name, hint)
         # Under `from __future__ import annotations`, __required_keys__ misses NotRequired.
         required = field.required and is_required(hint, name in cls.__required_keys__)
+        if not required:
+            warn_if_required(hint, name)
         fields.append(replace(field, required=required))
     return tr.record_of(fields, name=cls.__name__)
 

@@ -34,6 +34,7 @@ from .constants import as_input, is_self_contained
 from .dependencies import by_sibling_key, linked
 from .hints import alias_value, readable_hints
 from .qualifiers import is_required, without_qualifiers
+from .rule_text import RuleLanguage
 from .siblings import with_key_rules
 
 MAX_NESTING = 100
@@ -109,7 +110,8 @@ class Translator:
     is_field: bool = False
     classes: dict[Hashable, Node] = field(default_factory=dict)
 
-    # Set by the rule language, which lies above this: the rule that text in `Annotated` is.
+    # Set by the rule language, which lies above this.
+    rule_language: ClassVar[RuleLanguage[Embedded]]
     rule_in_text: ClassVar[Callable[[str, Path | None], Embedded | None]]
 
     def root(self, definition: Any) -> Node:
@@ -192,7 +194,8 @@ class Translator:
         annotation = without_qualifiers(annotation)
         if isinstance(annotation, Embedded):
             return [annotation]
-        return list(filter(None, map(self._embedded, _metadata(annotation))))
+        found = (self._embedded(item, annotation) for item in _metadata(annotation))
+        return list(filter(None, found))
 
     def embedded_behind(self, annotation: Any, depth: int = 0) -> list[Embedded]:
         """Those too that an alias, a NewType or `| None` hides."""
@@ -211,9 +214,9 @@ class Translator:
             annotation
         )
 
-    def _embedded(self, item: Any, warn_at: Path | None = None) -> Embedded | None:
+    def _embedded(self, item: Any, annotation: Any) -> Embedded | None:
         if isinstance(item, str):
-            return Translator.rule_in_text(item, warn_at)
+            return self.rule_language.rule_in(item, annotation)
         if isinstance(item, type) and issubclass(item, Embedded):
             return self._instantiated(item)
         return item if isinstance(item, Embedded) else None
@@ -222,7 +225,11 @@ class Translator:
         """What the metadata of `Annotated` demands, whichever library it is from."""
         nodes: list[Node] = []
         for item in _metadata(annotation):
-            if (ours := self._embedded(item, self.path)) is None:
+            ours = self._embedded(item, annotation)
+            if ours is None and isinstance(item, str):
+                if fix := self.rule_language.fix_for(item, annotation):
+                    metadata.warn(item, fix, self.path)
+            elif ours is None:
                 nodes += metadata.constraints_in(item, self.path)
             elif not isinstance(ours, without):
                 nodes.append(ours.placed(self))

@@ -132,7 +132,7 @@ def test_a_constraint_in_annotated_runs_and_is_exported(annotation, good, bad, e
 @pytest.mark.parametrize(
     "item",
     [
-        *[list[int], x > 0, "email", "int|mni:1", "int:1:to:5", re.compile("a")],
+        *[list[int], x > 0, "email", "int|mni:1", "int:1:too:5", re.compile("a")],
         *[{"type": "int"}, dj.EmailValidator, pydantic.AfterValidator(abs), at.Timezone("UTC")],
     ],
     ids=lambda item: type(item).__name__,

@@ -3,7 +3,6 @@
 import functools
 import logging
 import pickle
-import re
 import warnings
 from dataclasses import make_dataclass
 from typing import Annotated, Literal
@@ -133,12 +132,6 @@ def test_a_plain_conversion_does_not_warn(schema, value, result):
 def test_a_function_of_a_bool_in_annotated_is_asked_what_it_is():
     with pytest.raises(SchemaWarning, match="Check"):
         compile_schema(Annotated[bool, lambda accepted: accepted is True])
-
-
-def test_the_none_of_a_pattern_does_not_pass_in_silence():
-    assert faults("b", Check(re.compile("a").match)) == [(None, "invalid")]
-    with pytest.raises(SchemaWarning, match="Match"):
-        validate_schema("a", Check(lambda text: re.match("a", text)))
 
 
 def test_a_result_is_kept_whatever_the_function_wraps_or_extends():

@@ -45,19 +45,30 @@ class Call(Node):
         with w.guarding(self.reason, at):
             if self.reader.gives_nothing:
                 w.line(call)
-            elif self.keeps_value:
-                self._emit_verdict(w, w.assign("result", call), at)
             else:
-                self._emit_value(w, w.assign("result", call), var, at)
+                self._emit_reading(w, w.assign("result", call), var, at)
         if self.rewords:
             with w.block(f"if not {w.passed_since(mark)}:"):
                 w.line(f"del {w.errors}[{mark}:]")
                 w.fail(self.reason, at)
 
-    def _emit_verdict(self, w: Writer, result: str, at: Place) -> None:
-        refuses = w.bind("refuses", self.reader.refuses)
+    def _emit_reading(self, w: Writer, result: str, var: str, at: Place) -> None:
+        if self.reader.history:
+            # The reader sees no usual result otherwise, and one is enough.
+            history = w.bind("history", self.reader.history)
+            with w.block(f"if not {history}.has_result and {result} is not None:"):
+                w.line(f"{w.bind('mind_result', self.reader.mind_result)}({result})")
+        # An `ensure_*` that has gathered a failure gives None, which says no more than that.
+        with w.block(f"if {result} is not None or not run:"):
+            if self.keeps_value:
+                self._emit_verdict(w, result, var, at)
+            else:
+                self._emit_value(w, result, var, at)
+
+    def _emit_verdict(self, w: Writer, result: str, var: str, at: Place) -> None:
+        refuses = f"{w.bind('refuses', self.reader.refuses)}({result}, {var})"
         # If it gathered failures of its own, those say more than a falsy result.
-        with w.block(f"if {result} is not True and {refuses}({result}) and not run:"):
+        with w.block(f"if {result} is not True and {refuses} and not run:"):
             w.fail(self.reason, at)
 
     def _emit_value(self, w: Writer, result: str, var: str, at: Place) -> None:

@@ -16,8 +16,11 @@ def warn_of_skipped_checks(cls: Any) -> None:
         for name, field in owner.model_fields.items():
             parts = list(_parts_of(field.annotation))
             models += dict.fromkeys(p for p in parts if _is_model(p) and p not in models)
-            inner = [item for part in parts for item in _metadata_of(part)]
-            for item in filter(_is_skipped_check, [*field.metadata, *inner]):
+            items = [(item, field.annotation) for item in field.metadata]
+            items += [(item, part) for part in parts for item in _metadata_of(part)]
+            for item, annotation in items:
+                if not _is_skipped_check(item, annotation):
+                    continue
                 warn_developer(
                     f"pydantic does not run {shown(item)} in {owner.__name__}.{name}. Use "
                     "pydantic's own constraints or AfterValidator, or make the class a dataclass."
@@ -41,9 +44,9 @@ def _is_model(part: object) -> bool:
     return isinstance(part, type) and isinstance(getattr(part, "model_fields", None), dict)
 
 
-def _is_skipped_check(item: object) -> bool:
+def _is_skipped_check(item: object, annotation: object) -> bool:
     if isinstance(item, str):
-        return Translator.rule_in_text(item, None) is not None
+        return Translator.rule_language.rule_in(item, annotation) is not None
     is_pydantics = type(item).__module__.startswith(("pydantic", "annotated_types"))
     is_read = is_pydantics or hasattr(item, "__get_pydantic_core_schema__")
     return callable(item) and not (is_read or isinstance(item, type))

@@ -1,0 +1,143 @@
+"""The columns and verdicts of a serializer. Importing this needs Django's settings."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+from typing import Any
+from weakref import WeakValueDictionary
+
+from django.core.exceptions import ValidationError as DjangoValidationError
+from django.utils import translation
+from rest_framework import fields as drf
+from rest_framework.exceptions import ValidationError
+from rest_framework.relations import ManyRelatedField
+from rest_framework.serializers import ListSerializer, Serializer
+
+from ..drf import AggregateValidationMixin, SchemaSerializer
+from ..drf.batching import PayloadBatches
+from ..drf.mixin import GatheringSerializer
+from ..drf.repeats import SeenValues, names_a_row, repeats
+from ..drf.unknown_keys import rejects_unknown_keys
+from ..engine.advice import warn_developer
+from ..errors import SchemaError
+from ..failures import Failure
+from ..failures.interop import failures_of
+from ..failures.paths import Path
+from ..kit.buffer import capped
+from .columns import DEEPEST, Column, Holds, Layout, column_below, localized_for
+from .judges import Judge, Verdict, layout_of
+from .sources import Entry
+
+_BY_FIELD: tuple[tuple[Any, Holds], ...] = (
+    (drf.CharField, "text"),
+    (drf.IntegerField, "integer"),
+    (drf.FloatField | drf.DecimalField, "number"),
+    (drf.DateField, "day"),
+    (drf.DateTimeField, "moment"),
+    (drf.ListField | drf.MultipleChoiceField | ManyRelatedField | ListSerializer, "list"),
+    (drf.DictField | drf.JSONField | Serializer, "object"),
+)
+
+_with_mixin: WeakValueDictionary[type, type] = WeakValueDictionary()
+
+
+class SerializerJudge(Judge):
+    def __init__(self, cls: type, context: dict[str, Any], rejects_unknown: bool) -> None:
+        self._cls: Any = cls if issubclass(cls, GatheringSerializer) else _gathering(cls)
+        self._context, self._seen = context, SeenValues()
+        items = self._list_of([])
+        # To ask a batch's own serializer for a field would take it from the compiled code.
+        self._fields = items.child.fields
+        if type(items).validate is not ListSerializer.validate or items.validators:
+            warn_developer(
+                f"The checks of {type(items).__name__} need a whole list, so they do not run in an "
+                "import. Move them to the serializer of one row."
+            )
+        if isinstance(items.child, SchemaSerializer):
+            self.layout = layout_of(items.child._compiled)
+        else:
+            rejects_unknown = rejects_unknown or rejects_unknown_keys(self._cls)
+            columns = tuple(columns_of_serializer(items.child))
+            self.layout = Layout(columns, "reject" if rejects_unknown else "drop")
+
+    def _list_of(self, batch: list[dict[Any, Any]]) -> Any:
+        return self._cls(data=batch, many=True, context=self._context)
+
+    def verdicts(self, entries: list[Entry]) -> list[Verdict]:
+        batch = [entry.data for entry in entries]
+        items = self._list_of(batch)
+        if isinstance(items.child, SchemaSerializer):
+            vars(items.child)["_compiled"] = items.child._compiled.variant(text=True)
+        batches = PayloadBatches(items, batch)
+        self._seen.serve(items)
+        try:
+            return [self._verdict(items, entry) for entry in entries]
+        finally:
+            batches.close()
+
+    def _verdict(self, items: ListSerializer[Any], entry: Entry) -> Verdict:
+        self._seen.start_row(entry.number)
+        try:
+            cleaned, errors = items.run_child_validation(entry.data), []
+        except (ValidationError, DjangoValidationError) as error:
+            errors = list(self._naming_rows(items.child, entry, failures_of(error) or []))
+            cleaned, errors = None, capped(errors or [Failure((), "invalid", str(error))])
+        if entry.reading:
+            entry.reading.restate(errors)
+        if errors:
+            self._seen.forget_row()
+        return cleaned, errors
+
+    def _naming_rows(self, child: Any, entry: Entry, failures: list[Failure]) -> Iterator[Failure]:
+        """If the caller has saved the earlier row, the database reports its value as taken."""
+        named = {failure.path for failure in failures if names_a_row(failure)}
+        for failure in failures:
+            if failure.rule != "unique" or names_a_row(failure):
+                yield failure
+            elif failure.path not in named:
+                yield self._repeat_of(child, entry, failure.path) or failure
+
+    def _repeat_of(self, child: Any, entry: Entry, path: Path) -> Failure | None:
+        if len(path) != 1 or path[0] not in entry.data:
+            return None
+        field = self._fields[path[0]]
+        try:
+            values = {field.source: field.to_internal_value(entry.data[path[0]])}
+        except (ValidationError, DjangoValidationError):
+            return None
+        found = repeats(child, getattr(child, "_unique_rules", None) or [], values, ())
+        return next((failure for failure in found if failure.path == path), None)
+
+
+def _gathering(cls: type) -> type:
+    """The class with our mixin, which batches its queries and finds repeats."""
+    if not issubclass(cls, Serializer):
+        raise SchemaError(f"{cls.__name__} has no fields, so a file's columns cannot be matched.")
+    made = _with_mixin.get(cls)
+    if made is None:
+        bases = (AggregateValidationMixin, cls)
+        made = _with_mixin[cls] = type(cls.__name__, bases, {"__module__": __name__})
+    return made
+
+
+def _held_by_field(field: object) -> Holds:
+    if type(field) is drf.ChoiceField and any(
+        isinstance(c, float | Decimal) for c in field.choices
+    ):
+        return "number"
+    return next((held for cls, held in _BY_FIELD if isinstance(field, cls)), "other")
+
+
+def columns_of_serializer(
+    serializer: Serializer[Any], above: Column | None = None
+) -> Iterator[Column]:
+    for name, field in serializer.fields.items():
+        if field.read_only or isinstance(field, drf.HiddenField):
+            continue
+        holds = _held_by_field(field)
+        with translation.override(None):
+            untranslated = str(field.label)
+        column = column_below(above, name, [field.label, untranslated], holds, field.required)
+        column = column._replace(items_hold=_held_by_field(getattr(field, "child", None)))
+        yield localized_for(field, column)
+        if isinstance(field, Serializer) and len(column.path) < DEEPEST:
+            yield from columns_of_serializer(field, column)
