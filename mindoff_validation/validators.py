@@ -18,22 +18,12 @@ from .failures import Failure
 from .failures.interop import FailureCode
 from .failures.paths import Path
 from .failures.text import encodable, shown
-from .notation import Embedded, Translator
+from .notation import Embedded
 from .notation.foreign import Foreign
-from .notation.rule_text import RuleLanguage
 from .payload import compile_schema
-from .rules.rule import _rule_for
-from .rules.syntax import MODIFIERS, TRANSFORMS, has_modifier
-from .rules.types import TYPES, registered, type_named
+from .rules.syntax import TRANSFORMS
 
 __all__ = ["SchemaValidator"]
-
-Translator.rule_language = RuleLanguage(
-    parse=_rule_for,
-    types=lambda: {name: type_named(name).gives for name in (*TYPES, *registered)},
-    modifiers=MODIFIERS,
-    has_modifier=has_modifier,
-)
 
 # JSON has these types itself, so text that only reads as one of them is not one.
 _JSON_KINDS: dict[type, kinds.Kind] = {bool: kinds.BOOL, int: kinds.INT, float: kinds.FLOAT}

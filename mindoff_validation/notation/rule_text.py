@@ -14,7 +14,7 @@ from uuid import UUID
 
 from ..engine.converters.addresses import ADDRESSES
 from ..errors import SchemaError
-from ..failures.text import shown, suggest
+from ..failures.text import shown
 from . import generics
 from .hints import alias_value
 from .qualifiers import without_qualifiers
@@ -45,9 +45,12 @@ class RuleLanguage(Generic[RuleT]):
     types: Callable[[], Mapping[str, type]]  # Each type's name, and the class that it gives.
     modifiers: Collection[str]
     has_modifier: Callable[[Iterable[str]], bool]
+    hint_for_type: Callable[[str], str]
 
     def rule_in(self, text: str, annotation: object) -> RuleT | None:
         """The rule that the text is, if it can apply to a value of the annotation."""
+        if _name_of(text) == "unique" and ":" in text and _classes_in(annotation) == [list]:
+            text = f"list|{text}"  # The annotation is the only place for its items' fields.
         for spelling in (text, _without_required(text)):
             name = _name_of(spelling)
             if name not in self.types():
@@ -73,7 +76,7 @@ class RuleLanguage(Generic[RuleT]):
             return f"A rule starts with its type, as in {f'TYPE|{rule}'!r}."
         if re.search(r"[,;\s]", name):
             return "Put a | between the parts of a rule, as in 'str|min:2'."
-        return f"{shown(name)} is not a type. {suggest(name, self.types())}"
+        return f"{shown(name)} is not a type. {self.hint_for_type(name)}"
 
     def _fix_for_typed(self, text: str, name: str) -> str:
         try:

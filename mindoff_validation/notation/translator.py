@@ -112,7 +112,6 @@ class Translator:
 
     # Set by the rule language, which lies above this.
     rule_language: ClassVar[RuleLanguage[Embedded]]
-    rule_in_text: ClassVar[Callable[[str, Path | None], Embedded | None]]
 
     def root(self, definition: Any) -> Node:
         """A whole schema, which a Self inside it refers to."""

@@ -9,16 +9,14 @@ from typing import Any
 from ..engine.nodes import Field, Node, Nullable
 from ..engine.nodes.key_rules import KeyRules
 from ..errors import SchemaError
-from ..failures.paths import Path
-from ..failures.text import shown, suggest
 from ..failures.wording import UserText
 from ..notation import Dialect, Embedded, Translator
 from ..notation.cache import on_forget
-from ..notation.metadata import warn
+from ..notation.rule_text import RuleLanguage
 from ..support.trees import copy_tree
 from .dicts import RuleDict
-from .syntax import has_modifier, parse
-from .types import TYPES, registered
+from .syntax import HINTS, MODIFIERS, has_modifier, parse
+from .types import TYPES, registered, type_named
 
 
 class Rule(Embedded):
@@ -114,43 +112,12 @@ _rule_for = lru_cache(maxsize=1024)(Rule)
 on_forget(_rule_for.cache_clear)
 
 
-def _rule_in_text(text: str, warn_at: Path | None) -> Rule | None:
-    """In `Annotated`, text is a description unless it is plainly a rule."""
-    name = _first_word(text)
-    if not is_type_name(name):
-        if warn_at is not None and (fix := _fix_for_untyped(text)):
-            warn(text, fix, warn_at)
-        return None
-    try:
-        rule = _rule_for(text)
-    except SchemaError as error:
-        fix = f"As a rule it is wrong: {error}" if "|" in text else ""
-    else:
-        if "|" in text:
-            return rule
-        fix = f"Write Rule({text!r})."
-    if fix and warn_at is not None:
-        warn(text, fix, warn_at)
-    return None
-
-
 def _first_word(text: str) -> str:
     return re.split(r"[|:\[]", text)[0].strip()
 
 
 def is_type_name(name: str) -> bool:
     return name in TYPES or name in registered
-
-
-def _fix_for_untyped(text: str) -> str:
-    """What to write, if the text is modifiers without a known type before them."""
-    first, *others = text.split("|")
-    if has_modifier([first]) and text != "title":  # Alone, that word is a description.
-        return f"A rule starts with its type, as in {f'TYPE|{text}'!r}."
-    if has_modifier(others):
-        name = _first_word(text)
-        return f"{shown(name)} is not a type. {suggest(name, [*TYPES, *registered])}"
-    return ""
 
 
 def looks_like_rule(text: str) -> bool:
@@ -168,7 +135,13 @@ def looks_like_rule(text: str) -> bool:
     return True
 
 
-Translator.rule_in_text = _rule_in_text
+Translator.rule_language = RuleLanguage(
+    parse=_rule_for,
+    types=lambda: {name: type_named(name).gives for name in (*TYPES, *registered)},
+    modifiers=MODIFIERS,
+    has_modifier=has_modifier,
+    hint_for_type=HINTS.for_type,
+)
 
 
 def unkeyed(rule: Any) -> Any:

@@ -40,6 +40,11 @@ NO_KEY_TO_JUDGE = NOT_PYDANTICS | dict.fromkeys(
 # In every other cell, the check runs.
 TOLD = {
     **{way.name: NO_KEY_TO_JUDGE for way in SIBLING_WAYS},
+    # A Schema's keys are optional, and a PATCH demands the sibling all the same.
+    **dict.fromkeys(
+        ["different", "sibling bound", "required_if", "required_with"],
+        NO_KEY_TO_JUDGE | {("field map", "nested in Schema"): WARNING},
+    ),
     **dict.fromkeys(
         ["relative date", "period", "worded Rule"], NOT_PYDANTICS | {"transform": ERROR}
     ),

@@ -49,6 +49,7 @@ NOTATIONS = {
     "rule dict": Rule({"items": LINE, "unique": "sku"}),
     "dataclass": Annotated[list[Line], "list|unique:sku"],
     "TypedDict": Annotated[list[LineDict], "list|unique:sku"],
+    "without a type": Annotated[list[Line], "unique:sku"],
     "NamedTuple": Annotated[list[LineTuple], "list|unique:sku"],
     "pydantic": Annotated[list[LineModel], "list|unique:sku"],
     "serializer": Annotated[list[LineSerializer], "list|unique:sku"],
