@@ -127,7 +127,7 @@ class ResultReader:
         if _is_bool(result):
             return not result
         self._mind_match(result)
-        if isinstance(result, int | str | QuerySet) and not result:
+        if isinstance(result, int | str | list | set | QuerySet) and not result:
             self._warn("gave a false value that is not False, which passes. Return bool(...).")
         return False
 
@@ -150,7 +150,8 @@ class ResultReader:
         """Warn if a None that passes may have been meant to fail the value."""
         if self.is_built_on_check or self._calls_only_checks:
             return
-        if self._is_lambda or self.is_search:
+        is_lookup = inspect.isbuiltin(self._function) and self._function.__name__ == "get"
+        if self._is_lambda or self.is_search or is_lookup:
             self._warn(f"gave None, which refuses nothing. {self._fix}")
         elif self.history:
             self.history.has_none = True

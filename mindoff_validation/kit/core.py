@@ -15,7 +15,7 @@ from ..failures import TOO_MANY_FAILURES, VALIDATION_ERR, Failure, _ErrorItem
 from ..failures.paths import FieldName, as_path
 from ..failures.wording import Message, UserText, Wording, gettext_noop
 from .buffer import current_buffer, current_scope, logger
-from .operands import as_moments, refuse_unevaluated
+from .operands import on_one_scale, refuse_unevaluated
 
 Passed: TypeAlias = Literal[True] | None
 # msg, code, field, rule, is_exception, is_aggregate
@@ -94,7 +94,7 @@ class Checker:
         """Conclude a comparison that did not pass inline."""
 
         def in_order(left: object, right: object) -> bool:
-            return truth(compare(as_moments(left), as_moments(right)))
+            return truth(compare(*on_one_scale(left, right)))
 
         return self._test(check, in_order, operands, keywords)
 

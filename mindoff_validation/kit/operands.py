@@ -2,7 +2,8 @@
 
 import inspect
 from collections.abc import Iterable
-from datetime import datetime, timezone
+from contextlib import suppress
+from datetime import UTC, date, datetime, timezone
 from ipaddress import IPv4Network, IPv6Network
 from operator import is_
 from types import AsyncGeneratorType, CoroutineType, GeneratorType
@@ -10,6 +11,9 @@ from typing import Any
 
 from asgiref.sync import iscoroutinefunction
 from django.core.files import File
+from django.utils.timezone import get_current_timezone
+
+from ..conf import conf
 
 # Values of these types need none of the care in this module.
 SIMPLE = frozenset({int, float, str, bool, bytes, type(None)})
@@ -68,6 +72,22 @@ def as_moments(value: Any) -> Any:
         if isinstance(value, kind) and _compares_as(value, kind):
             return _items_as_moments(value, kind)
     return value
+
+
+def on_one_scale(first: Any, second: Any) -> tuple[Any, Any]:
+    """Two values to compare. Beside a day, a moment is its day in the current time zone."""
+    if type(first) is date and isinstance(second, datetime):
+        return first, _local_day(second)
+    if isinstance(first, datetime) and type(second) is date:
+        return _local_day(first), second
+    return as_moments(first), as_moments(second)
+
+
+def _local_day(moment: datetime) -> date:
+    if moment.tzinfo is not None:
+        with suppress(OverflowError):
+            moment = moment.astimezone(get_current_timezone() if conf.use_tz else UTC)
+    return moment.date()
 
 
 def _compares_as(value: object, kind: type) -> bool:

@@ -1,6 +1,7 @@
 """Checks of order. The four comparisons run inline: they are the most used."""
 
 import operator
+from collections.abc import Callable
 from datetime import date, timedelta
 from decimal import Decimal
 from typing import Any
@@ -10,7 +11,7 @@ from ..failures.paths import FieldName
 from ..failures.wording import UserText, gettext_noop
 from .core import Checker, Passed, check, truth
 from .numeric import has_nan
-from .operands import as_moments
+from .operands import on_one_scale
 
 # These hold no aware datetime, so Python's own comparison is right.
 _INLINE = frozenset({Decimal, str, date, timedelta})
@@ -259,10 +260,16 @@ class OrderingChecks(Checker):
 
 # `&` and `|` run both comparisons, so a bound of the wrong type fails a check and its negation.
 def _inside(value: Any, low: Any, high: Any) -> bool:
-    value, low, high = as_moments(value), as_moments(low), as_moments(high)
-    return not has_nan(value, low, high) and truth(low <= value) & truth(value <= high)
+    return not has_nan(value, low, high) and _holds(operator.le, low, value) & _holds(
+        operator.le, value, high
+    )
 
 
 def _outside(value: Any, low: Any, high: Any) -> bool:
-    value, low, high = as_moments(value), as_moments(low), as_moments(high)
-    return not has_nan(value, low, high) and truth(value < low) | truth(value > high)
+    return not has_nan(value, low, high) and _holds(operator.lt, value, low) | _holds(
+        operator.lt, high, value
+    )
+
+
+def _holds(compare: Callable[[Any, Any], object], left: object, right: object) -> bool:
+    return truth(compare(*on_one_scale(left, right)))

@@ -66,6 +66,8 @@ class RuleLanguage(Generic[RuleT]):
 
     def fix_for(self, text: str, annotation: object) -> str:
         """What to write in place of text that does not run. Nothing if it is a description."""
+        if text.startswith("^") and text.endswith("$"):
+            return "For a pattern, write Match(pattern), or a rule such as 'str|re:PATTERN'."
         rule = _without_required(text)
         name = _name_of(rule)
         if name in self.types():

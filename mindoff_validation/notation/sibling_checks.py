@@ -26,7 +26,7 @@ from ..engine.writer import Place, Writer
 from ..failures import Failure
 from ..failures.paths import Path, field_text
 from ..failures.wording import gettext_noop
-from ..kit.operands import as_moments
+from ..kit.operands import on_one_scale
 from ..kit.readiness import (
     REQUIRED_TOGETHER,
     FieldState,
@@ -125,6 +125,8 @@ class SiblingCheck(NamedTuple):
             yield _asked_for(fields, self.name, self.sibling)
         elif fields.is_partial and other.origin is not Origin.SENT:
             yield _asked_for(fields, self.sibling, self.name)
+        elif is_blank(own.value) and not other.has_value:
+            return  # Both inputs were left alone.
         elif own.has_value and not _are_same(own.value, other.value):
             yield self._failure(fields)
 
@@ -162,12 +164,9 @@ class SiblingCheck(NamedTuple):
 
 
 def _on_one_scale(first: object, second: object) -> tuple[object, object]:
-    """Two moments as instants. Beside a day, a moment is its day in the current time zone."""
-    if not (isinstance(first, date) and isinstance(second, date)):
-        return first, second
     if isinstance(first, datetime) and isinstance(second, datetime):
-        return as_moments(aligned(first, second)), as_moments(second)
-    return aligned(first, datetime.min).date(), aligned(second, datetime.min).date()
+        first = aligned(first, second)  # One of them may be naive.
+    return on_one_scale(first, second)
 
 
 def _are_same(first: object, second: object) -> bool:

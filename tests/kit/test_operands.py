@@ -2,7 +2,7 @@
 
 import io
 import os
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 from ipaddress import ip_network
 from zoneinfo import ZoneInfo
 
@@ -12,6 +12,7 @@ from django.db.models import FileField
 from django.db.models.fields.files import FieldFile
 from django.utils.translation import gettext_lazy
 
+from mindoff_validation import MindoffValidationError
 from mindoff_validation import mo_validation_kit as kit
 
 from ..conftest import error_of
@@ -113,3 +114,12 @@ def test_a_hidden_exception_is_logged_under_debug(settings, caplog, debug):
     logged = [record.exc_info[0] for record in caplog.records]
     assert logged == ([ZeroDivisionError, TypeError] if debug else [])
     assert (__file__ in caplog.text) is debug
+
+
+def test_a_day_is_ordered_beside_a_moment_of_the_current_zone(settings):
+    settings.TIME_ZONE = "Europe/Berlin"
+    day, moment = date(2030, 5, 2), datetime.fromisoformat("2030-05-01T23:00Z")
+    assert kit.ensure_greater_equal(day, moment)
+    assert kit.ensure_in_range(moment, day, day)
+    with pytest.raises(MindoffValidationError, match="must be greater"):
+        kit.ensure_greater(day, moment)

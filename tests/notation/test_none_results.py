@@ -154,3 +154,9 @@ class TestAFieldsValidator:
     @pytest.mark.parametrize("validator", [handing_on, lambda text: validate_slug(text)])
     def test_is_quiet_if_it_raises(self, is_valid, validator):
         assert [is_valid(validator, text) for text in ("ABC", "??")] == [True, False]
+
+
+@pytest.mark.parametrize("function", [{"cat": 1}.get, lambda text: re.findall("[0-9]", text)])
+def test_a_lookup_or_a_search_that_finds_nothing_is_warned_of(function):
+    with pytest.warns(SchemaWarning):
+        validate_schema("cow", Check(function))

@@ -76,6 +76,7 @@ def test_a_rule_without_a_modifier_runs(schema, good, bad):
     [
         *["emial", "Email", "e-mail", "ulr", "requried|email", "required|emial", "string|email"],
         *["email|strpi", "required|string|max:255", "required,email", "nullable|email"],
+        "^[0-9]{15}$",
         *["min:2", "mni:2", "max_length=5", "str:min:2", "str min:2", "list[itn]", "regex"],
         *["day", "int", "file"],  # Rules that would refuse all text.
     ],

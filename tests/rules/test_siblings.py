@@ -250,3 +250,9 @@ def test_a_condition_on_a_list_holds_if_it_has_the_item(tags):
         schema = {"a": rule, "b": tags}
         assert faults({"b": [1, 2]}, schema) == A_REQUIRED
         assert faults({"b": [1]}, schema) == []
+
+
+def test_an_optional_password_and_its_confirmation_may_both_be_left_blank():
+    schema = {"a": "str|min:3|optional|omit_blank", "b": "str|same:a|required_with:a"}
+    assert faults({"a": "", "b": ""}, schema) == []
+    assert faults({"a": "", "b": "abc"}, schema) == [("b", "same")]
