@@ -5,7 +5,7 @@ PORT ?= 8000
 # Two peers, probatio and django-fastdrf, need Python 3.12 or later.
 BENCH_PYTHON ?= $(shell scripts/find-python 3.13 || scripts/find-python 3.12 || echo $(PYTHON))
 
-.PHONY: demo test serve lint docs messages bench limits test-api test-postgres test-mariadb test-versions
+.PHONY: demo test serve lint docs messages bench limits record-release test-api test-postgres test-mariadb test-versions
 
 demo: $(VENV)/.example
 	$(BIN)/python -m example_project.demo
@@ -30,6 +30,12 @@ docs: $(VENV)/.docs
 
 messages: $(VENV)/.test
 	$(BIN)/python scripts/messages.py
+
+# As in: make record-release RELEASE="djangorestframework==3.18.3 Django==5.2.20"
+record-release:
+	$(MAKE) VENV=.venv-release PYTHON=$(BENCH_PYTHON) .venv-release/.test
+	.venv-release/bin/python -m pip install --quiet --upgrade $(or $(RELEASE),djangorestframework Django)
+	.venv-release/bin/python scripts/record_release.py
 
 test-versions:
 	scripts/test-versions

@@ -8,7 +8,8 @@ from rest_framework import serializers
 from example_project.orders.models import Product
 from mindoff_validation import mo_validation_kit as kit
 from mindoff_validation.drf import AggregateValidationMixin
-from mindoff_validation.drf.compiling.patches import ORIGINALS, install
+from mindoff_validation.drf.compiling import install
+from mindoff_validation.drf.compiling.methods import ORIGINALS
 
 from .harness import Contender
 from .payloads import WHOLE_SKU

@@ -16,7 +16,7 @@ from .conf.options import SETTING, mistakes
 from .db.model_checks import checkable_fields
 from .errors import SchemaError
 from .failures.text import one_line
-from .internals import drf
+from .internals import fingerprints
 from .kit.cross_checks import cross_checks_run_by
 from .middleware import ValidationMiddleware
 from .responses.rows import read_sheet
@@ -24,6 +24,7 @@ from .responses.rows import read_sheet
 __all__: list[str] = []
 
 _TAG = "mindoff_validation"
+_MOST_NAMED = 10
 _MIDDLEWARE = "mindoff_validation.middleware.ValidationMiddleware"
 
 
@@ -83,10 +84,16 @@ def _is_our_middleware(path: str) -> bool:
 
 @register(_TAG)
 def check_drf_release(**kwargs: Any) -> list[CheckMessage]:
-    if any(mistakes()) or conf.compile_serializers == "none" or drf.is_recognised():
+    if any(mistakes()) or conf.compile_serializers == "none":
         return []
-    message = "This release of Django REST framework is not known, so no serializer is compiled."
-    hint = f"Upgrade mindoff-validation, or set COMPILE_SERIALIZERS to 'none' in {SETTING}."
+    if not (changed := fingerprints.all_changed()):
+        return []
+    listed = ", ".join(changed[:_MOST_NAMED]) + (", ..." if changed[_MOST_NAMED:] else "")
+    message = (
+        "This release of Django REST framework or Django has code that is not known, so the "
+        f"fields and steps that use it are not compiled: {listed}."
+    )
+    hint = "Upgrade mindoff-validation. Until then, those are only slower."
     return [Warning(message, hint, id=f"{_TAG}.W004")]
 
 

@@ -94,7 +94,7 @@ def _answer_as_the_view(request: HttpRequest, error: Exception) -> HttpResponse 
     """A deferred constraint fails once the view has returned, so it cannot answer by itself."""
     is_decorated = hasattr(request, "validated")
     if "rest_framework.views" in sys.modules:
-        from .drf.late_errors import drf_answer, view_of
+        from .drf.answering.late_errors import drf_answer, view_of
 
         if (view := view_of(request)) is not None:
             return drf_answer(view, error, is_decorated=is_decorated)

@@ -15,7 +15,7 @@ from django.core.validators import (
 )
 from django.db import models
 
-from .columns import ModelField, target_of
+from ..batching.columns import ModelField, target_of
 from .constraints import is_expression
 
 _LIMITS = (DecimalValidator, MaxLengthValidator, MaxValueValidator, MinValueValidator)

@@ -7,9 +7,9 @@ from typing import NoReturn
 from django.core.exceptions import ObjectDoesNotExist, ValidationError
 from django.db import models, router
 
+from ..batching.constraints import ConstraintProofs
 from ..failures import Failure
 from ..kit.scopes import gathering
-from .constraint_proofs import ConstraintProofs
 from .model_checks import cross_check_steps
 
 _UNSET = (ObjectDoesNotExist, AttributeError, TypeError)

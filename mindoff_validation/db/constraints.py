@@ -11,9 +11,9 @@ from django.apps import apps
 from django.db import models
 from django.db.models.fields import PositiveIntegerRelDbTypeMixin
 
+from ..batching.columns import ModelField
 from ..internals.failed_queries import WrittenValues
 from ..internals.orm import digest_in_index_name
-from .columns import ModelField
 from .drivers import Diagnosis
 
 Key: TypeAlias = tuple[ModelField, ...]

@@ -5,6 +5,7 @@ import logging
 from django.db import Error, models
 from django.http import HttpRequest
 
+from ..batching.columns import ModelField
 from ..conf import conf
 from ..errors import MindoffValidationError
 from ..failures import INVALID_PAYLOAD, VALIDATION_ERR, Failure
@@ -19,7 +20,6 @@ from ..internals.failed_queries import (
 )
 from ..reading.streams import has_body
 from . import capacity
-from .columns import ModelField
 from .constraints import Refusal
 from .drivers import Cause, diagnose
 

@@ -10,6 +10,16 @@ from typing import Any, NamedTuple
 from django.core.exceptions import FieldDoesNotExist, ValidationError
 from django.db import DatabaseError, connections, models, transaction
 
+from ..batching.columns import (
+    UNSURE,
+    ModelField,
+    column_for,
+    is_ordinary,
+    reads_keys_itself,
+    target_of,
+)
+from ..batching.rows import RowBatch
+from ..batching.writes import WriteDetector
 from ..engine.converters import basic, kinds
 from ..engine.nodes import Node, Scalar, chain
 from ..engine.nodes.base import Document, JsonSchema, walk
@@ -23,8 +33,6 @@ from ..failures.wording import UserText, gettext_noop
 from ..internals.orm import AnyQuerySet, prepare_parameters
 from ..notation import Embedded, Translator
 from ..reading.current import current_request
-from .batches import Rows, WriteDetector
-from .columns import ModelField, column_of, is_ordinary, reads_keys_itself, target_of
 from .drivers import diagnose, mixes_collations
 from .payload_keys import values_at
 
@@ -158,8 +166,9 @@ class _Finder:
         self.queryset = queryset = lookup.rows(current_request())
         self._lookup, self._kind = lookup, lookup.key_kind(queryset.model)
         self._field = target_of(lookup.field_of(queryset.model))
-        self._column = column_of(queryset.model, lookup.by)
-        self._rows = Rows.of(queryset, lookup.by, map(self._key, values)) if values[1:] else None
+        self._column = column_for(lookup.field_of(queryset.model))
+        keys = map(self._key, values)
+        self._rows = RowBatch.of(queryset, lookup.by, keys) if len(values) > 1 else None
 
     def _key(self, value: object) -> object:
         if isinstance(value, self.queryset.model):
@@ -191,14 +200,17 @@ class _Finder:
         if self._is_beyond_any_column(key):
             return self._lookup.missing
         try:
-            if self._rows and trusts_batch and (row := self._rows.take(key)) is not None:
-                return row
+            if self._rows and trusts_batch:
+                if (row := self._rows.take(key)) is not None:
+                    return row
+                if self._rows.is_absent(key):
+                    return self._lookup.missing
         except DatabaseError as error:
             if not mixes_collations(error):
                 raise
             self._rows = None  # One of the keys is to blame, so each is asked for alone.
         try:
-            if self._column and self._column.key(key) is not None:
+            if self._column.value_type and self._column.key(key) is not UNSURE:
                 return self._only_row(self.queryset.filter(**{self._lookup.by: key}))
             return self._find_unusual(key)
         except DatabaseError as error:
@@ -292,7 +304,7 @@ class _Fetch(Node):
             finder = _Finder(self.lookup, values_at(nodes, tree, payloads))
             run.batches[id(tree), self.lookup] = finder
             if items:
-                items.writes.include(finder.queryset)
+                items.writes.watch(finder.queryset.model, finder.queryset.db)
         return finder.find(value, trusts_batch=not (items and items.writes.is_stale))
 
     def features(self) -> Iterable[str]:

@@ -63,7 +63,7 @@ def _copy_of_row(row: models.Model, copies: dict[int, object], depth: int = 0) -
 
 
 def _unshared(value: object, copies: dict[int, object], depth: int) -> object:
-    """`copies` has the copy of each row so far. What served a row, a tracker say, serves that."""
+    """Copy what can change. Helpers such as a `FieldTracker` are rebound to the row's copy."""
     if id(value) in copies:
         return copies[id(value)]
     if depth > _DEEPEST:

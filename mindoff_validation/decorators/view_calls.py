@@ -283,7 +283,7 @@ class ViewCall:
     def _response(self, answer: Answer) -> Any:
         if not self.is_drf:
             return answer.as_response()
-        from ..drf.handler import as_drf_response
+        from ..drf.answering.handler import as_drf_response
 
         return as_drf_response(answer, self.request)
 

@@ -1,11 +1,11 @@
 """The parts for Django REST framework."""
 
 from ..kit.cross_checks import cross_check
-from .fields import SchemaField
-from .handler import as_drf_error, exception_handler
-from .mixin import AggregateValidationMixin
-from .parsers import StrictJSONParser
-from .serializers import SchemaSerializer
+from .answering.handler import as_drf_error, exception_handler
+from .answering.parsers import StrictJSONParser
+from .gathering.mixin import AggregateValidationMixin
+from .schemas.fields import SchemaField
+from .schemas.serializers import SchemaSerializer
 
 __all__ = [
     "AggregateValidationMixin",

@@ -13,8 +13,8 @@ from rest_framework.serializers import Serializer
 
 from ..kit.cross_checks import cross_checks_run_by
 from ..support.libraries import is_library_code
-from .mixin import AggregateValidationMixin
-from .serializers import SchemaSerializer
+from .gathering.mixin import AggregateValidationMixin
+from .schemas.serializers import SchemaSerializer
 
 T = TypeVar("T")
 SerializerClass = type[Serializer[Any]]

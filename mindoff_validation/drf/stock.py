@@ -10,6 +10,7 @@ from django.core import validators
 from rest_framework import fields, relations, serializers
 from rest_framework.validators import ProhibitSurrogateCharactersValidator
 
+from ..internals.fingerprints import changed_in
 from ..support.caches import BoundedCache
 from ..support.libraries import is_library_code
 from ..support.trees import copy_tree
@@ -152,4 +153,5 @@ def is_pure(validator: object) -> bool:
     if not is_known or callable(getattr(validator, "limit_value", None)):
         return False
     steps = ("__call__", "compare", "clean", "validate_domain_part")
-    return overridden(cls, steps) is None and vars(validator).keys().isdisjoint(steps)
+    has_own_step = overridden(cls, steps) or not vars(validator).keys().isdisjoint(steps)
+    return not (has_own_step or changed_in(cls))

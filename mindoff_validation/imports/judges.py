@@ -4,7 +4,7 @@ from typing import Any, TypeAlias
 
 from django.forms import BooleanField
 
-from ..db.batches import WriteDetector
+from ..batching.writes import WriteDetector
 from ..db.lookup import ListItems, list_items
 from ..engine.form_data import shape_of
 from ..engine.nodes import Record

@@ -13,10 +13,10 @@ from rest_framework.relations import ManyRelatedField
 from rest_framework.serializers import ListSerializer, Serializer
 
 from ..drf import AggregateValidationMixin, SchemaSerializer
-from ..drf.batching import PayloadBatches
-from ..drf.mixin import GatheringSerializer
-from ..drf.repeats import SeenValues, names_a_row, repeats
-from ..drf.unknown_keys import rejects_unknown_keys
+from ..drf.gathering.mixin import GatheringSerializer
+from ..drf.gathering.unknown_keys import rejects_unknown_keys
+from ..drf.queries import PayloadBatches
+from ..drf.rows.repeats import SeenValues, names_a_row, repeats
 from ..engine.advice import warn_developer
 from ..errors import SchemaError
 from ..failures import Failure

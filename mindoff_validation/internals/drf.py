@@ -1,7 +1,5 @@
 """What DRF has no public way to say or do. It is not imported here."""
 
-import sys
-from importlib import import_module
 from typing import Any
 
 from django.utils.datastructures import MultiValueDict
@@ -10,7 +8,6 @@ from .django import closed_over
 
 # Wrapped, as SessionAuthentication parses the body before a view's method is called.
 DATA_LOADER = "_load_data_and_files"
-RECOGNISED = ("3.16.", "3.17.", "3.18.")
 # Wrapped, as it would build every field to find the few that are read-only with a default.
 DEFAULTS_READER = "_read_only_defaults"
 VALIDATORS = "_validators"  # Where a field keeps its list, once it is made or set.
@@ -51,12 +48,6 @@ def function_in(handler: Any) -> Any:
 
 def arguments_of(field: Any) -> tuple[tuple[Any, ...], dict[str, Any]]:
     return field._args, field._kwargs
-
-
-def is_recognised() -> bool:
-    """Whether this is a release whose validation we have read, and so can compile."""
-    version: str = (sys.modules.get("rest_framework") or import_module("rest_framework")).VERSION
-    return version.startswith(RECOGNISED)
 
 
 def has_validators(field: Any) -> bool:

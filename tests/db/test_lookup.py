@@ -60,7 +60,7 @@ def test_every_notation_takes_one_query(schema, django_assert_num_queries):
 def test_wrong_keys_are_failures(django_assert_num_queries):
     absent = [9, 2**63, -(10**400), "9" * 30]
     wrong = [True, None, "x", 1.5, [1], {}, "\0", float("nan"), uuid.uuid4(), Shelf(id=1)]
-    with django_assert_num_queries(2):  # The batch, and one to confirm the miss.
+    with django_assert_num_queries(1):
         rules = [rule for _, rule in faults([1, *absent, *wrong], [COLOUR])]
     assert rules == ["exists"] * len(absent) + ["type"] * len(wrong)
     with django_assert_num_queries(2):

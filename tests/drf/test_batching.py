@@ -10,7 +10,7 @@ from rest_framework import serializers as s
 from rest_framework.validators import UniqueTogetherValidator, UniqueValidator
 
 from mindoff_validation.drf import AggregateValidationMixin
-from mindoff_validation.drf.batching import batching_of
+from mindoff_validation.drf.queries import batching_of
 
 from ..conftest import faults_of
 from ..models import Colour, Crate, Seat, Shelf, Slot, tenant

@@ -8,7 +8,7 @@ from django.db.models.functions import Upper
 from django.test.utils import CaptureQueriesContext
 from rest_framework import serializers as s
 
-from mindoff_validation.drf.batching import PayloadBatches
+from mindoff_validation.drf.queries import PayloadBatches
 
 from ..conftest import faults_of, model_serializer
 from ..models import Club, Player

@@ -115,7 +115,6 @@ def test_the_context_changes_with_the_time_zone_and_the_language():
 
 
 def test_this_release_of_drf_is_one_that_we_have_read():
-    assert drf.is_recognised()
     field = serializers.CharField(max_length=3)
     assert drf.arguments_of(field) == ((), {"max_length": 3})
     assert (drf.has_validators(field), drf.has_validators(serializers.BooleanField())) == (

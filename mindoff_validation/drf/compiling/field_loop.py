@@ -10,8 +10,8 @@ from rest_framework.fields import SkipField, empty, get_error_detail
 from rest_framework.validators import UniqueValidator
 
 from ...engine.values import MISSING
-from ..batching import PayloadBatches
 from ..interface import AnyField, GathersFailures, Step, gathering_owner
+from ..queries import PayloadBatches
 from .lazy_fields import LazyFields
 from .provers import Provers
 from .recipes import FieldRecipe

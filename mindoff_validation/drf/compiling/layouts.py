@@ -10,8 +10,10 @@ from rest_framework.fields import HiddenField
 from rest_framework.serializers import ModelSerializer
 from rest_framework.settings import api_settings
 from rest_framework.utils import model_meta
+from rest_framework.utils.serializer_helpers import BindingDict
 
 from ...internals import drf
+from ...internals.fingerprints import changed_in
 from ...support.caches import BoundedCache
 from ..interface import AnyField, AnySerializer
 from ..stock import CATCH_ALL, ClassSnapshot, overridden
@@ -77,6 +79,8 @@ class Layout:
         )
 
     def _why_no_recipes(self) -> str | None:
+        if changed := changed_in(self.cls) or changed_in(BindingDict):
+            return f"this release has changed {changed}"
         if not isinstance(getattr(self.cls, "Meta", object), type):
             return "its Meta is computed"
         if overridden(self.cls, CATCH_ALL):

@@ -21,6 +21,7 @@ from rest_framework.serializers import BaseSerializer, ModelSerializer
 from rest_framework.utils.model_meta import FieldInfo
 
 from ...internals import django, drf
+from ...internals.fingerprints import changed_in
 from ...support.caches import BoundedCache
 from ...support.libraries import is_library_code
 from ...support.trees import MUTABLE, copy_tree
@@ -155,7 +156,7 @@ def _are_constant(
 ) -> bool:
     """Whether `cls(*args, **kwargs)` gives the same field each time, by DRF's code alone."""
     snapshot.add_class(cls)
-    if overridden(cls, CONSTRUCTING) or issubclass(cls, fields.FilePathField):
+    if overridden(cls, CONSTRUCTING) or changed_in(cls) or issubclass(cls, fields.FilePathField):
         return False
     for validator in filter(is_pure, kwargs.get("validators") or ()):
         snapshot.add(vars(validator))  # A proof holds its limits.

@@ -6,9 +6,10 @@ from typing import NamedTuple
 from rest_framework.serializers import BaseSerializer
 
 from ...errors import SchemaError
+from ...internals.fingerprints import changed_in
 from ...kit.cross_checks import cross_checks_run_by
-from ..batching import batching_of, why_not_batched
 from ..interface import AnyField, AnySerializer, GathersFailures
+from ..queries import batching_of, why_not_batched
 from ..stock import is_pure, own_step, stock_base
 from .lazy_fields import LazyFields, peek
 from .patches import install
@@ -83,9 +84,15 @@ def _field_report(serializer: AnySerializer, name: str) -> FieldReport:
     if batching := batching_of(field):
         return FieldReport(name, "batched", batching)
     if unbatched := why_not_batched(field):
-        return FieldReport(name, "DRF", unbatched)
+        return FieldReport(name, "DRF", _changed_code_in(field) or unbatched)
     fallback = f"with these options a {stock_base(type(field)).__name__} is not compiled"
     return FieldReport(name, "DRF", _user_code_in(field) or why_not or fallback)
+
+
+def _changed_code_in(field: AnyField) -> str | None:
+    inner = getattr(field, "child_relation", None) or getattr(field, "child", field)
+    changes = (changed_in(type(each)) for each in (field, inner, *field.validators))
+    return next((f"this release has changed {name}" for name in changes if name), None)
 
 
 def _user_code_in(field: AnyField) -> str | None:
@@ -93,6 +100,8 @@ def _user_code_in(field: AnyField) -> str | None:
     for each in (field, inner):
         if step := own_step(type(each)):
             return f"{type(each).__name__} overrides {step}"
+    if changed := _changed_code_in(field):
+        return changed
     for validator in field.validators:
         if not is_pure(validator):
             called = getattr(validator, "__name__", type(validator).__name__)

@@ -6,7 +6,6 @@ from typing import NamedTuple
 from rest_framework.serializers import Serializer
 
 from ...conf import conf
-from ...internals import drf
 from ..interface import AnyField, GathersFailures, gathering_owner
 from .layouts import BUILDING, Layout, layout_of
 from .lazy_fields import LazyFields
@@ -57,8 +56,6 @@ def _route_before_fields(serializer: AnyField) -> RouteChoice:
         return _TURNED_OFF
     if which == "mixin" and gathering_owner(serializer) is None:
         return _WITHOUT_MIXIN
-    if not drf.is_recognised():
-        return RouteChoice(Route.DRF, "this release of DRF is not known")
     if not isinstance(serializer, Serializer):
         return RouteChoice(Route.DRF, "it has no fields")
     if (layout := layout_of(type(serializer))) is None:

@@ -6,6 +6,7 @@ from rest_framework.serializers import ListSerializer
 
 from ...engine.values import MISSING
 from ...internals.drf import VALIDATORS
+from ...internals.fingerprints import changed_in
 from ..interface import AnyField
 from ..stock import overridden
 from .provers import EVERY_STEP, Provers, fits_list
@@ -18,7 +19,11 @@ _OWN_STEPS = EVERY_STEP - {"fields"}  # The route has looked at the fields.
 def validate_without_building_fields(serializer: AnyField, data: object) -> Any:
     """Return the validated data, or MISSING if this serializer or this data needs its fields."""
     if isinstance(serializer, ListSerializer):
-        if type(data) is not list or not fits_list(serializer, data):
+        if (
+            type(data) is not list
+            or changed_in(type(serializer))
+            or not fits_list(serializer, data)
+        ):
             return MISSING
         provers = _provers_for_all_of(serializer.child)  # type: ignore[arg-type]
         has_own_loop = not vars(serializer).keys().isdisjoint(_LIST_STEPS)

@@ -15,8 +15,8 @@ from ...engine.nodes.base import JsonSchema, Node
 from ...engine.writer import Options
 from ...internals.drf import declared_fields
 from ...internals.spectacular import component_name, field_schema
-from ..mixin import AggregateValidationMixin
-from ..serializers import SchemaSerializer
+from ..gathering.mixin import AggregateValidationMixin
+from ..schemas.serializers import SchemaSerializer
 from .dialect import for_openapi_3_0
 
 

@@ -68,7 +68,7 @@ def test_a_narrowed_queryset_is_batched_too(stored):
     crates = model_serializer(Crate, ["shelf"], __init__=init)(
         data=[{"shelf": 3}, {"shelf": 1}] * 2, many=True
     )
-    assert queries(crates) == 4  # The batch, the repeat, and DRF's own for each miss.
+    assert queries(crates) == 2  # The batch, and the repeat.
     assert [failure.field for failure in detail_failures(crates.errors)] == [
         "[1].shelf",
         "[3].shelf",

@@ -6,8 +6,6 @@ from concurrent.futures import ThreadPoolExecutor
 from unittest import mock
 
 import pytest
-import rest_framework
-from django.core import checks
 from django.utils import translation
 from rest_framework import serializers as s
 
@@ -92,15 +90,6 @@ def test_which_serializers_are_compiled(configure):
     for which, expected in (("mixin", [0, 1, 0]), ("all", [1, 1, 0]), ("none", [0, 0, 0])):
         configure(COMPILE_SERIALIZERS=which)
         assert [is_compiled(cls(data={"qty": 1})) for cls in (Line, Mixed, OptedOut)] == expected
-
-
-def test_a_release_of_drf_that_is_not_known(monkeypatch, settings):
-    settings.MINDOFF_VALIDATION = {"COMPILE_SERIALIZERS": "all"}
-    monkeypatch.setattr(rest_framework, "VERSION", "4.0.0")
-    assert not is_compiled(Line(data={"qty": 1}))
-    assert [each.id for each in checks.run_checks(tags=["mindoff_validation"])] == [
-        "mindoff_validation.W004"
-    ]
 
 
 def test_a_class_that_changes_after_it_was_used(db):

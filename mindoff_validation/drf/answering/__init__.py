@@ -1,0 +1,1 @@
+"""DRF's exception handler and parser: from a request's errors to its response."""

@@ -1,0 +1,1 @@
+"""The mixin: it gathers every failure of a serializer, and gives each its field."""

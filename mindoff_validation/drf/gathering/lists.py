@@ -1,0 +1,120 @@
+"""Lists that stop at MAX_FAILURES. DRF would go through a million wrong items, and keep them."""
+
+from collections.abc import Callable, Hashable
+from functools import partial
+from typing import Any
+
+from rest_framework.exceptions import ValidationError
+from rest_framework.fields import DictField, ListField
+from rest_framework.serializers import ListSerializer
+
+from ...conf import conf
+from ...failures import Failure
+from ...failures.interop import detail_failures
+from ...kit.buffer import capped
+from ..details import with_failures
+from ..interface import AnyField, Step
+from ..rows.repeats import forget_items
+from ..stock import overridden, transparent
+from .form_keys import in_drf_spelling
+from .overflows import error_for_field
+
+_STEP = "run_child_validation"
+
+
+class _TooManyError(Exception):
+    """Not a ValidationError, which DRF's loop would catch."""
+
+
+class _Tally(list[Failure]):
+    """The failures of a list's items so far."""
+
+    def count_in(self, key: Hashable, detail: object) -> None:
+        self.extend(detail_failures(detail, (key,)))
+        if len(self) > conf.max_failures:
+            raise _TooManyError from None
+
+    def as_error(self) -> ValidationError:
+        return ValidationError(with_failures({}, capped(self)))
+
+
+def _through_items(serializer: ListSerializer[Any], loop: Step, data: object) -> Any:
+    """Run the list's own `loop`, and count what fails in each item."""
+    data = in_drf_spelling(serializer, data)
+    tally, index, validate = _Tally(), -1, serializer.run_child_validation
+
+    def counted(item: object) -> object:
+        nonlocal index
+        index += 1
+        try:
+            return validate(item)
+        except ValidationError as error:
+            tally.count_in(index, error.detail)
+            raise
+
+    own = vars(serializer)
+    before, own[_STEP] = own.get(_STEP), counted
+    try:
+        run_loop = getattr(serializer.child, "_run_list_loop", None)  # The mixin has it.
+        return loop(data) if run_loop is None else run_loop(serializer, loop, data)
+    except _TooManyError:
+        raise tally.as_error() from None
+    finally:
+        forget_items(serializer)
+        own[_STEP] = before
+        if before is None:
+            del own[_STEP]
+
+
+@transparent
+class BoundedListSerializer(ListSerializer[Any]):
+    """What `many=True` gives for a serializer with the mixin."""
+
+    def to_internal_value(self, data: Any) -> Any:
+        return _through_items(self, super().to_internal_value, data)
+
+
+def bound_failures(field: AnyField) -> None:
+    """Make a list, and the lists inside it, stop at MAX_FAILURES."""
+    own = vars(field)
+    if type(field) is ListSerializer:
+        field.__class__ = BoundedListSerializer
+    elif isinstance(field, ListSerializer):  # A class of the user's choice stays.
+        if not isinstance(field, BoundedListSerializer) and "to_internal_value" not in own:
+            own["to_internal_value"] = partial(_through_items, field, field.to_internal_value)
+    elif isinstance(field, ListField | DictField) and _STEP not in own:
+        if not overridden(type(field), [_STEP]):
+            own[_STEP] = partial(_through_children, field, field.run_child_validation)
+        bound_failures(field.child)
+
+
+def _through_children(
+    field: ListField | DictField, stock_step: Callable[[Any], Any], data: Any
+) -> object:
+    """DRF's own step of a ListField or DictField, for one item at a time."""
+    is_dict = isinstance(data, dict)
+    values: Any = {} if is_dict else []
+    errors: dict[Any, Any] = {}
+    tally = _Tally()
+    for key, item in data.items() if is_dict else enumerate(data):
+        place = str(key) if is_dict else key
+        try:
+            if is_dict:
+                values |= stock_step({key: item})
+            else:
+                values += stock_step([item])
+            continue
+        except ValidationError as error:
+            [errors[place]] = error.detail.values()  # type: ignore[union-attr]
+        except ArithmeticError as error:
+            refusal = error_for_field(error, field.child, item)
+            if not isinstance(refusal, ValidationError):
+                raise
+            errors[place] = refusal.detail
+        try:
+            tally.count_in(place, errors[place])
+        except _TooManyError:
+            raise tally.as_error() from None
+    if errors:
+        raise ValidationError(errors)
+    return values

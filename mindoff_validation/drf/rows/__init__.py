@@ -1,0 +1,1 @@
+"""Matches a payload with the rows that it updates, and judges the rows that it would save."""

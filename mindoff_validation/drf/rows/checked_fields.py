@@ -1,0 +1,191 @@
+"""The fields of a serializer, as a cross-check sees them."""
+
+from collections.abc import Collection, Hashable, Mapping, Sequence
+from typing import Any
+
+from django.core.exceptions import FieldDoesNotExist
+from django.db.models import Manager, Model
+from rest_framework.fields import HiddenField, SkipField, empty, get_attribute
+from rest_framework.serializers import BaseSerializer, ListSerializer, Serializer
+
+from ...engine.advice import warn_developer
+from ...engine.values import MISSING
+from ...kit.readiness import FieldState, Host, Origin
+from ..compiling import peek
+from ..interface import AnyField
+
+
+class SerializerFields(Host):
+    """`values` are keyed by source, as in `validate()`. `failed` holds the names of fields."""
+
+    def __init__(
+        self,
+        serializer: Serializer[Any],
+        values: Mapping[str, Any],
+        failed: Collection[Hashable],
+        data: Any,
+    ) -> None:
+        self.values = values
+        self.is_partial = bool(getattr(serializer.root, "partial", False))
+        self._serializer = serializer
+        self._failed = failed
+        self._data = data
+        self._instance = instance_of(serializer)
+
+    def _field(self, name: str) -> AnyField:
+        if name in self._serializer.fields:
+            field: AnyField = peek(self._serializer.fields, name)
+            return field
+        removed = self._serializer.get_fields()[name]  # A view has taken it from this instance.
+        removed.bind(name, self._serializer)
+        removed.read_only, removed.required, removed.default = True, False, empty
+        return removed
+
+    def state_of(self, name: str) -> FieldState:
+        if name in self._failed:
+            return FieldState(Origin.FAILED)
+        field = self._field(name)
+        value = self._passed_value(field)
+        if value is not MISSING:
+            if self.is_partial and isinstance(field, Serializer):
+                value = _overlaid(_stored(field, self._instance), value)
+            return FieldState(Origin.SENT, value)
+        if field.required and self._was_sent(field):
+            if not self._failed:  # Or else a loop of the user's has stopped before it.
+                self._warn_of_lost(name)
+            return FieldState(Origin.FAILED)
+        if (stored := _stored(field, self._instance)) is not MISSING:
+            return FieldState(Origin.INSTANCE, stored)
+        is_sendable = not (field.read_only or isinstance(field, HiddenField))
+        if self.is_partial and is_sendable and (self._instance is None or field.required):
+            return FieldState(Origin.UNKNOWN)
+        default = self._default(field)
+        return FieldState(Origin.ABSENT if default is MISSING else Origin.DEFAULT, default)
+
+    def is_empty_only_if_absent(self, name: str) -> bool:
+        field = self._field(name)
+        can_be_sent_empty = field.allow_null or getattr(field, "allow_blank", False)
+        return not (field.required or can_be_sent_empty) and self._default(field) is MISSING
+
+    def _passed_value(self, field: AnyField) -> Any:
+        if field.read_only:
+            return MISSING
+        if not field.source_attrs:  # Its values are merged into the others.
+            has_default = field.default is not empty and not self.is_partial
+            return self.values if has_default or self._was_sent(field) else MISSING
+        value: Any = self.values
+        for key in field.source_attrs:
+            value = value.get(key, MISSING) if isinstance(value, Mapping) else MISSING
+        return value
+
+    def _warn_of_lost(self, name: str) -> None:
+        message = (
+            f"A @cross_check of {type(self._serializer).__name__} cannot find {name!r} "
+            "in what to_internal_value returned. Keep the value under its source."
+        )
+        warn_developer(message)
+
+    def _was_sent(self, field: AnyField) -> bool:
+        if type(self._data) is dict:
+            return field.field_name in self._data
+        if not isinstance(self._data, Mapping):
+            return False
+        return self._serializer.fields[str(field.field_name)].get_value(self._data) is not empty
+
+    def _default(self, field: AnyField) -> Any:
+        """That of a field which DRF leaves out of the values, or else that of a new row."""
+        default: Any = field.default
+        if default is not empty:
+            if getattr(default, "requires_context", False):
+                return default(self._serializer.fields[str(field.field_name)])
+            return default() if callable(default) else default
+        model = getattr(getattr(self._serializer, "Meta", None), "model", None)
+        if not (isinstance(model, type) and issubclass(model, Model)):
+            return MISSING
+        try:
+            column: Any = model._meta.get_field(str(field.source))
+        except FieldDoesNotExist:
+            return MISSING
+        if column.is_relation or not column.has_default():
+            return MISSING
+        default = column.get_default()
+        return MISSING if default in column.empty_values else default
+
+    def values_with(self, states: Mapping[str, FieldState]) -> Mapping[str, Any]:
+        values = self.values
+        for name, state in states.items():
+            field = self._field(name)
+            if state.origin is not Origin.SENT or state.value is not self._passed_value(field):
+                values = _with_value(values, field.source_attrs, state.value)
+        return values
+
+
+def _with_value(values: Mapping[str, Any], keys: Sequence[str], value: Any) -> Mapping[str, Any]:
+    """A copy of `values`, so that nothing of the instance reaches `validated_data`."""
+    if not keys:
+        return {**value, **values} if isinstance(value, Mapping) else values
+    first, *rest = keys
+    return {**values, first: _with_value(values.get(first) or {}, rest, value) if rest else value}
+
+
+def _overlaid(stored: Any, sent: Any) -> Any:
+    if not (isinstance(stored, dict) and isinstance(sent, dict)):
+        return sent
+    return stored | {key: _overlaid(stored.get(key), item) for key, item in sent.items()}
+
+
+def instance_of(serializer: BaseSerializer[Any]) -> Any:
+    """The object that a serializer updates: its own, or its part of its parent's. Or None."""
+    parent = serializer.parent
+    if isinstance(parent, ListSerializer):
+        # DRF hands the list's queryset to its child too. A list of the user's may set a row.
+        return None if serializer.instance is parent.instance else serializer.instance
+    if serializer.instance is not None or not isinstance(parent, Serializer):
+        return serializer.instance
+    part = _attribute(instance_of(parent), serializer)
+    return None if part is MISSING else part
+
+
+def _attribute(instance: Any, field: AnyField) -> Any:
+    if instance is None:
+        return MISSING
+    try:
+        return get_attribute(instance, field.source_attrs)
+    except (AttributeError, KeyError, SkipField):  # Such as a password's confirmation.
+        return MISSING
+
+
+def _stored(field: AnyField, instance: Any) -> Any:
+    """The instance's value for a field, in the shape that `validated_data` would give it."""
+    value = _attribute(instance, field)
+    if isinstance(value, Manager):
+        value = list(value.all())
+    if value is None or value is MISSING or field.read_only:
+        return value
+    if isinstance(field, ListSerializer) and isinstance(field.child, Serializer):
+        return [_stored_values(field.child, item) for item in value]
+    return _stored_values(field, value) if isinstance(field, Serializer) else value
+
+
+def _stored_values(serializer: Serializer[Any], instance: Any) -> dict[str, Any]:
+    values: Mapping[str, Any] = {}
+    for field in serializer.fields.values():
+        if not field.read_only and (value := _stored(field, instance)) is not MISSING:
+            values = _with_value(values, field.source_attrs, value)
+    return dict(values)
+
+
+def values_in(serializer: Serializer[Any], result: object, seen: Mapping[str, Any]) -> Any:
+    """The values of the fields, whatever `to_internal_value` has made of them.
+
+    `seen` has those that DRF's own loop gave, if that ran.
+    """
+    if isinstance(result, Mapping):
+        return result if seen.keys() <= result.keys() else {**seen, **result}
+    if seen:
+        return dict(seen)
+    sources = [
+        peek(serializer.fields, name).source_attrs[:1] for name in map(str, serializer.fields)
+    ]
+    found = {key: getattr(result, key, empty) for source in sources for key in source}
+    return {key: value for key, value in found.items() if value is not empty}

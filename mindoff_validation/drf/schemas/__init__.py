@@ -1,0 +1,1 @@
+"""A schema as a serializer, or as one field of a serializer."""
