@@ -1,4 +1,3 @@
-import sys
 from contextlib import suppress
 from importlib import import_module
 from typing import Any
@@ -11,8 +10,6 @@ from django.utils.autoreload import autoreload_started
 from .conf import conf
 
 __all__ = ["MindoffValidationConfig"]
-
-_COMPILING = "mindoff_validation.drf.compiling"
 
 
 class MindoffValidationConfig(AppConfig):
@@ -27,8 +24,6 @@ class MindoffValidationConfig(AppConfig):
 
     def ready(self) -> None:
         import_module("mindoff_validation.checks")
-        import_module("rest_framework.request")  # So that each decorator finds it loaded.
-        import_module("mindoff_validation.db.errors")  # DRF would load it after the first error.
         autoreload_started.connect(_watch_catalogue)
         setting_changed.connect(_compile_serializers)
         _compile_serializers()
@@ -38,8 +33,8 @@ class MindoffValidationConfig(AppConfig):
 
 def _compile_serializers(**kwargs: Any) -> None:
     with suppress(ImproperlyConfigured):  # The system checks report it.
-        if conf.compile_serializers == "all" or _COMPILING in sys.modules:
-            import_module(_COMPILING).install_as_set()
+        if conf.compile_serializers == "all":
+            import_module("mindoff_validation.drf.compiling").install_as_set()
 
 
 def _watch_catalogue(sender: Any, **kwargs: Any) -> None:

@@ -12,12 +12,7 @@ from ..failures import INVALID_PAYLOAD, VALIDATION_ERR, Failure
 from ..failures.paths import Path
 from ..failures.text import one_line, shorten
 from ..failures.wording import Message, Wording, gettext_noop
-from ..internals.failed_queries import (
-    WrittenValues,
-    is_of_a_parameter,
-    start_noting,
-    values_being_written,
-)
+from ..internals.failed_queries import WrittenValues, is_of_a_parameter, values_being_written
 from ..reading.streams import has_body
 from . import capacity
 from .constraints import Refusal
@@ -36,7 +31,6 @@ _OVERFLOW_SOMEWHERE = Message(
 _UNSTORABLE = Message(gettext_noop("must hold only characters and numbers that can be stored"))
 
 logger = logging.getLogger("mindoff_validation")
-start_noting()
 
 
 def as_clients_error(

@@ -11,6 +11,7 @@ from django.forms import BaseForm, BaseModelForm
 from django.forms.models import InlineForeignKeyField
 from django.utils.text import capfirst
 
+from ..internals import patches
 from ..internals.model_forms import INSTANCE_CLEANER
 from .django_errors import Errors, as_general, intercepting, merged
 
@@ -23,11 +24,12 @@ def form_cleaning(instance: Model) -> BaseForm | None:
     return form if form is not None and form.instance is instance else None
 
 
-@functools.cache
 def follow_forms_of(mixin: type) -> None:
     """From now on, `form_cleaning` knows the forms of the models that have this mixin."""
-    full_clean = BaseForm.full_clean
+    patches.install(BaseForm, "full_clean", functools.partial(_following, mixin))
 
+
+def _following(mixin: type, full_clean: Callable[[BaseForm], None]) -> Callable[[BaseForm], None]:
     @functools.wraps(full_clean)
     def followed(form: BaseForm) -> None:
         if not (isinstance(form, BaseModelForm) and isinstance(form.instance, mixin)):
@@ -35,7 +37,7 @@ def follow_forms_of(mixin: type) -> None:
         with intercepting([(form, INSTANCE_CLEANER, functools.partial(_clean_instance, form))]):
             return full_clean(form)
 
-    setattr(BaseForm, "full_clean", followed)  # noqa: B010
+    return followed
 
 
 def _clean_instance(form: "BaseModelForm[Any]", step: Callable[[], None]) -> None:

@@ -6,7 +6,6 @@ the wrappers change nothing.
 """
 
 import functools
-import sys
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
@@ -16,7 +15,7 @@ from django.http import HttpRequest, QueryDict, UnreadablePostError
 from django.http.multipartparser import MultiPartParserError
 from django.utils.datastructures import MultiValueDict
 
-from ..internals import django, drf
+from ..internals import django, drf, patches
 from . import bodies, streams
 from .contracts import Contract
 from .errors import RequestError, as_request_errors
@@ -38,20 +37,17 @@ def _expects_body(contract: Contract | None, request: HttpRequest) -> bool:
     return bool(contract and contract.body and streams.has_body(request))
 
 
-def _wrap(owner: Any, name: str, wrapper: Callable[[Any, Loader], Any]) -> None:
-    member = vars(owner)[name]
-    original = getattr(member, "fget", member)
-    if not hasattr(original, _READER):
-        wrapped = functools.wraps(original)(lambda request: wrapper(request, original))
-        setattr(wrapped, _READER, True)
-        setattr(owner, name, member.getter(wrapped) if member is not original else wrapped)
-
-
 def install() -> None:
-    _wrap(HttpRequest, "body", _body)
-    _wrap(HttpRequest, django.FORM_LOADER, _form)
-    if module := sys.modules.get("rest_framework.request"):
-        _wrap(module.Request, drf.DATA_LOADER, _data)
+    """Wrap the readers. DRF's is wrapped now too, as a view may import it at any later time."""
+    from rest_framework.request import Request
+
+    patches.install(HttpRequest, "body", lambda body: body.getter(_wrapped(_body, body.fget)))
+    patches.install(HttpRequest, django.FORM_LOADER, functools.partial(_wrapped, _form))
+    patches.install(Request, drf.DATA_LOADER, functools.partial(_wrapped, _data))
+
+
+def _wrapped(wrapper: Callable[[Any, Loader], Any], original: Loader) -> Loader:
+    return functools.wraps(original)(lambda request: wrapper(request, original))
 
 
 def _body(request: Any, read: Loader) -> Any:

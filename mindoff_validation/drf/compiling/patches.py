@@ -1,20 +1,19 @@
-"""Where compiling joins DRF.
+"""Where compiling joins DRF. A member that a project has wrapped is left as it is."""
 
-An override that calls `super()` must reach compiled code, and a nested serializer need not have
-the mixin, so DRF's own methods are replaced. One that a project has wrapped is left as it is.
-"""
-
-from functools import update_wrapper
+from contextlib import suppress
+from functools import partial, update_wrapper
 from typing import Any
 
+from django.core.exceptions import ImproperlyConfigured
+from django.core.signals import setting_changed
 from django.utils.functional import cached_property
 
 from ...conf import conf
+from ...internals import patches
 from ..stock import is_stock, transparent
 from .methods import ORIGINALS, REPLACEMENTS
 
-_installed: dict[tuple[type, str], object] = {}
-_has_tried = False
+_has_tried = False  # Each new serializer with the mixin calls `install`, so that must be cheap.
 
 
 def install() -> None:
@@ -22,19 +21,21 @@ def install() -> None:
     global _has_tried
     if _has_tried or conf.compile_serializers == "none":
         return
-    for (owner, name), function in REPLACEMENTS.items():
-        original = vars(owner)[name]
-        if is_stock(original) and original is not _installed.get((owner, name)):
-            member: Any = transparent(function)
-            if isinstance(original, cached_property):
-                member = cached_property(function)
-                member.__set_name__(owner, name)
-            else:
-                update_wrapper(function, original)
-            ORIGINALS.setdefault((owner, name), original)
-            _installed[owner, name] = member
-            setattr(owner, name, member)
+    for owner, name in REPLACEMENTS:
+        patches.install(owner, name, partial(_replacement_for, owner, name))
     _has_tried = True
+
+
+def _replacement_for(owner: type, name: str, original: Any) -> object | None:
+    if not is_stock(original):
+        return None
+    ORIGINALS.setdefault((owner, name), original)
+    function = transparent(REPLACEMENTS[owner, name])
+    if not isinstance(original, cached_property):
+        return update_wrapper(function, original)
+    member = cached_property(function)
+    member.__set_name__(owner, name)
+    return member
 
 
 def install_as_set() -> None:
@@ -44,6 +45,12 @@ def install_as_set() -> None:
         install()
     elif conf.compile_serializers == "none":
         _has_tried = False
-        for (owner, name), member in _installed.items():
-            if vars(owner)[name] is member:
-                setattr(owner, name, ORIGINALS[owner, name])
+        patches.remove(patches.Feature.COMPILING)
+
+
+def _follow_setting(**kwargs: object) -> None:
+    with suppress(ImproperlyConfigured):  # The system checks report it.
+        install_as_set()
+
+
+setting_changed.connect(_follow_setting)
