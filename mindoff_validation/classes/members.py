@@ -106,7 +106,7 @@ SETTINGS = "_mindoff_validation_settings"
 
 
 @dataclass(frozen=True, eq=False)
-class Settings(_Member):
+class ClassSettings(_Member):
     """What `@validatable` leaves on a class. A subclass does not inherit the values."""
 
     values: dict[str, Any]

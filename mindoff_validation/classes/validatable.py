@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar, overload
 
 from .config import checked
-from .members import SETTINGS, Settings
+from .members import SETTINGS, ClassSettings
 
 T = TypeVar("T", bound=Callable[..., Any])
 
@@ -26,7 +26,7 @@ def validatable(target: Any = None, /, **settings: Any) -> Any:
     Raises:
         SchemaError: A setting is unknown.
     """
-    member = Settings(checked(settings))
+    member = ClassSettings(checked(settings))
 
     def mark(target: Any) -> Any:
         if isinstance(target, type):

@@ -15,7 +15,9 @@ LONGEST_KEY = 200
 LONGEST_FIELD = 4096
 
 _LARGEST_INDEX = 2**63
-_STEP = re.compile(r"\[([0-9]{1,18})\]|([^.\[\]]+)")
+_INDEX = re.compile(r"\[[0-9]{1,18}\]")
+# The first step of `customer.name`, `customer[name]`, `lines[0].qty` or DRF's `lines[0]qty`.
+_FIRST_STEP = re.compile(r"(?:\[([^\[\]]*)\]|\.?([^.\[]+))(.*)", re.DOTALL)
 
 
 def field_text(path: Path) -> str | None:
@@ -69,9 +71,24 @@ def as_path(field: FieldName) -> Path:
     return tuple(field) if isinstance(field, tuple | list) else (field,)
 
 
+def first_step(key: str) -> tuple[str, str]:
+    """The first name or index in the text of a path, and the rest of the text."""
+    match = _FIRST_STEP.fullmatch(key)
+    return (match[1] or match[2] or "", match[3]) if match else (key, "")
+
+
 @lru_cache(maxsize=1024)
 def _parse(field: str) -> Path:
-    path = tuple(int(index) if index else key for index, key in _STEP.findall(field))
+    """Text that `field_text` would not have written is one key."""
+    steps: list[str | int] = []
+    rest = field
+    while rest:
+        is_index = _INDEX.match(rest)
+        step, rest = first_step(rest)
+        if not step or "]" in step:
+            return (field,)
+        steps.append(int(step) if is_index else step)
+    path = tuple(steps)
     return path if field_text(path) == field else (field,)
 
 

@@ -52,7 +52,7 @@ def validate_rows(
     if rejected is not None and (is_binary or not hasattr(rejected, "write")):
         raise TypeError("rejected takes an open text file, and not a path or a binary file.")
     judge = _judge_for(schema, dict(context or {}))
-    opened = open_source(source, judge.layout, encoding, sheet, decimal)
+    opened = open_source(source, judge.expected, encoding, sheet, decimal)
     return Rows(opened, judge, rejected, decimal or ".")
 
 

@@ -40,7 +40,7 @@ class Column(NamedTuple):
         return field_text(self.path) or ""
 
 
-class Layout(NamedTuple):
+class ExpectedColumns(NamedTuple):
     columns: tuple[Column, ...]
     unknown: Literal["drop", "keep", "reject"]  # What becomes of any other column.
 

@@ -13,7 +13,7 @@ from ..failures.paths import Path
 from ..failures.text import closest, shorten
 from ..failures.wording import gettext_noop
 from .cells import ERROR_CELLS, from_sheet, from_text
-from .columns import Column, Layout
+from .columns import Column, ExpectedColumns
 
 _MISSING = because("required", gettext_noop("must have a column in the file"))
 _MISSPELT = gettext_noop("must have a column in the file; did you mean the column %(header)r?")
@@ -36,9 +36,9 @@ def folded(header: object) -> str:
 class ColumnFinder:
     """Finds a column by its name as it is written, then by its name folded, then by another."""
 
-    def __init__(self, layout: Layout) -> None:
-        self.layout = layout
-        columns = layout.columns[::-1]  # The first of two with one name wins.
+    def __init__(self, expected: ExpectedColumns) -> None:
+        self.expected = expected
+        columns = expected.columns[::-1]  # The first of two with one name wins.
         self._exact = {column.name: column for column in columns}
         self._folded = {folded(name): column for column in columns for name in column.other_names}
         self._folded |= {folded(column.name): column for column in columns}
@@ -59,7 +59,7 @@ class HeaderMap:
         self.headers = list(headers)
         while self.headers and not self.headers[-1]:
             self.headers.pop()
-        self._layout, self._decimal = finder.layout, decimal
+        self._expected, self._decimal = finder.expected, decimal
         self._columns = [finder.find(header) or self._kept(header) for header in self.headers]
         used = [column for column in self._columns if column]
         self._keys = [column and column.path[0] for column in self._columns]
@@ -69,7 +69,7 @@ class HeaderMap:
         self.ignored = [header for header, column in pairs if header and not column]
 
     def _kept(self, header: str) -> Column | None:
-        is_kept = header and self._layout.unknown == "keep"
+        is_kept = header and self._expected.unknown == "keep"
         return Column((header,), (), "anything", is_required=False) if is_kept else None
 
     def repeated(self) -> Iterator[Failure]:
@@ -88,10 +88,10 @@ class HeaderMap:
         """Each required field that has no column, and each column that is refused."""
         present = [column.path for column in self._columns if column]
         by_fold = {folded(header[:200]): header for header in self.ignored}
-        for column in self._layout.columns:
+        for column in self._expected.columns:
             path = column.path
             is_covered = any(_overlap(path, each) for each in present)
-            has_parts = any(c.is_required and c.path[:-1] == path for c in self._layout.columns)
+            has_parts = any(c.is_required and c.path[:-1] == path for c in self._expected.columns)
             if column.is_required and not (is_covered or has_parts):
                 nears = (
                     closest(folded(name), by_fold) for name in (column.name, *column.other_names)
@@ -102,7 +102,7 @@ class HeaderMap:
         yield from self._unknown()
 
     def _unknown(self) -> Iterator[Failure]:
-        if self._layout.unknown == "reject":
+        if self._expected.unknown == "reject":
             yield from (UNKNOWN_KEY.at(header) for header in self.ignored)
 
     def refusals_of_a_dict(self) -> Iterator[Failure]:

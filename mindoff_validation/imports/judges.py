@@ -14,20 +14,20 @@ from ..failures import Failure
 from ..notation.foreign import FormNode
 from ..payload import CompiledSchema
 from ..reading.current import for_request
-from .columns import Layout, columns_of_record, localized_for
+from .columns import ExpectedColumns, columns_of_record, localized_for
 from .sources import Entry
 
 Verdict: TypeAlias = tuple[Any, list[Failure]]  # The cleaned data, and the failures.
 
 
 class Judge:
-    layout: Layout
+    expected: ExpectedColumns
 
     def verdicts(self, entries: list[Entry]) -> list[Verdict]:
         raise NotImplementedError
 
 
-def layout_of(schema: CompiledSchema[Any]) -> Layout:
+def columns_expected_by(schema: CompiledSchema[Any]) -> ExpectedColumns:
     record = shape_of(schema.tree)
     if not isinstance(record, Record):
         raise SchemaError("validate_rows takes the schema of one row, which is an object.")
@@ -36,16 +36,16 @@ def layout_of(schema: CompiledSchema[Any]) -> Layout:
     columns = (
         c._replace(is_required=False) if is_optional else c for c in columns_of_record(record)
     )
-    return Layout(tuple(columns), unknown)
+    return ExpectedColumns(tuple(columns), unknown)
 
 
 class SchemaJudge(Judge):
     def __init__(self, schema: CompiledSchema[Any], context: dict[str, Any]) -> None:
-        self.layout = layout_of(schema)
+        self.expected = columns_expected_by(schema)
         self._schema, self._context = schema.variant(text=True), context
         form_fields = schema.tree.cls.base_fields if isinstance(schema.tree, FormNode) else {}
-        columns = (localized_for(form_fields.get(c.name), c) for c in self.layout.columns)
-        self.layout = self.layout._replace(columns=tuple(columns))
+        columns = (localized_for(form_fields.get(c.name), c) for c in self.expected.columns)
+        self.expected = self.expected._replace(columns=tuple(columns))
         # A form takes an absent checkbox for a clear one, but an empty cell says nothing.
         self._ticked = {
             name: True

@@ -23,8 +23,8 @@ from ..failures import Failure
 from ..failures.interop import failures_of
 from ..failures.paths import Path
 from ..kit.buffer import capped
-from .columns import DEEPEST, Column, Holds, Layout, column_below, localized_for
-from .judges import Judge, Verdict, layout_of
+from .columns import DEEPEST, Column, ExpectedColumns, Holds, column_below, localized_for
+from .judges import Judge, Verdict, columns_expected_by
 from .sources import Entry
 
 _BY_FIELD: tuple[tuple[Any, Holds], ...] = (
@@ -53,11 +53,11 @@ class SerializerJudge(Judge):
                 "import. Move them to the serializer of one row."
             )
         if isinstance(items.child, SchemaSerializer):
-            self.layout = layout_of(items.child._compiled)
+            self.expected = columns_expected_by(items.child._compiled)
         else:
             rejects_unknown = rejects_unknown or rejects_unknown_keys(self._cls)
             columns = tuple(columns_of_serializer(items.child))
-            self.layout = Layout(columns, "reject" if rejects_unknown else "drop")
+            self.expected = ExpectedColumns(columns, "reject" if rejects_unknown else "drop")
 
     def _list_of(self, batch: list[dict[Any, Any]]) -> Any:
         return self._cls(data=batch, many=True, context=self._context)

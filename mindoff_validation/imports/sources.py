@@ -12,7 +12,7 @@ from ..failures import INVALID_PAYLOAD, Failure
 from ..kit.buffer import capped
 from ..kit.singleton import AGGREGATED
 from ..tables import TableError, open_table
-from .columns import Layout
+from .columns import ExpectedColumns
 from .headers import ColumnFinder, HeaderMap
 
 _MOST_HEADER_MAPS = 256
@@ -46,9 +46,13 @@ class Source:
 
 
 def open_source(
-    source: Any, layout: Layout, encoding: str | None, sheet: str | int | None, decimal: str | None
+    source: Any,
+    expected: ExpectedColumns,
+    encoding: str | None,
+    sheet: str | int | None,
+    decimal: str | None,
 ) -> Source:
-    finder = ColumnFinder(layout)
+    finder = ColumnFinder(expected)
     if isinstance(source, str | os.PathLike) or hasattr(source, "read"):
         return _File(source, finder, encoding, sheet, decimal)
     if isinstance(source, bytes | Mapping) or not isinstance(source, Iterable):
@@ -142,7 +146,7 @@ class _Dicts(Source):
             _refuse_file([*first_map.repeated(), *first_map.missing()])
         # So that the rejected file has a place for what only later dicts hold.
         named = set(map(finder.find, self.headers))
-        columns = finder.layout.columns
+        columns = finder.expected.columns
         self.headers += [each.name for each in columns if len(each.path) == 1 and each not in named]
         self._places = {finder.find(name) or name: n for n, name in enumerate(self.headers)}
 

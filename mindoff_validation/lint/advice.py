@@ -9,7 +9,7 @@ from ..responses.catalogue import packaged_rows
 from ..responses.languages import TRANSLATED, fallbacks, text_in
 from ..responses.render import WITHOUT_BODY
 from ..responses.rows import MOST_FINDINGS, Sheet
-from ..responses.table import Table
+from ..responses.table import CatalogueTable
 from .language_columns import advise_unserved, doubtful_languages
 
 _DEFINED = {status.value for status in HTTPStatus}
@@ -36,7 +36,7 @@ def advise(sheet: Sheet) -> None:
         _advise_languages(sheet, sheet.table)
 
 
-def _advise_languages(sheet: Sheet, table: Table) -> None:
+def _advise_languages(sheet: Sheet, table: CatalogueTable) -> None:
     warn, header = sheet.report.warn, table.header.line
     counts = Counter(table.language_columns.values())
     for column, language in (each for each, count in counts.items() if count > 1):

@@ -6,12 +6,12 @@ from ..conf.options import has_our_middleware
 from ..responses.findings import Report, quoted
 from ..responses.languages import TRANSLATED, names_an_unknown_language, without_region
 from ..responses.regions import activated_for
-from ..responses.table import Table
+from ..responses.table import CatalogueTable
 
 _ALSO_WORDS = {"id": "Indonesian", "no": "Norwegian"}
 
 
-def doubtful_languages(table: Table, report: Report) -> set[str]:
+def doubtful_languages(table: CatalogueTable, report: Report) -> set[str]:
     """Warn of a lone `title_id` or `title_no`, and return the languages it was taken for."""
     headings = set(table.language_columns.values())
     doubtful = set()
@@ -26,7 +26,7 @@ def doubtful_languages(table: Table, report: Report) -> set[str]:
     return doubtful
 
 
-def advise_unserved(table: Table, report: Report) -> None:
+def advise_unserved(table: CatalogueTable, report: Report) -> None:
     """Warn of each column that the clients who ask for its language will not get."""
     languages = {language for _, language in table.language_columns.values()}
     for index, cell in enumerate(table.header.cells):

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from ..responses.findings import quoted
 from ..responses.rows import Sheet, remark_in_status
-from ..responses.table import Table
+from ..responses.table import CatalogueTable
 
 
 def rewrite(path: Path, sheet: Sheet) -> bool:
@@ -34,7 +34,7 @@ def rewrite(path: Path, sheet: Sheet) -> bool:
         return False
 
 
-def _first_loss(table: Table) -> tuple[int, str] | None:
+def _first_loss(table: CatalogueTable) -> tuple[int, str] | None:
     for record in table.above:
         return record.line, "this title row"
     for record in table.records:
@@ -43,7 +43,7 @@ def _first_loss(table: Table) -> tuple[int, str] | None:
     return None
 
 
-def _as_csv(sheet: Sheet, table: Table) -> str:
+def _as_csv(sheet: Sheet, table: CatalogueTable) -> str:
     ours = {index: name for name, index in table.columns.items()}
     kept = [index for index, name in enumerate(table.header.cells) if name]
     text = io.StringIO()

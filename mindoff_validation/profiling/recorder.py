@@ -19,7 +19,7 @@ from rest_framework.serializers import BaseSerializer
 
 from ..drf.interface import AnyField
 from ..support.libraries import is_library_module
-from .results import Cost, Origin, Profile, Query, StepPath
+from .results import Cost, Profile, Query, QuerySource, StepPath
 from .steps import FIELD, Steps, path_of
 
 _INSTALLED = (sysconfig.get_path("purelib"), sysconfig.get_path("platlib"))
@@ -107,7 +107,7 @@ class Recorder:
             cost = self.profile.costs[step.path]
             cost.queries += 1
             cost.repeats += bool(origins)
-        origins[Origin(self._open[-1].path, self._projects_line())] += 1
+        origins[QuerySource(self._open[-1].path, self._projects_line())] += 1
         return execute(sql, parameters, many, context)
 
     def _projects_line(self) -> str | None:

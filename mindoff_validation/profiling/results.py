@@ -28,7 +28,7 @@ class Query(NamedTuple):
     parameters: str
 
 
-class Origin(NamedTuple):
+class QuerySource(NamedTuple):
     """The step that made a query, and the project's line, if any of its code was running."""
 
     step: StepPath
@@ -40,5 +40,5 @@ class Profile:
     """One validation. A field that was never called has a cost of no calls."""
 
     costs: dict[StepPath, Cost] = field(default_factory=dict)
-    queries: dict[Query, Counter[Origin]] = field(default_factory=dict)
+    queries: dict[Query, Counter[QuerySource]] = field(default_factory=dict)
     failures: list[Failure] = field(default_factory=list)

@@ -10,7 +10,7 @@ from .csv_records import CsvRecord
 from .decoding import read_text
 from .findings import Report, quoted
 from .languages import Translations
-from .table import COLUMNS, Table, read_table
+from .table import COLUMNS, CatalogueTable, read_table
 
 MOST_FINDINGS = 1000
 
@@ -45,7 +45,7 @@ class Sheet:
     """One file as it was read. `rows` holds the sound rows, even if others are not."""
 
     report: Report
-    table: Table | None
+    table: CatalogueTable | None
     rows: dict[str, ResponseRow]
     lines: dict[str, int]
     translations: dict[str, Translations] = field(default_factory=dict)
@@ -84,7 +84,7 @@ def remark_in_status(cell: str) -> str | None:
 
 
 class _RowReader:
-    def __init__(self, sheet: Sheet, table: Table) -> None:
+    def __init__(self, sheet: Sheet, table: CatalogueTable) -> None:
         self.sheet, self.table, self.report = sheet, table, sheet.report
         self.named = {index for index, name in enumerate(table.header.cells) if name}
 

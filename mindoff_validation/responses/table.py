@@ -1,13 +1,14 @@
 """Finding the header, the separator and the columns."""
 
 import re
-from collections.abc import Iterator
-from itertools import islice
+from collections.abc import Generator
+from functools import partial
 from typing import NamedTuple
 
 from ..failures.text import closest
-from ..tables.csv_records import DELIMITERS, SEP_LINE
-from ..tables.limits import HEADER_WITHIN
+from ..tables.csv_records import SEP_LINE
+from ..tables.header_search import find_header
+from ..tables.table import TableRow
 from .csv_records import CsvRecord, split_records
 from .findings import Report, quoted
 from .languages import language_column
@@ -19,7 +20,7 @@ _BY_FOLDED_NAME = {name.replace("_", ""): name for name in COLUMNS}
 _HEADER = f"Start the file with the header {','.join(COLUMNS)}."
 
 
-class Table(NamedTuple):
+class CatalogueTable(NamedTuple):
     delimiter: str
     above: list[CsvRecord]
     header: CsvRecord
@@ -28,45 +29,46 @@ class Table(NamedTuple):
     language_columns: dict[int, tuple[str, str]]  # What each holds, and in which language.
 
 
-def read_table(text: str, report: Report) -> Table | None:
+def read_table(text: str, report: Report) -> CatalogueTable | None:
     declared = SEP_LINE.match(text)
     if declared:
         text = "\n" + text[declared.end() :]
     if not _FILLED_LINE.search(text):
         report.error(1, "empty-file", "The file is empty.", _HEADER)
         return None
-    delimiters = declared[1] + DELIMITERS if declared else DELIMITERS
-    score, start, delimiter = max(_header_candidates(text, delimiters), key=lambda found: found[0])
-    line = text.count("\n", 0, start) + 1
-    records = list(split_records(text[start:], delimiter, report, line)) if score else []
+    found = find_header(partial(_filled_lines, text), _score, declared[1] if declared else "")
+    line = found.row.number if found else 1
+    delimiter = found.delimiter if found else ","
+    *titles, table_text = text.split("\n", line - 1)
+    has_header = found is not None and found.score > 0
+    records = list(split_records(table_text, delimiter, report, line)) if has_header else []
     if not records:
         message = f"No header was found, so the columns {', '.join(COLUMNS)} are missing."
         report.error(line, "missing-column", message, _HEADER)
         return None
     above = [
         _alone(title, delimiter, number)
-        for number, title in enumerate(text[:start].split("\n"), 1)
+        for number, title in enumerate(titles, 1)
         if _FILLED_LINE.match(title)
     ]
     header, *rows = records
-    languages = {
-        i: found for i, cell in enumerate(header.cells) if (found := language_column(cell))
-    }
-    return Table(delimiter, above, header, _columns(header, report), rows, languages)
+    languages = {i: held for i, cell in enumerate(header.cells) if (held := language_column(cell))}
+    return CatalogueTable(delimiter, above, header, _columns(header, report), rows, languages)
 
 
-def _header_candidates(text: str, delimiters: str) -> Iterator[tuple[int, int, str]]:
-    """How many of our columns each early line names, with each separator."""
-    for match in islice(_FILLED_LINE.finditer(text), HEADER_WITHIN):
+def _filled_lines(text: str, delimiter: str) -> Generator[TableRow, None, None]:
+    """Each line is read afresh, so that an unpaired quote in a title cannot hide the header."""
+    for match in _FILLED_LINE.finditer(text):
         # A header cell with a line break, such as a wrapped "HTTP Status", runs past its line.
         opening = text[match.start() : match.start() + 2000]
-        for delimiter in delimiters:
-            record = next(split_records(opening, delimiter, Report("")), None)
-            cells = record.cells if record and record.line == 1 else []
-            score = len(set(map(_column_name, cells)) - {None})
-            yield score, match.start(), delimiter
-            if score == len(COLUMNS):
-                return
+        record = next(split_records(opening, delimiter, Report("")), None)
+        cells = record.cells if record and record.line == 1 else []
+        yield TableRow(text.count("\n", 0, match.start()) + 1, [*cells])
+
+
+def _score(cells: list[str]) -> int:
+    """How many of our columns the cells name."""
+    return len(set(map(_column_name, cells)) - {None})
 
 
 def _alone(title: str, delimiter: str, line: int) -> CsvRecord:

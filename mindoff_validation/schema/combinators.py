@@ -13,7 +13,7 @@ from ..errors import SchemaError
 from ..failures.wording import UserText, is_given
 from ..notation import Embedded, Translator
 from ..rules.rule import is_type_name
-from .core import LITERALS, Part, warn_of_constant
+from .core import LITERALS, SchemaPart, warn_of_constant
 from .invalid import AllInvalid, AnyInvalid, ExactSequenceInvalid, Invalid
 
 
@@ -34,7 +34,7 @@ Inside a dict or a list that is a branch of `Any` or `All`, it stands for that b
 """
 
 
-class _Combinator(Part):
+class _Combinator(SchemaPart):
     _error_class: type[Invalid] | None = None
 
     def __init__(self, *schemas: typing.Any, msg: UserText | None = None) -> None:
@@ -114,7 +114,7 @@ class ExactSequence(_Combinator):
         return nodes.Fixed(items, keeps_lists=True, error_class=ExactSequenceInvalid)
 
 
-class Msg(Part):
+class Msg(SchemaPart):
     """Give a schema's failures one message. Those deeper than its own keys keep theirs.
 
     Args:

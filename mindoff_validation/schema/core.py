@@ -222,7 +222,7 @@ def _merged(base: Mapping[Any, Any], more: Mapping[Any, Any]) -> dict[Any, Any]:
     return dict(entries.values())
 
 
-class Part(_Callable):
+class SchemaPart(_Callable):
     """A validator or combinator. It can also be called on a value by itself."""
 
     @cached_property
@@ -233,7 +233,7 @@ class Part(_Callable):
 class _Bare(Embedded):
     """A part without the `__call__` of its subclass, which is what has asked for it."""
 
-    def __init__(self, part: Part) -> None:
+    def __init__(self, part: SchemaPart) -> None:
         self._part = part
 
     def node(self, tr: Translator) -> Node:

@@ -22,14 +22,14 @@ from ..notation.python_types import CONVERTING
 from ..rules.constraints import compiled_pattern
 from ..support.libraries import real_type
 from . import invalid
-from .core import LITERALS, Part
+from .core import LITERALS, SchemaPart
 
 _IN_FORMAT = gettext_noop("must be a date in the format %(format)s")
 _CONTAINS = gettext_noop("must contain %(values)s")
 _SOME_MOMENT = datetime(2024, 11, 22, 10, 30, tzinfo=UTC)
 
 
-class _Constraining(Part):
+class _Constraining(SchemaPart):
     _error_class: type[invalid.Invalid] | None = None
 
     def __init__(self, constraint: Constraint, msg: UserText | None) -> None:
@@ -218,7 +218,7 @@ class Contains(_Constraining):
         super().__init__(nodes.Predicate(reason, lambda values: item in values), msg)
 
 
-class Clamp(Part):
+class Clamp(SchemaPart):
     """Replace a value that lies beyond a bound with that bound.
 
     Args:
@@ -246,7 +246,7 @@ class Clamp(Part):
         return self.max if self.max is not None and value > self.max else value
 
 
-class Replace(Part):
+class Replace(SchemaPart):
     """Replace every match of a pattern in text.
 
     Args:
@@ -284,7 +284,7 @@ class Unique(_Constraining):
         super().__init__(nodes.Unique(), msg)
 
 
-class _OfKind(Part):
+class _OfKind(SchemaPart):
     _kind: kinds.Kind
     _error_class: type[invalid.Invalid]
 
@@ -325,7 +325,7 @@ class Boolean(_OfKind):
     _kind, _error_class = kinds.TO_BOOL, invalid.BooleanInvalid
 
 
-class _OfFunction(Part):
+class _OfFunction(SchemaPart):
     """Says what a function is. It can be compared, pickled and written into a migration."""
 
     _function: Callable[..., Any]
@@ -409,7 +409,7 @@ class Coerce(_OfFunction):
         return Scalar(kind, message=self.msg, error_class=invalid.CoerceInvalid)
 
 
-class _Edit(Part):
+class _Edit(SchemaPart):
     def __init__(self, edit: Callable[[str], str]) -> None:
         self._edit = edit
 

@@ -4,17 +4,18 @@ import io
 import unicodedata
 from collections.abc import Generator, Iterator
 from contextlib import ExitStack, closing
-from itertools import chain, islice
-from typing import IO, NamedTuple
+from itertools import chain
+from typing import IO
 
 from ..failures.failure import Failure
 from ..failures.text import one_line, shorten
 from ..failures.wording import Message, gettext_noop
-from .csv_records import DELIMITERS, SEP_LINE, Break, Split, split_lines
+from .csv_records import SEP_LINE, Break, Split, split_lines
 from .decoding import UndecodableError, looks_western, read_pieces, settle_encoding
 from .errors import TableError, empty_file, long_cell
-from .limits import HEADER_WITHIN, LONGEST_CELL, LONGEST_LINE
-from .table import Score, Table, TableRow, score_row
+from .header_search import find_header
+from .limits import LONGEST_CELL, LONGEST_LINE
+from .table import Score, Table, TableRow
 
 _BAD_BYTES = gettext_noop(
     "row %(row)s is not valid in the encoding %(encoding)s; save the file as CSV UTF-8"
@@ -29,18 +30,10 @@ _QUOTE = gettext_noop(
 _PADDING = "\x1a\0"
 
 
-class _Candidate(NamedTuple):
-    """A row that may be the header, under one separator."""
-
-    row: TableRow
-    delimiter: str
-    above: int
-
-
 def open_csv(file: IO[bytes], score: Score, encoding: str | None, resources: ExitStack) -> Table:
     size = file.seek(0, io.SEEK_END) or file.tell()
     text = _checked_text(file, score, encoding)
-    found = text.find_header(score)
+    found = find_header(text.rows, score, text.declared_delimiter)
     if found is None:
         raise empty_file()
     rows = resources.enter_context(closing(text.rows(found.delimiter)))
@@ -135,29 +128,9 @@ class _Text:
             if any(cells) or problem:
                 yield make(TableRow, (number, cells, problem))
 
-    def find_header(self, score: Score) -> _Candidate | None:
-        candidates = chain.from_iterable(
-            map(self._candidates, self.declared_delimiter + DELIMITERS)
-        )
-        return max(candidates, key=lambda found: self._rank(found, score), default=None)
-
-    def _candidates(self, delimiter: str) -> Iterator[_Candidate]:
-        with closing(self.rows(delimiter)) as rows:
-            for above, row in enumerate(islice(rows, HEADER_WITHIN)):
-                # Under one separator, a blank row of another looks filled.
-                if any(str(cell).strip(DELIMITERS + ' "') for cell in row.cells):
-                    yield _Candidate(row, delimiter, above)
-
-    def _rank(self, found: _Candidate, score: Score) -> tuple[int, ...]:
-        row = found.row
-        is_declared = found.delimiter == self.declared_delimiter
-        filled = len(row.cells) - row.cells.count("")
-        is_sound = row.problem is None
-        return score_row(row, score), -row.number, is_declared, is_sound, filled, len(row.cells)
-
     def row_at(self, line: int, score: Score) -> int:
         """The row that a line belongs to, for a message."""
-        found = self.find_header(score)
+        found = find_header(self.rows, score, self.declared_delimiter)
         row = 0
         with closing(self.records(found.delimiter if found else ",")) as records:
             for first_line, *_ in records:

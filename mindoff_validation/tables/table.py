@@ -75,11 +75,6 @@ def is_filled(row: TableRow) -> bool:
     return row.problem is not None or row.cells.count("") < len(row.cells)
 
 
-def score_row(row: TableRow, score: Score) -> int:
-    """How well a row would do as the header."""
-    return score([str(cell) for cell in row.cells[:MOST_COLUMNS] if cell not in ADDED_COLUMNS])
-
-
 def _without(columns: list[int], row: TableRow) -> TableRow:
     """The row without the columns that a file of rejected rows added."""
     cells = [cell for index, cell in enumerate(row.cells) if index not in columns]

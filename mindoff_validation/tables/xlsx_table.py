@@ -17,8 +17,9 @@ from ..failures.failure import Failure
 from ..failures.text import closest, one_line, shorten
 from ..failures.wording import Message, gettext_noop, joined
 from .errors import ERROR_CELL, TableError, empty_file, long_cell
+from .header_search import score_row
 from .limits import HEADER_WITHIN, LONGEST_CELL
-from .table import Score, Table, TableRow, is_filled, score_row
+from .table import Score, Table, TableRow, is_filled
 from .xlsx_package import SheetSurvey, refusing_damage
 from .xlsx_values import shown_moment, shown_number, shown_text
 

@@ -1,16 +1,15 @@
 """The steps in a form's keys, such as `lines[0].qty`."""
 
-import re
 from collections.abc import Container
 from typing import NamedTuple, TypeAlias
+
+from ...failures.paths import first_step as first_step
 
 # The values that were sent, by what is left of their key. A value's own are under "".
 Entries: TypeAlias = dict[str, list[object]]
 
 OWN_KEYS = ("", "[]")
 _MOST_DIGITS = 9
-# The first step of `customer.name`, `customer[name]`, `lines[0].qty` or DRF's `lines[0]qty`.
-_FIRST_STEP = re.compile(r"(?:\[([^\[\]]*)\]|\.?([^.\[]+))(.*)", re.DOTALL)
 
 
 class FromJson(NamedTuple):
@@ -23,12 +22,6 @@ def flat(values: list[object]) -> object:
     """With no schema to say what is a list, a repeated key is one."""
     plain = [value.value if isinstance(value, FromJson) else value for value in values]
     return plain[0] if len(plain) == 1 else plain
-
-
-def first_step(key: str) -> tuple[str, str]:
-    """A key's first name or index, and the rest of the key."""
-    match = _FIRST_STEP.fullmatch(key)
-    return (match[1] or match[2] or "", match[3]) if match else (key, "")
 
 
 def by_first_step(entries: Entries, whole: Container[object] = ()) -> dict[str, Entries]:
