@@ -2,6 +2,7 @@
 
 from typing import Any
 
+ANNOTATION = "_spectacular_annotation"  # What its decorators leave on a class.
 # On AutoSchema. Its public hooks can neither add a response nor mark a body as required.
 OVERRIDDEN = ("_get_parameters", "_get_request_body", "_get_response_bodies", "_get_serializer")
 

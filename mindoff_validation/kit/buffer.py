@@ -17,6 +17,7 @@ from ..conf import conf
 from ..errors import MindoffValidationError, UnfinalizedError
 from ..failures import TOO_MANY_FAILURES, Failure, with_call_sites
 from ..failures.wording import Message, ngettext_noop
+from ..internals.python import running_loop
 from .generators import frames_from, is_between_yields
 from .pools import warn_if_on_a_pool
 
@@ -222,7 +223,7 @@ def current_buffer() -> Buffer:
 
 
 def _current_task() -> "asyncio.Task[Any] | None":
-    loop = asyncio._get_running_loop()
+    loop = running_loop()
     return asyncio.current_task(loop) if loop else None
 
 

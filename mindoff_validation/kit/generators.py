@@ -9,11 +9,13 @@ from collections.abc import Iterator
 from opcode import opname
 from types import FrameType
 
+from ..internals.python import PYTEST_PACKAGE
+
 _GENERATOR = inspect.CO_GENERATOR | inspect.CO_ASYNC_GENERATOR
 # These enter a block on behalf of their caller.
 _ENTERING = frozenset({"__enter__", "__aenter__", "enter_context", "enter_async_context"})
 # A generator that these drive is a fixture: its block is meant for the code that runs meanwhile.
-_FIXTURE_RUNNERS = frozenset({"_pytest", "pluggy", "pytest_asyncio", "anyio"})
+_FIXTURE_RUNNERS = frozenset({PYTEST_PACKAGE, "pluggy", "pytest_asyncio", "anyio"})
 _INSTRUCTION_SIZE = 2
 _AFTER_AWAIT = 3  # In the two low bits of the argument of RESUME.
 

@@ -4,6 +4,8 @@ import dataclasses
 import typing
 from typing import Any
 
+from ..internals.python import is_read_only_qualifier
+
 _QUALIFIERS = (typing.Required, typing.NotRequired, typing.Final)
 
 
@@ -17,7 +19,7 @@ def without_qualifiers(annotation: Any) -> Any:
 
 def _is_qualified(annotation: Any) -> bool:
     origin = typing.get_origin(annotation)
-    return origin in _QUALIFIERS or getattr(origin, "_name", None) == "ReadOnly"
+    return origin in _QUALIFIERS or is_read_only_qualifier(origin)
 
 
 def is_required(annotation: Any, otherwise: bool) -> bool:
