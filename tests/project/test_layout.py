@@ -34,14 +34,22 @@ PRIVATE_NAME = re.compile(r"_[a-z][a-z0-9_]*")
 # Public in spite of the underscore: of named tuples, of `sys`, and of Django's models.
 DOCUMENTED = {"_asdict", "_field_defaults", "_fields", "_replace", "_getframe", "_meta", "_state"}
 # internals/ reads these on other libraries' objects, and we have attributes of the same names.
-ALSO_OURS = {"_data", "_body", "_default", "_errors", "_execute"}
+ALSO_OURS = {"_data", "_body", "_default", "_errors"}
 # Each of these has a constant in internals/, which its module should use.
 NOT_YET_MOVED = {("drf/stock.py", "_spectacular_annotation")}
 
 
+def own_attributes(tree):
+    """Each `self.name` in a class without a base, which can inherit nothing from a library."""
+    for cls in ast.walk(tree):
+        if isinstance(cls, ast.ClassDef) and not cls.bases and not cls.name.endswith("Mixin"):
+            attributes = (node for node in ast.walk(cls) if isinstance(node, ast.Attribute))
+            yield from (node for node in attributes if ast.unparse(node.value) == "self")
+
+
 def names_reached(tree):
     """Each private name after a dot, or in a string: for `getattr`, `vars()` or a constant."""
-    for node in ast.walk(tree):
+    for node in set(ast.walk(tree)) - set(own_attributes(tree)):
         if isinstance(node, ast.Attribute) and ast.unparse(node.value) != "super()":
             names = [node.attr]
         elif isinstance(node, ast.Constant) and isinstance(node.value, str):
