@@ -50,7 +50,13 @@ def can_batch(queryset: object) -> TypeGuard[AnyQuerySet]:
 def most_parameters(alias: str) -> int:
     """Return how many values one query of a batch may send to this database."""
     connection = connections[alias]
-    limits = (connection.features.max_query_params, connection.ops.max_in_list_size())
+    if connection.vendor == "sqlite":
+        from sqlite3 import SQLITE_LIMIT_VARIABLE_NUMBER  # A Python may lack the module.
+
+        connection.ensure_connection()  # Only an open one knows. Django 5.2 assumes 999.
+        limits = [connection.connection.getlimit(SQLITE_LIMIT_VARIABLE_NUMBER)]
+    else:
+        limits = [connection.features.max_query_params, connection.ops.max_in_list_size()]
     most = min(limit for limit in (*limits, _MOST_PARAMETERS) if limit)
     return most - _PARAMETERS_OF_THE_QUERYSET
 

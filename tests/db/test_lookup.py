@@ -153,3 +153,9 @@ def test_the_type_of_a_key_behind_a_function():
 
     assert typed(own_shelves) == typed(lambda request: request.rows, model=Shelf) == "integer"
     assert typed(lambda request: request.rows) == ["integer", "string"]
+
+
+@pytest.mark.parametrize("lookup", [COLOUR, BY_NAME])
+def test_keys_that_are_surely_absent_take_no_query_each(lookup, django_assert_num_queries):
+    with django_assert_num_queries(1):
+        assert len(faults([str(number) for number in range(10, 500)], [lookup])) == 490

@@ -43,8 +43,7 @@ def test_two_thousand_rows_take_a_few_queries():
     serializer = players()(data=[item(n) for n in range(2000)], many=True)
     with CaptureQueriesContext(connection) as queries:
         assert faults_of(serializer) == []
-    # Django sends SQLite 999 parameters at most, so its chunks are small.
-    assert selects(queries) <= (38 if connection.vendor == "sqlite" else 14)
+    assert selects(queries) <= 14
 
 
 @pytest.mark.parametrize(
