@@ -94,17 +94,19 @@ def _is_shipped(cls: type) -> bool:
 
 def is_stock(member: object) -> bool:
     """Whether a method or property is DRF's or Django's own, or stands for one that is."""
-    for holder in ("__func__", "fget", "real_func"):
-        member = getattr(member, holder, member)
+    if type(member) is not FunctionType:
+        for holder in ("__func__", "fget", "real_func"):
+            member = getattr(member, holder, member)
     return isinstance(member, FunctionType) and (member in _transparent or is_library_code(member))
 
 
 def overridden(cls: type, names: Iterable[str]) -> str | None:
     """The first of these methods that is not DRF's own, all the way down."""
-    bases = [vars(base) for base in cls.__mro__[:-1] if base not in _transparent]
+    bases = [base.__dict__ for base in cls.__mro__[:-1] if base not in _transparent]
     for name in names:
-        if any(name in members and not is_stock(members[name]) for members in bases):
-            return name
+        for members in bases:
+            if name in members and not is_stock(members[name]):
+                return name
     return None
 
 

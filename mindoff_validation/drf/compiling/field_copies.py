@@ -41,6 +41,7 @@ def copier_of(field: AnyField, twin: AnyField) -> Callable[[], AnyField]:
     fresh = [at for at, each in enumerate(validators) if each is not twin.validators[at]]
     if not all(is_pure(validators[at]) or type(validators[at]) is UniqueValidator for at in fresh):
         raise NotCopyableError
+    validator_copiers = [(at, _copier_of_validator(validators[at])) for at in fresh]
     given_count = len(kwargs.get("validators") or ())
     has_fresh_argument = any(at < given_count for at in fresh)
 
@@ -49,8 +50,8 @@ def copier_of(field: AnyField, twin: AnyField) -> Callable[[], AnyField]:
         own = new.__dict__ = state.copy()
         for name, copier in copiers:
             own[name] = copier(own[name])
-        for at in fresh:
-            own[drf.VALIDATORS][at] = _copy_of_validator(validators[at])
+        for at, copy_validator in validator_copiers:
+            own[drf.VALIDATORS][at] = copy_validator()
         if has_fresh_argument:
             drf.arguments_of(new)[1]["validators"] = new.validators[:given_count]
         for name, make_child, is_bound in children:
@@ -73,10 +74,16 @@ def _copier_for(value: Any) -> Callable[[Any], object] | None:
     return type(value).copy if MUTABLE.isdisjoint(map(type, items)) else copy_tree
 
 
+def _copier_of_validator(validator: object) -> Callable[[], object]:
+    if not vars(validator):
+        return partial(object.__new__, type(validator))
+    return partial(_copy_of_validator, validator)
+
+
 def _copy_of_validator(validator: Any) -> Any:
     new = object.__new__(type(validator))
-    new.__dict__ = vars(validator).copy()
-    message: Any = vars(new).get("message")
+    state = new.__dict__ = validator.__dict__.copy()
+    message: Any = state.get("message")
     if isinstance(message, lazy_format):  # It keeps its text, in the language of its first reader.
         new.message = lazy_format(message.format_string, *message.args, **message.kwargs)  # type: ignore[arg-type]
     return new

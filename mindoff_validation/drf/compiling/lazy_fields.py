@@ -12,8 +12,10 @@ from rest_framework.settings import api_settings
 from rest_framework.utils.serializer_helpers import BindingDict
 
 from ..interface import AnyField, AnySerializer
+from .built_fields import BuiltField, TailoredRecord
 from .layouts import Layout
 from .proofs import current_zone
+from .provers import Provers
 from .recipes import FieldRecipe
 
 
@@ -31,16 +33,20 @@ class LazyFields(BindingDict):
     """A field that was handed out may be changed at any time. One that was not, cannot be."""
 
     serializer: AnySerializer
+    tailored: TailoredRecord | None = None
+    records_seen = 0
     _zone_context: Context | None = None
     _zone: tzinfo | None = None
 
     def __init__(self, serializer: AnySerializer, layout: Layout) -> None:
         self.serializer = serializer
         self.layout = layout
+        self.provers = Provers.of(layout)
         # In order: each field that was handed out, and the recipe of each other.
         self.entries, self._language = unbound_entries(serializer, layout)
         self.is_untouched = layout.is_all_lazy
         self.prepared: dict[str, tuple[AnyField, object]] = {}
+        self.built: dict[str, BuiltField] = {}
         self._fallbacks: dict[str, AnyField] = {}
         for name, entry in () if self.is_untouched else self.entries.items():
             if not isinstance(entry, FieldRecipe):
@@ -60,12 +66,10 @@ class LazyFields(BindingDict):
         return self._zone
 
     def has_read_only_default(self) -> bool:
-        for entry in self.entries.values():
-            if (
-                not isinstance(entry, FieldRecipe)
-                and entry.read_only
-                and entry.default is not empty
-            ):
+        """Whether a read-only field has a default. Such a field is never left to a recipe."""
+        entry: Any
+        for entry in () if self.is_untouched else self.entries.values():
+            if type(entry) is not FieldRecipe and entry.read_only and entry.default is not empty:
                 return True
         return False
 

@@ -19,7 +19,7 @@ from rest_framework.utils.serializer_helpers import ReturnDict
 from ...engine.values import MISSING
 from ...internals import drf
 from ...internals.fingerprints import changed_in
-from ..interface import AnyField, AnySerializer, GathersFailures
+from ..interface import AnyField, AnySerializer, FieldGatherer, GathersFailures
 from ..queries import PayloadBatches, batches_around
 from ..stock import overridden
 from .field_loop import validate_field_by_field
@@ -65,9 +65,11 @@ def _to_internal_value(self: AnySerializer, data: Any) -> Any:
     if route is not Route.BATCHED and layout is not None and "fields" not in vars(self):
         vars(self)["fields"] = LazyFields(self, layout)  # As `_fields` would, without a new choice.
     values = Provers.of(layout).for_record(data) if layout and route is Route.WHOLE else MISSING
-    if values is MISSING:
-        values = _run_fields(self, data, route)
-    elif isinstance(self, GathersFailures) and (gatherer := self.field_gatherer()) is not None:
+    if route is Route.BATCHED:
+        values = _run_drfs_loop(self, data)
+    elif values is MISSING:
+        values = validate_field_by_field(cast(LazyFields, self.fields), _gatherer_of(self), data)
+    elif (gatherer := _gatherer_of(self)) is not None:
         gatherer.values_so_far = values.copy()
     has_validators = layout and layout.may_have_validators and layout.gives_validators_as_drf
     if has_validators and (batches := batches_around(self)):
@@ -75,12 +77,15 @@ def _to_internal_value(self: AnySerializer, data: Any) -> Any:
     return values
 
 
-def _run_fields(serializer: AnySerializer, data: Any, route: Route) -> Any:
+def _gatherer_of(serializer: AnySerializer) -> FieldGatherer | None:
+    return serializer.field_gatherer() if isinstance(serializer, GathersFailures) else None
+
+
+def _run_drfs_loop(serializer: AnySerializer, data: Any) -> Any:
+    """Let DRF go through the fields, within the batches of the payload."""
     shared = batches_around(serializer)
     batches = shared or PayloadBatches(serializer, data)
     try:
-        if route is not Route.BATCHED:
-            return validate_field_by_field(cast(LazyFields, serializer.fields), data, batches)
         if not overridden(type(serializer), ["fields"]):  # Or else it may give others each time.
             for field in serializer.fields.values():
                 batches.attach_to_field(field)
@@ -124,7 +129,7 @@ def _new_batches(items: Any, data: object) -> PayloadBatches | None:
 def _read_only_defaults(self: AnySerializer) -> Any:
     """DRF's own would build every field. One with such a default is never left to a recipe."""
     fields = vars(self).get("fields")
-    if type(fields) is LazyFields and (fields.is_untouched or not fields.has_read_only_default()):
+    if type(fields) is LazyFields and not fields.has_read_only_default():
         return {}
     return ORIGINALS[Serializer, drf.DEFAULTS_READER](self)
 

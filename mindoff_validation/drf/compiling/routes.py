@@ -44,8 +44,10 @@ def choose_route(serializer: AnyField) -> RouteChoice:
     usual: RouteChoice = layout.route
     if usual.route is Route.BY_FIELD:
         return usual
-    is_changed = "set_value" in own or not Provers.of(layout).hook_names.isdisjoint(own)
-    if is_changed or (fields is not None and not fields.is_untouched):
+    provers = Provers.of(layout)
+    has_own_step = "set_value" in own or not own.keys().isdisjoint(provers.hook_names)
+    has_changed = fields is not None and (not fields.is_untouched or provers.has_hook(serializer))
+    if has_own_step or has_changed:
         return RouteChoice(Route.BY_FIELD, "the instance changes a field or a hook", layout)
     return usual
 

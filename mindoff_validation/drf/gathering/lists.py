@@ -1,6 +1,6 @@
 """Lists that stop at MAX_FAILURES. DRF would go through a million wrong items, and keep them."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping
 from functools import partial
 from typing import Any
 
@@ -9,9 +9,10 @@ from rest_framework.fields import DictField, ListField
 from rest_framework.serializers import ListSerializer
 
 from ...conf import conf
-from ...failures import Failure
+from ...engine.values import MISSING
 from ...failures.interop import detail_failures
 from ...kit.buffer import capped
+from ..compiling import item_prover
 from ..details import with_failures
 from ..interface import AnyField, Step
 from ..rows.repeats import forget_items
@@ -26,26 +27,43 @@ class _TooManyError(Exception):
     """Not a ValidationError, which DRF's loop would catch."""
 
 
-class _Tally(list[Failure]):
-    """The failures of a list's items so far."""
+class _Tally:
+    """The errors of a list's items so far. They become failures only if there are too many."""
+
+    def __init__(self) -> None:
+        self._details: list[tuple[Hashable, object]] = []
+        self._count = 0
 
     def count_in(self, key: Hashable, detail: object) -> None:
-        self.extend(detail_failures(detail, (key,)))
-        if len(self) > conf.max_failures:
+        self._details.append((key, detail))
+        self._count += _count_messages(detail)
+        if self._count > conf.max_failures:
             raise _TooManyError from None
 
     def as_error(self) -> ValidationError:
-        return ValidationError(with_failures({}, capped(self)))
+        found = [each for key, detail in self._details for each in detail_failures(detail, (key,))]
+        return ValidationError(with_failures({}, capped(found)))
+
+
+def _count_messages(detail: object) -> int:
+    if isinstance(detail, str):
+        return 1
+    if isinstance(detail, list):
+        return sum(map(_count_messages, detail))
+    return sum(map(_count_messages, detail.values())) if isinstance(detail, Mapping) else 1
 
 
 def _through_items(serializer: ListSerializer[Any], loop: Step, data: object) -> Any:
     """Run the list's own `loop`, and count what fails in each item."""
     data = in_drf_spelling(serializer, data)
     tally, index, validate = _Tally(), -1, serializer.run_child_validation
+    prove = item_prover(serializer)
 
     def counted(item: object) -> object:
         nonlocal index
         index += 1
+        if prove is not None and (values := prove(item)) is not MISSING:
+            return values
         try:
             return validate(item)
         except ValidationError as error:

@@ -1,6 +1,6 @@
 """Gathers every `ensure_*` in a serializer into `serializer.errors`."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -16,7 +16,15 @@ from ...failures.interop import detail_failures
 from ...internals.drf import WALKING
 from ...kit.buffer import capped, scoped
 from ...kit.cross_checks import RunsCrossChecks
-from ..compiling import install, peek, validate_without_building_fields
+from ..compiling import (
+    LazyFields,
+    fields_with_stock_steps,
+    install,
+    peek,
+    validate_fields,
+    validate_record,
+    validate_without_building_fields,
+)
 from ..details import with_failures
 from ..interface import AnyField, GathersFailures, Step
 from ..rows.checked_fields import SerializerFields, values_in
@@ -85,14 +93,23 @@ class GatheringSerializer(RunsCrossChecks, GathersFailures, _Serializer):
     def run_validation(self, data: Any = empty) -> Any:
         if self._match_by is not None:
             require_pairing(self)
-        if self.validates_by_fields:
+        fields = fields_with_stock_steps(self)
+        may_be_whole = fields is None or (fields.is_untouched and fields.provers.runs_no_user_code)
+        if may_be_whole and self.validates_by_fields:
             values = validate_without_building_fields(self, data)
             if values is not MISSING:
                 return values
+            fields = fields_with_stock_steps(self)
+        if fields is not None and type(data) is dict and not self.has_checks_after_fields():
+            return self._in_new_scope(self._run_stock_steps, data, fields)
         step: Step = super().run_validation
         return self._in_new_scope(
             partial(self._fully_cleaned, step) if self._cleans else step, data
         )
+
+    def _run_stock_steps(self, data: dict[str, object], fields: LazyFields) -> object:
+        """Do what DRF's `run_validation` does with a dict, for a class that overrides no step."""
+        return super().run_validation(data)
 
     def __getitem__(self, key: str) -> BoundField:
         bound = super().__getitem__(key)
@@ -116,14 +133,16 @@ class GatheringSerializer(RunsCrossChecks, GathersFailures, _Serializer):
             scope.placed += tuple(model_failures(self, judged, frozenset(), scope.values_so_far))
         return values
 
-    def _in_new_scope(self, step: Step, data: object) -> Any:
+    def _in_new_scope(
+        self, step: Callable[..., object], data: object, fields: LazyFields | None = None
+    ) -> Any:
         # With many=True this runs for every item, so it is written out in one function.
         outer = self._scope
         scope = self._scope = SerializerScope()
         scope.data = data
         token = scoped.set(scope)
         try:
-            value = step(data)
+            value = step(data) if fields is None else step(data, fields)
         except BaseException as error:
             if (failing := scope.failing(error)) is error:
                 raise
@@ -228,16 +247,29 @@ class AggregateValidationMixin(GatheringSerializer):
             )
         if self._has_own_loop:
             self._wrap_steps()
+        return self._through_fields(scope, data, None)
+
+    def _run_stock_steps(self, data: dict[str, object], fields: LazyFields) -> object:
+        scope = self._scope
+        assert scope is not None
+        return validate_record(fields, self._through_fields(scope, data, fields))
+
+    def _through_fields(self, scope: SerializerScope, data: Any, fields: LazyFields | None) -> Any:
+        """Validate each field, then conclude. With `fields`, go straight to the compiled loop."""
         scope.is_between_fields, scope.values_so_far = True, None
         try:
-            attrs = super().to_internal_value(data)
+            if fields is None:
+                attrs = super().to_internal_value(data)
+            else:
+                attrs = validate_fields(fields, scope, data)
         except ValidationError as error:
             attrs, errors = scope.values_so_far or {}, without_empty_fields(error.detail)
             is_of_fields = isinstance(errors, dict) and isinstance(data, Mapping)
             if not (is_of_fields and self._must_conclude(scope)):
                 raise
         else:
-            if not self._must_conclude(scope):
+            has_only_fields = fields is not None and self._unique_rules == []
+            if (has_only_fields and not scope.failed_fields) or not self._must_conclude(scope):
                 return attrs
             errors = {}
         finally:
