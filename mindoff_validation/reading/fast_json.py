@@ -9,7 +9,8 @@ from jiter import from_json
 UNDECIDED: Any = object()
 
 _AFTER_A_NUMBER = b",]} \t\r\n"
-_AS_NUMBERS = bytes.maketrans(b"123456789E" + _AFTER_A_NUMBER, b"000000000e" + b"," * 7)
+# Each digit becomes 0, what ends a number a comma, and each opening bracket a square one.
+_AS_NUMBERS = bytes.maketrans(b"123456789E{" + _AFTER_A_NUMBER, b"000000000e[" + b"," * 7)
 # jiter reads a number that is too large as infinity. That takes one of these two.
 _LONG_EXPONENT = re.compile(rb"e\+?0{3,}+(?:,|\Z)")
 _MANY_DIGITS = b"0" * 200
@@ -28,9 +29,10 @@ def read_quickly(raw: bytes, max_depth: int) -> Any:
     except (ValueError, TypeError):  # Also a lone surrogate, and more than 200 levels.
         return UNDECIDED
     numbers = raw.translate(_AS_NUMBERS)
-    if _LONG_EXPONENT.search(numbers) or _MANY_DIGITS in numbers:
+    has_exponent = numbers.rfind(b"0e") >= 0  # For two bytes, `in` takes four times as long.
+    if (has_exponent and _LONG_EXPONENT.search(numbers)) or _MANY_DIGITS in numbers:
         return UNDECIDED
-    has_few = len(raw) < _SMALL and raw.count(b"{") + raw.count(b"[") <= max_depth
+    has_few = len(raw) < _SMALL and numbers.count(b"[") <= max_depth
     return value if has_few or _is_within(raw, max_depth) else UNDECIDED
 
 
