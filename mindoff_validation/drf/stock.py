@@ -11,6 +11,7 @@ from rest_framework import fields, relations, serializers
 from rest_framework.validators import ProhibitSurrogateCharactersValidator
 
 from ..internals.fingerprints import changed_in
+from ..internals.spectacular import ANNOTATION
 from ..support.caches import BoundedCache
 from ..support.libraries import is_library_code
 from ..support.trees import copy_tree
@@ -24,7 +25,7 @@ _FIELD_MODULES = {fields.__name__, relations.__name__, serializers.__name__}
 _NOT_VALIDATING = {
     *("to_representation", "get_attribute", "display_value", "use_pk_only_optimization"),
     *("default_error_messages", "get_initial", "initial", "datetime_parser"),
-    *("_spectacular_annotation", *CONSTRUCTING),
+    *(ANNOTATION, *CONSTRUCTING),
 }
 # Of a class of DRF or Django, a snapshot holds only these. It holds a project's class whole.
 _MAIN_STEPS = (

@@ -35,8 +35,6 @@ PRIVATE_NAME = re.compile(r"_[a-z][a-z0-9_]*")
 DOCUMENTED = {"_asdict", "_field_defaults", "_fields", "_replace", "_getframe", "_meta", "_state"}
 # internals/ reads these on other libraries' objects, and we have attributes of the same names.
 ALSO_OURS = {"_data", "_body", "_default", "_errors"}
-# Each of these has a constant in internals/, which its module should use.
-NOT_YET_MOVED = {("drf/stock.py", "_spectacular_annotation")}
 
 
 def own_attributes(tree):
@@ -106,4 +104,4 @@ def test_other_libraries_private_names_are_read_only_in_internals():
         for name in set(names_reached(tree)) - ours - DOCUMENTED
         if not name.startswith("_mindoff_validation_")
     }
-    assert strays - NOT_YET_MOVED == set()
+    assert strays == set()

@@ -1,6 +1,5 @@
 """`Meta.unknown = "reject"` on a serializer with the mixin."""
 
-import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -12,12 +11,11 @@ from ...engine.advice import warn_developer
 from ...engine.nodes import Anything, Field, Record
 from ...errors import SchemaError
 from ...failures import Failure
-from ...failures.paths import Path
+from ...failures.paths import Path, first_step
 from ...failures.text import shown, suggest
 from ..compiling import peek
 from ..stock import overridden
 
-_FIRST_STEP = re.compile(r"[^.\[]*")
 _CSRF_TOKEN = "csrfmiddlewaretoken"
 
 
@@ -89,7 +87,7 @@ def _form_keys(serializer: Serializer[Any], form: Mapping[str, Any]) -> list[str
     reads_by_schema = hasattr(getattr(serializer, "Meta", None), "schema")
     keys = []
     for key in form:
-        name = _FIRST_STEP.findall(key)[0]
+        name = first_step(key)[0]
         field = peek(serializer.fields, name) if name in serializer.fields else None
         has_parts = isinstance(field, BaseSerializer | ListField | DictField)
         has_parts = has_parts or (reads_by_schema and isinstance(field, JSONField))
