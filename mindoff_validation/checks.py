@@ -13,7 +13,7 @@ from django.utils.module_loading import import_string
 
 from .conf import conf
 from .conf.options import SETTING, mistakes
-from .db.model_checks import checkable_fields
+from .drafts.model_checks import checkable_fields
 from .errors import SchemaError
 from .failures.text import one_line
 from .internals import fingerprints

@@ -7,7 +7,6 @@
 | Which of these rows surely pass a condition? | `conditions` |
 
 A batch gives only the answers that it is sure of. Its caller asks about any other value in the
-usual way, and words the failure. `constraints` puts the last two questions for a model's
-constraints. `columns` turns a value into a column's key, `querysets` says what can be batched,
-and `writes` notices when the answers are out of date.
+usual way, and words the failure. `columns` turns a value into a column's key, `querysets` says
+what can be batched, and `writes` notices when the answers are out of date.
 """

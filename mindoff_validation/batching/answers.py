@@ -1,9 +1,9 @@
-"""A yes-or-no question about many unsaved rows, asked a chunk at a time."""
+"""A question about many unsaved rows, asked a chunk at a time."""
 
 from collections.abc import Hashable, Iterable, Sequence
 from contextlib import nullcontext
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Generic, NamedTuple, TypeVar
 
 from django.core.exceptions import FieldError
 from django.db import DatabaseError, connections, transaction
@@ -11,6 +11,8 @@ from django.db.models import Value
 
 from .columns import UNSURE, ModelColumn
 from .querysets import in_chunks
+
+Answer = TypeVar("Answer")
 
 MOST_TERMS = 450  # SQLite limits the depth of an expression, and every server a result's width.
 
@@ -25,7 +27,7 @@ class Candidate(NamedTuple):
     own_key: Hashable = None  # The primary key of the stored row that it updates.
 
 
-class ChunkedAnswers:
+class ChunkedAnswers(Generic[Answer]):
     """Keeps each answer under the exact values that were asked about. Other values have none."""
 
     may_be_refused = True  # Whether a value can make the query fail, as in a division by zero.
@@ -39,9 +41,9 @@ class ChunkedAnswers:
         distinct = {self._label(row): row for row in map(self._as_keys, rows) if row}
         chunks = in_chunks([*distinct.values()], size)
         self._unasked = {self._label(row): chunk for chunk in chunks for row in chunk}
-        self._answers: dict[Hashable, bool] = {}
+        self._answers: dict[Hashable, Answer] = {}
 
-    def answer_for(self, row: Candidate) -> bool | None:
+    def answer_for(self, row: Candidate) -> Answer | None:
         """Return the database's answer, or None if the caller has to ask."""
         keys = self._as_keys(row)
         label = keys and self._label(keys)
@@ -59,7 +61,7 @@ class ChunkedAnswers:
         """Python holds 1.0 and 1.00 equal, and an expression may not."""
         return (repr(row.values), row.own_key) if self._has_fractions else row
 
-    def _note(self, rows: Iterable[Candidate], answers: Iterable[bool]) -> None:
+    def _note(self, rows: Iterable[Candidate], answers: Iterable[Answer]) -> None:
         self._answers.update(zip(map(self._label, rows), answers, strict=False))
 
     def _settle(self, rows: list[Candidate]) -> None:

@@ -14,7 +14,7 @@ from .columns import ModelColumn
 from .querysets import MOST_ROWS_FOR_A_KEY, most_parameters
 
 
-class FreeValues(ChunkedAnswers):
+class FreeValues(ChunkedAnswers[bool]):
     """True for a row whose values no other stored row has.
 
     The only proof is a query that finds nothing, so no comparison of Python's can let a taken
@@ -45,6 +45,10 @@ class FreeValues(ChunkedAnswers):
         super().__init__(
             queryset.db, columns, rows, size if self._is_one_list else min(size, MOST_TERMS)
         )
+
+    def is_taken(self, row: Candidate) -> bool:
+        """Ask about one row by itself, whatever its values and the queryset are like."""
+        return self._queryset.filter(self._collision(row)).exists()
 
     def _ask(self, rows: list[Candidate]) -> list[Candidate]:
         # A list for each column is much quicker to build, and usually finds nothing either.

@@ -66,14 +66,14 @@ def may_overflow_an_index(field: ModelField, value: object) -> bool:
     return field.unique or getattr(field, "db_index", False) or field.name in names
 
 
-def is_unstorable(value: object) -> bool:
+def is_unstorable(value: object, *, only_text: bool = False) -> bool:
     """Whether it holds a null character, half of a surrogate pair, NaN or an infinity."""
     pending, seen = [value], set()
     while pending:
         part = pending.pop()
         if isinstance(part, str) and _UNSTORABLE_CHARACTER.search(part):
             return True
-        if isinstance(part, float) and not math.isfinite(part):
+        if isinstance(part, float) and not (only_text or math.isfinite(part)):
             return True
         if isinstance(part, dict | list | tuple) and id(part) not in seen:
             seen.add(id(part))

@@ -62,6 +62,12 @@ def mixes_collations(error: BaseException) -> bool:
     return bool(error.args) and error.args[0] in _MIXED_COLLATIONS
 
 
+def is_refused_by_driver(error: BaseException) -> bool:
+    """Whether psycopg would not send a value, as text with a null character. No query has run."""
+    own: Any = error.__cause__
+    return hasattr(own, "diag") and not own.diag.sqlstate and "NUL" in str(own)
+
+
 def diagnose(error: BaseException) -> Diagnosis | None:
     own: Any = error.__cause__
     if code := getattr(own, "sqlite_errorname", None):

@@ -49,9 +49,19 @@ def as_clients_error(
     return MindoffValidationError._of([failure], code, failure.message)
 
 
+def protected_failure() -> Failure:
+    """Return the failure of a delete that other rows forbid."""
+    return Failure((), "protected", _PROTECTED, CONFLICT)
+
+
+def unstorable_failure(path: Path = ()) -> Failure:
+    """Return the failure of a null character, half of a surrogate pair or NaN."""
+    return Failure(path, "overflow", _UNSTORABLE)
+
+
 def _failure_for(error: BaseException, request: HttpRequest | None) -> Failure | None:
     if isinstance(error, models.ProtectedError | models.RestrictedError):
-        return Failure((), "protected", _PROTECTED, CONFLICT)
+        return protected_failure()
     written = values_being_written(error)
     if isinstance(error, OverflowError):
         may_be_clients = written is not None or _has_input(request)
@@ -113,7 +123,7 @@ def _unstorable(refusal: Refusal, written: WrittenValues) -> Failure | None:
     for field, value in written:
         is_outside_character_set = field in named and isinstance(value, str) and not value.isascii()
         if is_outside_character_set or capacity.is_unstorable(value):
-            return Failure((field.name,), "overflow", _UNSTORABLE)
+            return unstorable_failure((field.name,))
     return None
 
 

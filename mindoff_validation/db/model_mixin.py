@@ -9,11 +9,12 @@ from django.core.exceptions import ValidationError
 from django.db.models import Model
 from django.forms import BaseForm
 
+from ..drafts.cleaning import clean_beside_failures
+from ..drafts.model_checks import cross_check_steps
 from ..engine.validator_results import observe_results
 from ..errors import SchemaError
 from ..kit.cross_checks import RunsCrossChecks
 from .django_errors import Errors, attempt, intercepting, merged
-from .model_checks import cross_check_steps
 from .model_forms import follow_forms_of, for_form, form_cleaning
 
 if TYPE_CHECKING:
@@ -70,6 +71,7 @@ def _clean_each_field(
 def gathering_in(instance: Model, form: BaseForm | None) -> AbstractContextManager[None]:
     """Gather the checks of `instance.full_clean()`, for the form that will show the errors."""
     failed: set[str] = set()
+    unassigned: set[str] = set()  # These failed in the form, so the instance has other values.
     untouched: set[str] = set()
 
     def run(*steps: Callable[[], object]) -> None:
@@ -81,13 +83,15 @@ def gathering_in(instance: Model, form: BaseForm | None) -> AbstractContextManag
             raise ValidationError(errors)
 
     def clean_fields(method: Callable[..., None], exclude: Collection[str] | None = None) -> None:
-        failed.update(() if form is None else form.errors)
+        unassigned.update(() if form is None else form.errors)
+        failed.update(unassigned)
         untouched.update(name for name in exclude or () if form is None or name not in form.fields)
         is_plain = type(instance).clean_fields is Model.clean_fields
         step = partial(_clean_each_field, instance, method) if is_plain else method
         run(partial(step, exclude=exclude))
 
     def clean(method: Callable[[], object]) -> None:
-        run(*cross_check_steps(instance, failed, untouched), method)
+        own_clean = partial(clean_beside_failures, instance, unassigned, method)
+        run(*cross_check_steps(instance, failed, untouched), own_clean)
 
     return intercepting([(instance, "clean_fields", clean_fields), (instance, "clean", clean)])

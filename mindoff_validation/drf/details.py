@@ -68,10 +68,14 @@ def _messages(holder: Any, key: Hashable) -> list[Any]:
     return messages
 
 
+def reports_by_index() -> bool:
+    """Whether this DRF reports the errors of `many=True` as a dict, and not as a list."""
+    return bool(getattr(api_settings, "LIST_SERIALIZER_ERRORS_AS_DICT", _REPORTS_BY_INDEX))
+
+
 def with_item_lists(errors: Any, data: Any) -> Any:
     """Where this DRF reports a nested `many=True` as a list and not by index, do the same."""
-    by_index = getattr(api_settings, "LIST_SERIALIZER_ERRORS_AS_DICT", _REPORTS_BY_INDEX)
-    if by_index or not isinstance(errors, dict):
+    if reports_by_index() or not isinstance(errors, dict):
         return errors
     if isinstance(data, dict):
         return {key: with_item_lists(inner, data.get(key)) for key, inner in errors.items()}

@@ -26,6 +26,7 @@ _USE_SCHEMA = "Make it a SchemaSerializer, or remove the option."
 _OPTIONS: dict[str, tuple[tuple[type, ...], str]] = {
     "full_clean": ((AggregateValidationMixin,), _ADD_MIXIN),
     "match_by": ((AggregateValidationMixin,), _ADD_MIXIN),
+    "save_nested": ((AggregateValidationMixin,), _ADD_MIXIN),
     "unknown": ((AggregateValidationMixin, SchemaSerializer), _ADD_MIXIN),
     "schema": ((SchemaSerializer,), _USE_SCHEMA),
     "omit_blank": ((SchemaSerializer,), _USE_SCHEMA),

@@ -24,6 +24,7 @@ class GathersFailures:
     """A serializer with the mixin, or a SchemaSerializer."""
 
     validates_by_fields = True
+    has_given_values = False  # The view has said some values beforehand.
 
     @classmethod
     def has_checks_after_fields(cls) -> bool:

@@ -10,9 +10,9 @@ from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.forms import BaseForm, BaseModelForm, BoundField, ModelChoiceField
 
 from ..db.django_errors import Errors, attempt, intercepting, merged
-from ..db.model_checks import stored_value
 from ..db.model_forms import for_form
 from ..db.model_mixin import AggregateModelMixin, gathering_in
+from ..drafts.model_checks import stored_value
 from ..engine.validator_results import observe_results
 from ..engine.values import MISSING
 from ..internals.failed_queries import is_of_a_parameter

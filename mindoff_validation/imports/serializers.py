@@ -1,8 +1,10 @@
 """The columns and verdicts of a serializer. Importing this needs Django's settings."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Hashable, Iterator
+from contextlib import closing
 from decimal import Decimal
-from typing import Any
+from typing import Any, cast
 from weakref import WeakValueDictionary
 
 from django.core.exceptions import ValidationError as DjangoValidationError
@@ -12,11 +14,17 @@ from rest_framework.exceptions import ValidationError
 from rest_framework.relations import ManyRelatedField
 from rest_framework.serializers import ListSerializer, Serializer
 
+from ..drafts.repeats import SeenValues
 from ..drf import AggregateValidationMixin, SchemaSerializer
-from ..drf.gathering.mixin import GatheringSerializer
+from ..drf.gathering.base import GatheringSerializer
 from ..drf.gathering.unknown_keys import rejects_unknown_keys
 from ..drf.queries import PayloadBatches
-from ..drf.rows.repeats import SeenValues, names_a_row, repeats
+from ..drf.rows.drafting import entries_of
+from ..drf.rows.items import ItemRecord, recording
+from ..drf.rows.judging import Judgement, names_a_row, repeats_of
+from ..drf.rows.plans import plan_of
+from ..drf.rows.verdict import keep_seen_values
+from ..drf.rows.waiting import warn_of_unfinished_clean
 from ..engine.advice import warn_developer
 from ..errors import SchemaError
 from ..failures import Failure
@@ -67,25 +75,52 @@ class SerializerJudge(Judge):
         items = self._list_of(batch)
         if isinstance(items.child, SchemaSerializer):
             vars(items.child)["_compiled"] = items.child._compiled.variant(text=True)
-        batches = PayloadBatches(items, batch)
-        self._seen.serve(items)
-        try:
-            return [self._verdict(items, entry) for entry in entries]
-        finally:
-            batches.close()
+        keep_seen_values(items, self._seen)
+        with closing(PayloadBatches(items, batch)), recording(items) as record:
+            results = [self._validate(items, record, *each) for each in enumerate(entries)]
+        self._judge_rows(items, record, entries, [errors for _, errors in results])
+        return [self._verdict(items.child, *each) for each in zip(entries, results, strict=True)]
 
-    def _verdict(self, items: ListSerializer[Any], entry: Entry) -> Verdict:
+    def _validate(self, items: Any, record: ItemRecord, index: int, entry: Entry) -> Verdict:
+        record.index = index
+        items.child.initial_data = entry.data
         self._seen.start_row(entry.number)
         try:
-            cleaned, errors = items.run_child_validation(entry.data), []
+            cleaned = items.run_child_validation(entry.data)
         except (ValidationError, DjangoValidationError) as error:
-            errors = list(self._naming_rows(items.child, entry, failures_of(error) or []))
-            cleaned, errors = None, capped(errors or [Failure((), "invalid", str(error))])
+            self._seen.forget_row()
+            return None, failures_of(error) or [Failure((), "invalid", str(error))]
+        record.keep_result(cleaned)
+        return cleaned, []
+
+    def _judge_rows(
+        self, items: Any, record: ItemRecord, entries: list[Entry], errors: list[list[Failure]]
+    ) -> None:
+        """Add to each row's errors those of its model, and of the values that it repeats."""
+        judgement = Judgement(entries_of(items, record), math.inf)
+        judgement.clean()
+        judgement.check_constraints()
+        numbers: dict[Hashable, int] = {index: each.number for index, each in enumerate(entries)}
+        rejected = {index for index, found in enumerate(errors) if found}
+        judgement.find_repeats_by_row(self._seen, numbers, rejected)
+        for failure in judgement.failures():
+            errors[cast(int, failure.path[0])].append(failure.moved(failure.path[1:]))
+        for entry, cleaned in judgement.unfinished.items():
+            if cleaned.was_cut_short and entry.draft:
+                warn_of_unfinished_clean(entry.draft.model)
+
+    def _verdict(self, child: Any, entry: Entry, result: Verdict) -> Verdict:
+        errors = result[1]
+        if not errors:
+            return result
+        places = {name: place for place, name in enumerate(self._fields)}
+        errors.sort(
+            key=lambda each: places.get(each.path[0], len(places)) if each.path else len(places)
+        )
+        errors = capped([*self._naming_rows(child, entry, errors)])
         if entry.reading:
             entry.reading.restate(errors)
-        if errors:
-            self._seen.forget_row()
-        return cleaned, errors
+        return None, errors
 
     def _naming_rows(self, child: Any, entry: Entry, failures: list[Failure]) -> Iterator[Failure]:
         """If the caller has saved the earlier row, the database reports its value as taken."""
@@ -104,7 +139,7 @@ class SerializerJudge(Judge):
             values = {field.source: field.to_internal_value(entry.data[path[0]])}
         except (ValidationError, DjangoValidationError):
             return None
-        found = repeats(child, getattr(child, "_unique_rules", None) or [], values, ())
+        found = repeats_of(plan_of(child), values, self._seen)
         return next((failure for failure in found if failure.path == path), None)
 
 

@@ -94,3 +94,10 @@ def loaded_translations() -> tuple[dict[str, Any], Any]:
 def active_catalogue() -> Any:
     """`gettext` would look it up anew for each message."""
     return trans_real.catalog()
+
+
+def has_projects_receivers(signal: Any, sender: type) -> bool:
+    """`has_listeners` would count our own receivers too."""
+    receivers = [each for kind in signal._live_receivers(sender) for each in kind]
+    modules = (str(getattr(each, "__module__", "")) for each in receivers)
+    return any(not module.startswith("mindoff_validation.") for module in modules)

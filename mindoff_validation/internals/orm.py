@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 from django.core.exceptions import EmptyResultSet
 from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.backends.utils import names_digest
-from django.db.models import Expression, Model, Prefetch, QuerySet, sql
+from django.db.models import Model, Prefetch, QuerySet, sql
 from django.db.models.base import ModelState
 from django.db.models.fields.related_descriptors import ReverseManyToOneDescriptor
 from django.db.models.query import ModelIterable
@@ -86,13 +86,6 @@ def prepare_parameters(queryset: AnyQuerySet) -> None:
     """Raise what running the query would raise before it reached the database."""
     with suppress(EmptyResultSet):
         queryset.query.chain().get_compiler(queryset.db).as_sql()
-
-
-def evaluate(expression: Expression, alias: str) -> object:
-    """Ask a database for the value of an expression that reads no table."""
-    query = sql.Query(None)
-    query.add_annotation(expression, "value")
-    return next(query.get_compiler(alias).results_iter())[0]
 
 
 def wrap_statements(

@@ -15,3 +15,8 @@ def component_name(auto_schema: Any, serializer: Any, direction: Any) -> str:
 def field_schema(auto_schema: Any, field: Any, direction: Any) -> Any:
     """For a DRF field that stands beside a schema of ours."""
     return auto_schema._map_serializer_field(field, direction)
+
+
+def plain_serializer_schema(auto_schema: Any, serializer: Any, direction: Any) -> Any:
+    """What it would say of a serializer that no extension describes."""
+    return auto_schema._map_basic_serializer(serializer, direction)

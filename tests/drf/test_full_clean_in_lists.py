@@ -8,8 +8,6 @@ from django.db.models.functions import Upper
 from django.test.utils import CaptureQueriesContext
 from rest_framework import serializers as s
 
-from mindoff_validation.drf.queries import PayloadBatches
-
 from ..conftest import faults_of, model_serializer
 from ..models import Club, Player
 
@@ -49,18 +47,11 @@ def test_two_thousand_rows_take_a_few_queries():
 @pytest.mark.parametrize(
     "wrong", [{"nickname": "TAKEN"}, {"locker": "L"}, {"club": "a", "number": 1}, {"age": 15}]
 )
-def test_a_wrong_row_does_not_end_the_batching_of_a_loop_of_ones_own(wrong):
+def test_a_wrong_row_costs_only_its_own_query(wrong):
     rows = [item(n, **(wrong if n % 50 == 0 else {})) for n in range(500)]
-    serializer = players()(data=rows, many=True)
-    batches, failed = PayloadBatches(serializer, rows), []
     with CaptureQueriesContext(connection) as queries:
-        for n, row in enumerate(rows):
-            try:
-                serializer.child.run_validation(row)
-            except s.ValidationError:
-                failed.append(n)
-    batches.close()
-    assert failed == [*range(0, 500, 50)]
+        failed = [field for field, _ in faults_of(players()(data=rows, many=True))]
+    assert failed == [f"[{n}]" for n in range(0, 500, 50)]
     assert selects(queries) <= 14 + len(failed)
 
 

@@ -6,14 +6,17 @@ from collections.abc import Mapping
 from typing import Any
 
 from django.core import exceptions as django_exceptions
-from django.http import Http404
+from django.http import Http404, QueryDict
 from rest_framework import exceptions
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.serializers import Serializer
 from rest_framework.utils.serializer_helpers import ReturnDict
 
-from ...db.errors import as_clients_error
+from ...conf import conf
+from ...db.capacity import is_unstorable
+from ...db.drivers import is_refused_by_driver
+from ...db.errors import as_clients_error, unstorable_failure
 from ...errors import MindoffValidationError
 from ...failures import INVALID_PAYLOAD, VALIDATION_ERR, Failure
 from ...failures.interop import detail_failures, error_of_group, failures_of
@@ -142,9 +145,19 @@ def _as_api_exception(exc: Exception, request: Request | None) -> Exception:
         return _TooLarge(str(_TOO_LARGE))
     if isinstance(exc, django_exceptions.TooManyFieldsSent | django_exceptions.TooManyFilesSent):
         return exceptions.ParseError(str(_TOO_MANY))
+    if is_refused_by_driver(exc) and request is not None and _has_unstorable_text(request):
+        return exceptions.ValidationError(with_failures({}, [unstorable_failure()]))
     if isinstance(exc, RecursionError) and request is not None and _is_too_deep(request):
         return exceptions.ParseError(str(_TOO_DEEP), code="depth")
     return exc
+
+
+def _has_unstorable_text(request: Request) -> bool:
+    """Whether the client has sent the null character that a query could not take."""
+    sent = [request.query_params, (request.parser_context or {}).get("kwargs")]
+    sent += [request.data] if has_parsed_data(request) else []
+    parts = [dict(each.lists()) if isinstance(each, QueryDict) else each for each in sent]
+    return conf.answer_database_errors and is_unstorable(parts, only_text=True)
 
 
 def _is_too_deep(request: Request) -> bool:

@@ -8,7 +8,7 @@ from functools import cached_property, lru_cache
 from itertools import repeat
 from typing import Any, NamedTuple
 
-from rest_framework.fields import empty
+from rest_framework.fields import JSONField, ModelField, empty
 from rest_framework.relations import RelatedField
 from rest_framework.serializers import BaseSerializer, ListSerializer, Serializer
 
@@ -210,11 +210,11 @@ def _value_prover(w: Writer, proof: str | None) -> Prover | None:
 
 
 def _stands_alone(field: AnyField) -> bool:
-    """Whether it has no queryset, no field inside it, and only Django's own validators."""
+    """Whether it takes one plain value, with no query and only Django's own validators."""
     if overridden(type(field), ("validators", "get_validators", *CATCH_ALL)):
         return False
     holds_fields = hasattr(field, "child") or hasattr(field, "child_relation")
-    if holds_fields or isinstance(field, BaseSerializer | RelatedField):
+    if holds_fields or isinstance(field, BaseSerializer | RelatedField | JSONField | ModelField):
         return False
     return all(map(is_pure, field.validators))
 

@@ -7,7 +7,7 @@ from rest_framework.serializers import ListSerializer
 from ...engine.values import MISSING
 from ...internals.drf import VALIDATORS
 from ...internals.fingerprints import changed_in
-from ..interface import AnyField
+from ..interface import AnyField, GathersFailures
 from ..stock import overridden
 from .lazy_fields import LazyFields
 from .provers import EVERY_STEP, Prover, Provers, fits_list
@@ -57,6 +57,8 @@ def _provers_for_all_of(serializer: AnyField, choice: RouteChoice) -> Provers | 
         return None
     provers, own = Provers.of(choice.layout), vars(serializer)
     has_own_steps = own.get(VALIDATORS) or not _OWN_STEPS.isdisjoint(own)
+    if isinstance(serializer, GathersFailures) and serializer.has_given_values:
+        return None
     return provers if provers.runs_no_user_code and not has_own_steps else None
 
 

@@ -15,16 +15,26 @@ from ...kit.buffer import capped
 from ..compiling import item_prover
 from ..details import with_failures
 from ..interface import AnyField, Step
-from ..rows.repeats import forget_items
+from ..rows.items import ItemRecord, recording
+from ..rows.relations import save_mode_of
+from ..rows.verdict import conclude, forget_items
 from ..stock import overridden, transparent
 from .form_keys import in_drf_spelling
 from .overflows import error_for_field
 
 _STEP = "run_child_validation"
+_LOOP = ("to_internal_value", _STEP)
 
 
 class _TooManyError(Exception):
     """Not a ValidationError, which DRF's loop would catch."""
+
+    def __init__(self, details: list[tuple[Hashable, object]]) -> None:
+        self._details = details
+
+    def as_error(self) -> ValidationError:
+        found = [each for key, detail in self._details for each in detail_failures(detail, (key,))]
+        return ValidationError(with_failures({}, capped(found)))
 
 
 class _Tally:
@@ -38,11 +48,7 @@ class _Tally:
         self._details.append((key, detail))
         self._count += _count_messages(detail)
         if self._count > conf.max_failures:
-            raise _TooManyError from None
-
-    def as_error(self) -> ValidationError:
-        found = [each for key, detail in self._details for each in detail_failures(detail, (key,))]
-        return ValidationError(with_failures({}, capped(found)))
+            raise _TooManyError(self._details) from None
 
 
 def _count_messages(detail: object) -> int:
@@ -54,29 +60,53 @@ def _count_messages(detail: object) -> int:
 
 
 def _through_items(serializer: ListSerializer[Any], loop: Step, data: object) -> Any:
-    """Run the list's own `loop`, and count what fails in each item."""
+    """Run the list's own `loop`, and then have the rows of its items judged."""
     data = in_drf_spelling(serializer, data)
+    values = error = None
+    with recording(serializer) as record:
+        try:
+            values = _run_counted(serializer, loop, data, record)
+        except ValidationError as raised:
+            if not record.items:
+                raise
+            error = raised
+        except _TooManyError as raised:
+            raise raised.as_error() from None
+    if record.items or record.stored_rows is not None:
+        conclude(serializer, record, data, error)
+    return values
+
+
+def _run_counted(
+    serializer: ListSerializer[Any], loop: Step, data: object, record: ItemRecord
+) -> object:
+    """Run the loop, and count what fails in each item."""
     tally, index, validate = _Tally(), -1, serializer.run_child_validation
     prove = item_prover(serializer)
+    # A loop of the user's may catch an item's error, and so must get all of it at once.
+    is_stock = type(serializer) is BoundedListSerializer or not overridden(type(serializer), _LOOP)
+    judges_at_the_end = is_stock or save_mode_of(serializer) is not None
 
     def counted(item: object) -> object:
         nonlocal index
         index += 1
         if prove is not None and (values := prove(item)) is not MISSING:
             return values
+        record.index = index if judges_at_the_end else None
         try:
-            return validate(item)
+            values = validate(item)
         except ValidationError as error:
             tally.count_in(index, error.detail)
             raise
+        if record.items:
+            record.keep_result(values)
+        return values
 
     own = vars(serializer)
     before, own[_STEP] = own.get(_STEP), counted
     try:
         run_loop = getattr(serializer.child, "_run_list_loop", None)  # The mixin has it.
         return loop(data) if run_loop is None else run_loop(serializer, loop, data)
-    except _TooManyError:
-        raise tally.as_error() from None
     finally:
         forget_items(serializer)
         own[_STEP] = before
@@ -131,8 +161,8 @@ def _through_children(
             errors[place] = refusal.detail
         try:
             tally.count_in(place, errors[place])
-        except _TooManyError:
-            raise tally.as_error() from None
+        except _TooManyError as error:
+            raise error.as_error() from None
     if errors:
         raise ValidationError(errors)
     return values

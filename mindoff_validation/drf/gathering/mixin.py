@@ -1,159 +1,39 @@
 """Gathers every `ensure_*` in a serializer into `serializer.errors`."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from rest_framework.exceptions import ValidationError
-from rest_framework.fields import JSONField, empty
+from rest_framework.fields import empty
 from rest_framework.serializers import BaseSerializer, ListSerializer, Serializer
-from rest_framework.utils.serializer_helpers import BoundField
 
 from ...engine.validator_results import observe_results
-from ...engine.values import MISSING
-from ...errors import SchemaError
-from ...failures.interop import detail_failures
 from ...internals.drf import WALKING
-from ...kit.buffer import capped, scoped
-from ...kit.cross_checks import RunsCrossChecks
+from ...kit.buffer import capped
 from ..compiling import (
     LazyFields,
-    fields_with_stock_steps,
     install,
-    peek,
     validate_fields,
     validate_record,
-    validate_without_building_fields,
 )
 from ..details import with_failures
-from ..interface import AnyField, GathersFailures, Step
+from ..interface import AnyField, Step
+from ..rows.bulk_saves import create_all_or_none, save_by_key
 from ..rows.checked_fields import SerializerFields, values_in
-from ..rows.full_clean import model_failures
+from ..rows.given_values import checked_values, with_given_values
+from ..rows.items import ItemRecord
 from ..rows.match_key import match_by_of
-from ..rows.matching import pairing_items, require_pairing, save_by_key
-from ..rows.repeats import UniqueRule, forget_items, repeats, unique_rules
+from ..rows.matching import pairing_items
+from ..rows.plans import plan_of
+from ..rows.relations import model_of, save_nested_of
+from ..rows.saving import save_with_nested
 from ..stock import transparent
+from .base import GatheringSerializer
 from .form_keys import in_drf_spelling
 from .lists import bound_failures
-from .scope import OURS, SerializerScope, without_empty_fields
+from .scope import SerializerScope, without_empty_fields
 from .unknown_keys import rejects_unknown_keys, unknown_key_failures
-
-if TYPE_CHECKING:
-    _Serializer = Serializer[Any]
-else:
-    _Serializer = object
-
-
-@transparent
-class GatheringSerializer(RunsCrossChecks, GathersFailures, _Serializer):
-    """Runs a serializer's validation in a scope that gathers every check."""
-
-    _serves = ("rest_framework.serializers.Serializer", "rest_framework.serializers.ListSerializer")
-    _scope: SerializerScope | None = None
-    _cleans = False
-    _rejects_unknown = False
-    _match_by: str | None = None
-
-    def __init_subclass__(cls, **kwargs: Any) -> None:
-        super().__init_subclass__(**kwargs)
-        bases = cls.__mro__
-        if Serializer in bases and bases.index(Serializer) < bases.index(GatheringSerializer):
-            raise SchemaError(
-                f"In {cls.__name__}, put AggregateValidationMixin before the serializer base class."
-            )
-        if ListSerializer in bases:
-            cls.validates_by_fields = False
-        cls._cleans = bool(getattr(getattr(cls, "Meta", None), "full_clean", False))
-        if cls._cleans and not cls.validates_by_fields:
-            raise SchemaError(
-                f"{cls.__name__}.Meta.full_clean needs a ModelSerializer with the mixin."
-            )
-
-    @classmethod
-    def many_init(cls, *args: Any, **kwargs: Any) -> BaseSerializer[Any]:
-        serializer = super().many_init(*args, **kwargs)
-        bound_failures(serializer)
-        return serializer
-
-    @classmethod
-    def has_checks_after_fields(cls) -> bool:
-        return bool(cls._cross_checks or cls._cleans or cls._rejects_unknown or cls._match_by)
-
-    def field_gatherer(self) -> SerializerScope | None:
-        scope = self._scope
-        return scope if scope is not None and scope.is_between_fields else None
-
-    def prepare_field(self, field: AnyField) -> None:
-        bound_failures(field)
-        inner: AnyField | None = field
-        while inner is not None and not isinstance(inner, BaseSerializer):
-            observe_results(inner.validators)
-            inner = getattr(inner, "child", None)
-
-    def run_validation(self, data: Any = empty) -> Any:
-        if self._match_by is not None:
-            require_pairing(self)
-        fields = fields_with_stock_steps(self)
-        may_be_whole = fields is None or (fields.is_untouched and fields.provers.runs_no_user_code)
-        if may_be_whole and self.validates_by_fields:
-            values = validate_without_building_fields(self, data)
-            if values is not MISSING:
-                return values
-            fields = fields_with_stock_steps(self)
-        if fields is not None and type(data) is dict and not self.has_checks_after_fields():
-            return self._in_new_scope(self._run_stock_steps, data, fields)
-        step: Step = super().run_validation
-        return self._in_new_scope(
-            partial(self._fully_cleaned, step) if self._cleans else step, data
-        )
-
-    def _run_stock_steps(self, data: dict[str, object], fields: LazyFields) -> object:
-        """Do what DRF's `run_validation` does with a dict, for a class that overrides no step."""
-        return super().run_validation(data)
-
-    def __getitem__(self, key: str) -> BoundField:
-        bound = super().__getitem__(key)
-        if isinstance(self.fields[key], JSONField) and isinstance(bound.errors, dict):
-            # The browsable API would show only the keys of nested errors.
-            bound.errors = [str(failure) for failure in detail_failures(bound.errors)]
-        return bound
-
-    def _fully_cleaned(self, step: Step, data: object) -> object:
-        """The model judges the values that passed, whatever else has failed."""
-        scope = self._scope
-        assert scope is not None
-        try:
-            values = step(data)
-        except (ValidationError, *OURS):
-            if scope.passed:
-                scope.placed += tuple(model_failures(self, *scope.passed))
-            raise
-        if scope.passed:
-            judged = values if isinstance(values, Mapping) else scope.passed[0]
-            scope.placed += tuple(model_failures(self, judged, frozenset(), scope.values_so_far))
-        return values
-
-    def _in_new_scope(
-        self, step: Callable[..., object], data: object, fields: LazyFields | None = None
-    ) -> Any:
-        # With many=True this runs for every item, so it is written out in one function.
-        outer = self._scope
-        scope = self._scope = SerializerScope()
-        scope.data = data
-        token = scoped.set(scope)
-        try:
-            value = step(data) if fields is None else step(data, fields)
-        except BaseException as error:
-            if (failing := scope.failing(error)) is error:
-                raise
-            raise failing from None
-        finally:
-            scope.closed, self._scope = True, outer
-            scoped.reset(token)
-            forget_items(self)
-        if scope or scope.placed:
-            raise scope.failing(None)
-        return value
 
 
 @transparent
@@ -167,7 +47,7 @@ class AggregateValidationMixin(GatheringSerializer):
     _has_wrapped_steps = False
     _has_known_cross_checks = False
     _has_own_loop = False  # A base of the user's may go through the fields by itself.
-    _unique_rules: list[UniqueRule] | None = None
+    _has_unique_rules: bool | None = None
 
     def __init_subclass__(cls, **kwargs: Any) -> None:
         super().__init_subclass__(**kwargs)
@@ -182,16 +62,22 @@ class AggregateValidationMixin(GatheringSerializer):
         if cls.validates_by_fields:
             cls._rejects_unknown = rejects_unknown_keys(cls)
         cls._match_by = match_by_of(cls)
+        cls._save_nested = save_nested_of(cls)
 
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        """The mixin reads three options of the serializer's `Meta`.
+    def __init__(
+        self, *args: Any, values: Mapping[str, object] | None = None, **kwargs: Any
+    ) -> None:
+        """The mixin reads four options of the serializer's `Meta`.
 
         - `unknown = "reject"` fails the keys that no field has.
         - `full_clean = True` also runs the model's own validation.
         - `match_by = "id"` pairs each item of a list with its row, for a bulk update.
+        - `save_nested = {"lines": "replace"}` saves nested rows in `create()` and `update()`.
 
         Args:
             *args: The arguments of the serializer.
+            values: What the view adds to the row, such as `{"owner": request.user}`. It is
+                validated with the rest and saved, and a client cannot override it.
             **kwargs: The keywords of the serializer, such as `data` and `partial`.
 
         Raises:
@@ -213,6 +99,21 @@ class AggregateValidationMixin(GatheringSerializer):
         """
         install()
         super().__init__(*args, **kwargs)
+        if values is not None:
+            self._given_values = checked_values(self, values)
+            self.has_given_values = bool(values)
+
+    def create(self, validated_data: Any) -> Any:
+        """Create the row as DRF does, with the rows of the fields in `Meta.save_nested`."""
+        if not self._save_nested:
+            return super().create(validated_data)
+        return save_with_nested(self, None, validated_data, super().create)
+
+    def update(self, instance: Any, validated_data: Any) -> Any:
+        """Update the row as DRF does, with the rows of the fields in `Meta.save_nested`."""
+        if not self._save_nested:
+            return super().update(instance, validated_data)
+        return save_with_nested(self, instance, validated_data, partial(super().update, instance))
 
     def bind(self, field_name: str, parent: BaseSerializer[Any]) -> None:
         super().bind(field_name, parent)
@@ -220,6 +121,16 @@ class AggregateValidationMixin(GatheringSerializer):
         if self._match_by is not None and isinstance(parent, ListSerializer):
             bound_failures(parent)
             save_by_key(parent)
+        if self._save_nested and isinstance(parent, ListSerializer) and (model := model_of(self)):
+            create_all_or_none(parent, model)
+
+    def _receive_nested(self, name: str, record: ItemRecord) -> bool:
+        """Take the items of a nested serializer, to have them judged with this one's own."""
+        scope = self._scope
+        if scope is None or name not in self.fields:
+            return False
+        scope.nested, scope.holds_rows = {**scope.nested, name: record}, True
+        return True
 
     def _run_list_loop(self, items: ListSerializer[Any], loop: Step, data: object) -> object:
         """Run the loop of the list whose child this is, with each item's row at hand."""
@@ -268,19 +179,26 @@ class AggregateValidationMixin(GatheringSerializer):
             if not (is_of_fields and self._must_conclude(scope)):
                 raise
         else:
-            has_only_fields = fields is not None and self._unique_rules == []
-            if (has_only_fields and not scope.failed_fields) or not self._must_conclude(scope):
+            has_only_fields = fields is not None and self._has_unique_rules is False
+            is_done = has_only_fields and not (scope.failed_fields or scope.holds_rows)
+            if is_done or not self._must_conclude(scope):
                 return attrs
             errors = {}
         finally:
             scope.is_between_fields = False
+        if self.has_given_values:
+            attrs = with_given_values(self, attrs, self._given_values)
         self._conclude(scope, attrs, errors, data)
         return attrs
 
     def run_validators(self, value: Any) -> None:
         scope = self._scope
         is_due = scope is not None and scope.passed is None and self.validates_by_fields
-        if scope is not None and is_due and self.has_checks_after_fields():
+        if (
+            scope is not None
+            and is_due
+            and (self.has_checks_after_fields() or self.has_given_values)
+        ):
             # The class has a `to_internal_value` that never called ours.
             self._conclude(scope, value, {}, scope.data)
         if validators := self.validators:
@@ -288,10 +206,10 @@ class AggregateValidationMixin(GatheringSerializer):
         super().run_validators(value)
 
     def _must_conclude(self, scope: SerializerScope) -> bool:
-        if self._unique_rules is None and self.parent is not None:
-            fields = {name: peek(self.fields, name) for name in map(str, self.fields)}
-            self._unique_rules = unique_rules(self, fields)
-        return bool(scope.failed_fields or self._unique_rules or self.has_checks_after_fields())
+        if self._has_unique_rules is None and self.parent is not None:
+            self._has_unique_rules = bool(plan_of(self).repeat_rules)
+        has_rows = self._has_unique_rules or self.has_given_values or scope.holds_rows
+        return bool(scope.failed_fields or has_rows or self.has_checks_after_fields())
 
     def _conclude(
         self, scope: SerializerScope, attrs: object, errors: dict[str, Any], data: object
@@ -299,17 +217,14 @@ class AggregateValidationMixin(GatheringSerializer):
         """Run the checks of several fields, and raise if any one field has failed."""
         failed = scope.failed_fields | errors.keys()
         values = values_in(self, attrs, scope.values_so_far or {})
-        if self._unique_rules and (
-            repeated := [*repeats(self, self._unique_rules, values, failed)]
-        ):
-            scope.placed += tuple(repeated)
-            failed |= {failure.path[0] for failure in repeated if failure.path}
+        has_row_options = self._cleans or self._match_by or self._save_nested
+        scope.holds_rows |= bool(has_row_options or self._has_unique_rules or self.has_given_values)
         if self._rejects_unknown:
             scope.placed += tuple(unknown_key_failures(self, data))
         scope.passed = (values, frozenset(failed))
         if self._cross_checks:
             self._require_known_fields()
-            fields = SerializerFields(self, values, failed, data)
+            fields = SerializerFields(self, values, failed, data, scope.nested)
             scope.cross_check(self._cross_checks, fields, self)
         if failed:  # Otherwise validate() still runs, and the scope reports these with it.
             errors, scope.placed = with_failures(errors, capped(list(scope.placed))), ()

@@ -1,31 +1,66 @@
-"""A number or a date too large for the arithmetic inside one of DRF's own fields."""
+"""A value that one of DRF's own fields takes, and that its arithmetic or a database cannot."""
 
 import math
 from collections.abc import Iterable, Mapping
+from functools import partial
 from typing import Any
 
+from django.db import DataError
 from rest_framework.exceptions import ValidationError
-from rest_framework.fields import DateTimeField, DecimalField, Field
+from rest_framework.fields import (
+    DateTimeField,
+    DecimalField,
+    DictField,
+    Field,
+    JSONField,
+    ListField,
+    ModelField,
+)
 from rest_framework.relations import RelatedField
 from rest_framework.serializers import Serializer
 from rest_framework.validators import UniqueValidator
 
-from ...db.errors import OVERFLOW
+from ...db.capacity import is_unstorable
+from ...db.drivers import is_refused_by_driver
+from ...db.errors import OVERFLOW, unstorable_failure
 from ...failures import Failure
 from ...internals.failed_queries import is_of_a_parameter
 from ...support.libraries import is_library_code
 from ..details import with_failures
-from ..interface import AnyField
+from ..interface import AnyField, Step
 from ..stock import is_pure, own_step
 
+_ANY_CHILD = type(ListField().child)
 _OPTIONS = (
     *("input_formats", "timezone"),
     *("max_digits", "max_whole_digits", "decimal_places", "localize", "rounding"),
 )
 
 
-def error_for_field(error: ArithmeticError, field: object, value: object) -> Exception:
+def refuse_unstorable_text(field: AnyField) -> None:
+    """Make a field that takes any JSON refuse the characters that `CharField` refuses."""
+    if _takes_any_text(field) and "to_internal_value" not in vars(field):
+        setattr(field, "to_internal_value", partial(_if_storable, field.to_internal_value))  # noqa: B010
+
+
+def _takes_any_text(field: object) -> bool:
+    if isinstance(field, ListField):
+        return type(field.child) is _ANY_CHILD
+    return isinstance(field, JSONField | DictField | ModelField)
+
+
+def _if_storable(convert: Step, data: object) -> object:
+    value = convert(data)
+    if is_unstorable(value, only_text=True):
+        raise ValidationError(with_failures([], [unstorable_failure()]))
+    return value
+
+
+def error_for_field(error: ArithmeticError | DataError, field: object, value: object) -> Exception:
     """The field's failure if `value` is too much for DRF's own code, and otherwise `error`."""
+    if isinstance(error, DataError):  # The driver has refused a key, and sent nothing.
+        is_of_a_key = is_refused_by_driver(error) and is_unstorable(value, only_text=True)
+        return ValidationError(with_failures([], [unstorable_failure()])) if is_of_a_key else error
     if not (_holds_overflow(error, field, value) or _runs_only_library_code(field)):
         return error
     return ValidationError(with_failures([], [Failure((), "overflow", OVERFLOW)]))

@@ -4,6 +4,7 @@ from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
 from django.core.exceptions import ValidationError as DjangoValidationError
+from django.db import DataError
 from rest_framework import exceptions
 from rest_framework.fields import SkipField
 
@@ -16,6 +17,7 @@ from ...kit.cross_checks import CrossCheck
 from ...kit.readiness import Host, due_steps
 from ..details import with_failures
 from ..interface import Step
+from ..rows.items import ItemRecord
 from .overflows import error_for_field
 
 OURS = (MindoffValidationError, ValidationError)
@@ -35,6 +37,8 @@ class SerializerScope(GatheringBuffer):
     values_so_far: dict[str, object] | None = None  # What the loop over the fields has given.
     data: object = None
     passed: tuple[Mapping[str, object], frozenset[Hashable]] | None = None  # And those that failed.
+    nested: Mapping[str, ItemRecord] = {}  # What nested serializers have left to be judged.
+    holds_rows = False  # Whether there is a row to judge when the validation ends.
     is_between_fields = False  # In DRF's loop over the fields, and not in a user's method.
 
     def failing(self, error: BaseException | None) -> BaseException:
@@ -61,7 +65,7 @@ class SerializerScope(GatheringBuffer):
         except BaseException as error:
             if not (_is_unknown_to_drf(error) or excuse_crash(error, self)):
                 self.place(name, self.drain(), is_hook=is_hook)
-                if isinstance(error, ArithmeticError) and not is_hook:
+                if isinstance(error, ArithmeticError | DataError) and not is_hook:
                     field = getattr(step, "__self__", None)  # The step is its `run_validation`.
                     raise error_for_field(error, field, value)  # noqa: B904 (it may be `error`)
                 raise

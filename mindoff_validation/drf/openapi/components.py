@@ -14,7 +14,7 @@ from ...engine.nodes import Nullable
 from ...engine.nodes.base import JsonSchema, Node
 from ...engine.writer import Options
 from ...internals.drf import declared_fields
-from ...internals.spectacular import component_name, field_schema
+from ...internals.spectacular import component_name, field_schema, plain_serializer_schema
 from ..gathering.mixin import AggregateValidationMixin
 from ..schemas.serializers import SchemaSerializer
 from .dialect import for_openapi_3_0
@@ -109,4 +109,23 @@ class FieldExtension(OpenApiSerializerFieldExtension):  # type: ignore[no-untype
         has_type = not schema or schema.keys() & {"type", "$ref"}
         if field.allow_null and not has_type and not _is_3_0():
             return {"oneOf": [schema]}  # It knows no other place to add it.
+        return schema
+
+
+class MatchKeyExtension(OpenApiSerializerExtension):  # type: ignore[no-untyped-call]
+    """Lets a client send the key of `Meta.match_by`, though its field is read-only."""
+
+    target_class = "mindoff_validation.drf.AggregateValidationMixin"
+    match_subclasses = True
+    priority = -2  # Below any extension of the project's.
+
+    def map_serializer(self, auto_schema: AutoSchema, direction: Direction) -> JsonSchema:
+        schema: JsonSchema = plain_serializer_schema(auto_schema, self.target, direction)
+        name = self.target._match_by
+        key = schema.get("properties", {}).get(name, {})
+        is_only_output = direction == "response" and spectacular_settings.COMPONENT_SPLIT_REQUEST
+        if not is_only_output and key.pop("readOnly", False) and name in schema.get("required", ()):
+            schema["required"].remove(name)  # A new item has none.
+            if not schema["required"]:
+                del schema["required"]
         return schema

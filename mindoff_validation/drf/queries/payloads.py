@@ -3,18 +3,16 @@
 The batches are put into DRF's own fields and validators, and taken out when the payload is done.
 """
 
-from collections.abc import Mapping
 from functools import partial
 
 from rest_framework.fields import Field
 from rest_framework.serializers import BaseSerializer
 
-from ...batching.constraints import ConstraintProofs
 from ...batching.writes import WriteDetector
 from ...db.lookup import Finders
 from ..interface import AnyField
 from ..stock import overridden
-from .forecast import Pair, RowForecast
+from .forecast import Pair
 from .relations import BatchedRelation, is_stock_relation
 from .unique import can_batch_validator, with_batch, without_batch
 
@@ -33,7 +31,6 @@ class PayloadBatches:
         self._seen: dict[int, AnyField] = {}
         self._pairs: dict[int, tuple[AnyField, list[Pair]]] = {}
         self._matched: dict[int, tuple[AnyField, list[Pair] | None]] = {}
-        self._proofs: dict[int, tuple[list[Pair], ConstraintProofs]] = {}
         self._relations: list[AnyField] = []
         self._validator_owners: list[AnyField] = []
         setattr(top, _ATTRIBUTE, self)
@@ -48,7 +45,7 @@ class PayloadBatches:
         for owner in self._validator_owners:
             owner.validators = [without_batch(each) for each in owner.validators]
         self.finders, self._values, self._seen = {}, {}, {}
-        self._pairs, self._matched, self._proofs = {}, {}, {}
+        self._pairs, self._matched = {}, {}
 
     def values_for(self, field: AnyField) -> list[object]:
         """Return what the payload holds for a field. A hook may yet give it something else."""
@@ -75,22 +72,6 @@ class PayloadBatches:
             items = [each for each in self.values_for(serializer) if isinstance(each, dict)]
             self._pairs[id(serializer)] = serializer, [*map(Pair, items)]
         return self._pairs[id(serializer)][1]
-
-    def constraint_proofs(
-        self, serializer: AnyField, fields: Mapping[str, AnyField]
-    ) -> ConstraintProofs | None:
-        """Return the batches for a model's constraints. `fields` are keyed by their columns."""
-        pairs = self.pairs_for(serializer)
-        if len(pairs) < 2:
-            return None
-        known = self._proofs.get(id(serializer))
-        if known is None or known[0] is not pairs:
-            # A related field's batch is on the field that runs, which may be a copy of this one.
-            running = {f.field_name: f for f in self._relations if f.parent is serializer}
-            fields = {name: running.get(f.field_name, f) for name, f in fields.items()}
-            proofs = ConstraintProofs(RowForecast(pairs, fields), self.writes)
-            known = self._proofs[id(serializer)] = pairs, proofs
-        return known[1]
 
     def attach_to_field(self, field: AnyField) -> None:
         """Batch a bound field's keys and unique values. It may be called again for each item."""

@@ -1,18 +1,26 @@
 """The fields of a serializer, as a cross-check sees them."""
 
-from collections.abc import Collection, Hashable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Mapping
 from typing import Any
 
-from django.core.exceptions import FieldDoesNotExist
-from django.db.models import Manager, Model
-from rest_framework.fields import HiddenField, SkipField, empty, get_attribute
-from rest_framework.serializers import BaseSerializer, ListSerializer, Serializer
+from django.core.validators import EMPTY_VALUES
+from rest_framework.fields import HiddenField, empty
+from rest_framework.serializers import BaseSerializer, Serializer
 
 from ...engine.advice import warn_developer
 from ...engine.values import MISSING
 from ...kit.readiness import FieldState, Host, Origin
 from ..compiling import peek
 from ..interface import AnyField
+from .items import ItemRecord
+from .whole_values import (
+    column_default,
+    instance_of,
+    stored_value,
+    value_at,
+    whole_value,
+    with_value,
+)
 
 
 class SerializerFields(Host):
@@ -24,12 +32,14 @@ class SerializerFields(Host):
         values: Mapping[str, Any],
         failed: Collection[Hashable],
         data: Any,
+        nested: Mapping[str, ItemRecord],
     ) -> None:
         self.values = values
         self.is_partial = bool(getattr(serializer.root, "partial", False))
         self._serializer = serializer
         self._failed = failed
         self._data = data
+        self._nested = nested
         self._instance = instance_of(serializer)
 
     def _field(self, name: str) -> AnyField:
@@ -47,14 +57,15 @@ class SerializerFields(Host):
         field = self._field(name)
         value = self._passed_value(field)
         if value is not MISSING:
-            if self.is_partial and isinstance(field, Serializer):
-                value = _overlaid(_stored(field, self._instance), value)
+            if isinstance(field, BaseSerializer) and not field.read_only:
+                record = self._nested.get(name)
+                value = whole_value(self._serializer.fields[name], value, record, self._instance)
             return FieldState(Origin.SENT, value)
         if field.required and self._was_sent(field):
             if not self._failed:  # Or else a loop of the user's has stopped before it.
                 self._warn_of_lost(name)
             return FieldState(Origin.FAILED)
-        if (stored := _stored(field, self._instance)) is not MISSING:
+        if (stored := stored_value(field, self._instance)) is not MISSING:
             return FieldState(Origin.INSTANCE, stored)
         is_sendable = not (field.read_only or isinstance(field, HiddenField))
         if self.is_partial and is_sendable and (self._instance is None or field.required):
@@ -68,15 +79,12 @@ class SerializerFields(Host):
         return not (field.required or can_be_sent_empty) and self._default(field) is MISSING
 
     def _passed_value(self, field: AnyField) -> Any:
-        if field.read_only:
+        if field.read_only and field.source not in getattr(self._serializer, "_given_values", ()):
             return MISSING
         if not field.source_attrs:  # Its values are merged into the others.
             has_default = field.default is not empty and not self.is_partial
             return self.values if has_default or self._was_sent(field) else MISSING
-        value: Any = self.values
-        for key in field.source_attrs:
-            value = value.get(key, MISSING) if isinstance(value, Mapping) else MISSING
-        return value
+        return value_at(self.values, field.source_attrs)
 
     def _warn_of_lost(self, name: str) -> None:
         message = (
@@ -99,80 +107,16 @@ class SerializerFields(Host):
             if getattr(default, "requires_context", False):
                 return default(self._serializer.fields[str(field.field_name)])
             return default() if callable(default) else default
-        model = getattr(getattr(self._serializer, "Meta", None), "model", None)
-        if not (isinstance(model, type) and issubclass(model, Model)):
-            return MISSING
-        try:
-            column: Any = model._meta.get_field(str(field.source))
-        except FieldDoesNotExist:
-            return MISSING
-        if column.is_relation or not column.has_default():
-            return MISSING
-        default = column.get_default()
-        return MISSING if default in column.empty_values else default
+        default = column_default(self._serializer, field)
+        return MISSING if default in EMPTY_VALUES else default
 
     def values_with(self, states: Mapping[str, FieldState]) -> Mapping[str, Any]:
         values = self.values
         for name, state in states.items():
             field = self._field(name)
             if state.origin is not Origin.SENT or state.value is not self._passed_value(field):
-                values = _with_value(values, field.source_attrs, state.value)
+                values = with_value(values, field.source_attrs, state.value)
         return values
-
-
-def _with_value(values: Mapping[str, Any], keys: Sequence[str], value: Any) -> Mapping[str, Any]:
-    """A copy of `values`, so that nothing of the instance reaches `validated_data`."""
-    if not keys:
-        return {**value, **values} if isinstance(value, Mapping) else values
-    first, *rest = keys
-    return {**values, first: _with_value(values.get(first) or {}, rest, value) if rest else value}
-
-
-def _overlaid(stored: Any, sent: Any) -> Any:
-    if not (isinstance(stored, dict) and isinstance(sent, dict)):
-        return sent
-    return stored | {key: _overlaid(stored.get(key), item) for key, item in sent.items()}
-
-
-def instance_of(serializer: BaseSerializer[Any]) -> Any:
-    """The object that a serializer updates: its own, or its part of its parent's. Or None."""
-    parent = serializer.parent
-    if isinstance(parent, ListSerializer):
-        # DRF hands the list's queryset to its child too. A list of the user's may set a row.
-        return None if serializer.instance is parent.instance else serializer.instance
-    if serializer.instance is not None or not isinstance(parent, Serializer):
-        return serializer.instance
-    part = _attribute(instance_of(parent), serializer)
-    return None if part is MISSING else part
-
-
-def _attribute(instance: Any, field: AnyField) -> Any:
-    if instance is None:
-        return MISSING
-    try:
-        return get_attribute(instance, field.source_attrs)
-    except (AttributeError, KeyError, SkipField):  # Such as a password's confirmation.
-        return MISSING
-
-
-def _stored(field: AnyField, instance: Any) -> Any:
-    """The instance's value for a field, in the shape that `validated_data` would give it."""
-    value = _attribute(instance, field)
-    if isinstance(value, Manager):
-        value = list(value.all())
-    if value is None or value is MISSING or field.read_only:
-        return value
-    if isinstance(field, ListSerializer) and isinstance(field.child, Serializer):
-        return [_stored_values(field.child, item) for item in value]
-    return _stored_values(field, value) if isinstance(field, Serializer) else value
-
-
-def _stored_values(serializer: Serializer[Any], instance: Any) -> dict[str, Any]:
-    values: Mapping[str, Any] = {}
-    for field in serializer.fields.values():
-        if not field.read_only and (value := _stored(field, instance)) is not MISSING:
-            values = _with_value(values, field.source_attrs, value)
-    return dict(values)
 
 
 def values_in(serializer: Serializer[Any], result: object, seen: Mapping[str, Any]) -> Any:

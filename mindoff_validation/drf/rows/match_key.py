@@ -4,14 +4,14 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from django.core.exceptions import ValidationError as DjangoValidationError
-from django.db.models import Model
+from django.db.models import AutoField, Model
 from rest_framework.exceptions import ValidationError
 from rest_framework.fields import HiddenField, ModelField, ReadOnlyField
 from rest_framework.relations import PrimaryKeyRelatedField, RelatedField
 from rest_framework.serializers import BaseSerializer, ListSerializer
 
 from ...batching import columns
-from ...db.uniqueness import uniqueness_of
+from ...drafts.uniqueness import uniqueness_of
 from ...errors import SchemaError
 from ...failures.text import suggest
 from ...internals.drf import declared_fields
@@ -34,6 +34,16 @@ class MatchKey(NamedTuple):
     def source(self) -> str:
         """Its key in validated data."""
         return self.field.source or self.name
+
+    @property
+    def is_chosen_by_client(self) -> bool:
+        """Whether a new item brings its own key, such as a code."""
+        return self.field.required and not isinstance(self.column, AutoField)
+
+    def writable_part(self, values: Mapping[str, Any]) -> dict[str, Any]:
+        """Return an item's validated data, without its key if that is read-only."""
+        dropped = self.source if self.field.read_only else None
+        return {name: value for name, value in values.items() if name != dropped}
 
     def is_in(self, item: Mapping[str, object]) -> bool:
         """Whether the item has a key. A form or a new row of a grid sends a blank for none."""
@@ -97,8 +107,8 @@ def _unique_column(cls: Any, name: str, source: str) -> columns.ModelField:
     model = getattr(cls.Meta, "model", None)
     if not (isinstance(model, type) and issubclass(model, Model)):
         raise SchemaError(f"{cls.__name__}.Meta.match_by needs Meta.model.")
-    always = [each for each in uniqueness_of(model) if each.condition is None]
-    unique = {name for each in always for name in each.names}
+    always = [each for each in uniqueness_of(model) if not (each.condition or each.period)]
+    unique = {name for each in always for name in each.fields or each.names}
     usable = [field for field in model._meta.concrete_fields if field.name in unique]
     for field in usable:
         if source in (field.name, field.attname) or (source == "pk" and field is model._meta.pk):

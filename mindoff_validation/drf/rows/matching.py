@@ -1,12 +1,11 @@
-"""Bulk updates: each item of a list is validated against its own row, and saved to it."""
+"""Pairs each item of a list with its stored row, which is then the serializer's instance."""
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager, nullcontext
 from functools import partial
 from typing import Any, NoReturn, cast
 
-from django.db import router, transaction
-from django.db.models import AutoField, Manager, Model
+from django.db.models import Manager, Model, prefetch_related_objects
 from rest_framework.exceptions import ValidationError
 from rest_framework.fields import DictField, ListField, empty
 from rest_framework.serializers import ListSerializer
@@ -21,13 +20,17 @@ from ...failures.wording import Wording
 from ..details import with_failures
 from ..interface import AnySerializer, Step
 from ..queries import Pair, batches_around
-from .checked_fields import instance_of
+from .items import record_of
+from .judging import REPEATED
 from .match_key import MatchKey, match_key_of
-from .repeats import REPEATED
+from .plans import plan_of
+from .relations import save_mode_of
+from .siblings import leaving_out
+from .whole_values import instance_of
 
 _STEP = "run_validation"
 _PAIRING = "_mindoff_validation_pairing"  # On the child, while its list is validated.
-_MATCHED = "_mindoff_validation_matched"  # On the outermost list, for `save()`.
+MATCHED = "_mindoff_validation_matched"  # On the outermost list, for `save()`.
 
 
 @contextmanager
@@ -45,7 +48,8 @@ def pairing_items(items: ListSerializer[Any], name: str, data: object) -> Iterat
     if pairing is not None:
         own[_STEP] = partial(pairing.validate, child.run_validation)
     try:
-        yield
+        with leaving_out(child, pairing.rewritten_keys) if pairing else nullcontext():
+            yield
     finally:
         del own[_PAIRING]
         own.pop(_STEP, None)
@@ -78,53 +82,71 @@ class _Pairing:
 
     def __init__(self, items: ListSerializer[Any], key: MatchKey, data: Any) -> None:
         self._child, self._key = cast(AnySerializer, items.child), key
+        self._record = record_of(items)
+        self._mode = save_mode_of(items)
         self._is_nested = items.parent is not None
         self._is_partial = bool(getattr(items.root, "partial", False))
         self._used: set[object] = set()
         self._matched: dict[Hashable, Model] = {}
+        self.rewritten_keys: list[object] = []  # Of the rows that a nested save may change.
         if not self._is_nested:
-            vars(items)[_MATCHED] = (key, self._matched)
+            setattr(items, MATCHED, (key, self._matched))
         sent = _items_in(items, data)
         values = [key.value_in(item) for item in sent]
         candidates = _candidates(items)
-        # A new parent has no rows, and each of its items must bring a key such as a code.
-        needs_key = key.field.required and not isinstance(key.column, AutoField)
-        self._are_all_new = candidates is None and needs_key
+        if self._mode and candidates is not None:
+            candidates = list(candidates)
+        # Otherwise an unknown key is a mistake: we do not know how the user's code would save it.
+        self._adds_by_key = key.is_chosen_by_client and (candidates is None or bool(self._mode))
         self._rows = RowsByKey(() if candidates is None else candidates, key.column, values)
-        if candidates is not None and (batches := batches_around(items)):
-            rows = (next(iter(self._rows.rows_of(value)), None) for value in values)
-            batches.set_pairs(self._child, [*map(Pair, sent, rows)])
-        elif batches := batches_around(items):
-            batches.set_pairs(self._child, None)
+        rows = [next(iter(self._rows.rows_of(value)), None) for value in values]
+        matched = [row for row in rows if row is not None]
+        _prefetch_nested(self._child, matched, sent)
+        if self._mode and self._record and isinstance(candidates, list):
+            self._record.stored_rows = candidates
+            self.rewritten_keys = [
+                row.pk for row in (candidates if self._mode == "replace" else matched)
+            ]
+        if batches := batches_around(items):
+            batches.set_pairs(self._child, None if candidates is None else [*map(Pair, sent, rows)])
 
     def validate(self, step: Step, item: object = empty) -> object:
         """Run the child's validation, with the item's row as its instance."""
         if not isinstance(item, Mapping):
-            with _acting_for(self._child, None, item):
+            with acting_for(self._child, None, item):
                 return step(item)
         row = self._row_of(item)
+        if row is None and self._mode:
+            with acting_for(self._child, None, item), as_a_new_row(self._child):
+                return step(item)
         lacking = self._lacking_in(item) if row is None and self._is_partial else []
         try:
-            with _acting_for(self._child, row, item):
+            with acting_for(self._child, row, item):
                 values = step(item)
         except ValidationError as error:
             if not lacking:
                 raise
-            errors = error.detail
-            unreported = [each for each in lacking if each.path[0] not in errors]
-            raise ValidationError(with_failures(errors, unreported)) from None
+            self._refuse_lacking(lacking, error.detail)
         if lacking:
-            raise ValidationError(with_failures({}, lacking))
+            self._refuse_lacking(lacking, {})
         return values if row is None else self._with_key(values, row)
+
+    def _refuse_lacking(self, lacking: list[Failure], errors: Any) -> NoReturn:
+        if self._record and (item := self._record.items.get(self._record.index)):
+            item.failed |= {each.path[0] for each in lacking}
+        unreported = [each for each in lacking if each.path[0] not in errors]
+        raise ValidationError(with_failures(errors, unreported)) from None
 
     def _row_of(self, item: Mapping[str, object]) -> Model | None:
         """Return the item's row, or None for a new one. A wrong key is the item's only failure."""
         key = self._key
-        if self._are_all_new or (self._is_nested and not key.is_in(item)):
-            return None
         if not key.is_in(item):
+            if self._is_nested:
+                return None
             self._fail("required", str(key.field.error_messages["required"]))
         rows = self._rows.rows_of(key.value_in(item))
+        if not rows and self._adds_by_key:
+            return None
         if not rows:
             self._fail("exists", NO_ROW.message)
         if len(rows) > 1:
@@ -184,52 +206,37 @@ def _candidates(items: ListSerializer[Any]) -> Iterable[Model] | None:
     return rows
 
 
+def _prefetch_nested(
+    child: AnySerializer, rows: list[Model], sent: list[Mapping[str, object]]
+) -> None:
+    """Fetch at once what the items' own nested serializers would fetch for each row."""
+    for nested in plan_of(child).nested if len(rows) > 1 else ():
+        is_paired = nested.relation and (nested.mode or nested.relation.is_one_to_one)
+        if is_paired and any(nested.name in item for item in sent):
+            prefetch_related_objects(rows, nested.source)
+
+
 @contextmanager
-def _acting_for(child: AnySerializer, row: Model | None, item: object = empty) -> Iterator[None]:
-    """DRF gives the child the whole queryset and the whole payload."""
-    own = vars(child)
-    before: dict[str, object] = {
-        name: own[name] for name in ("instance", "initial_data") if name in own
-    }
+def acting_for(child: AnySerializer, row: Model | None, item: object = empty) -> Iterator[None]:
+    """Give the child one row and one item. DRF gives it the whole queryset and payload."""
+    instance, data = child.instance, getattr(child, "initial_data", empty)
     child.instance = row
-    if "initial_data" in own and item is not empty:
+    if data is not empty and item is not empty:
         child.initial_data = item
     try:
         yield
     finally:
-        own.update(before)
+        child.instance = instance
+        if data is not empty:
+            child.initial_data = data
 
 
-def save_by_key(items: ListSerializer[Any]) -> None:
-    """Give a list our `update()`, unless its class has one of its own."""
-    if type(items).update is ListSerializer.update:
-        vars(items)["update"] = partial(_update_rows, items)
-
-
-def _update_rows(
-    items: ListSerializer[Any], instance: object, validated_data: list[dict[str, Any]]
-) -> list[Model]:
-    """Update each item's row through the child's `update()`: all of them, or none."""
-    child = cast(AnySerializer, items.child)
-    if _MATCHED not in vars(items):
-        raise SchemaError(
-            f"Only an outermost list of {type(child).__name__} saves itself, after is_valid(). "
-            "Save nested items in their parent's update()."
-        )
-    key, matched = vars(items)[_MATCHED]
-    rows = [matched.get(identity(values.get(key.source))) for values in validated_data]
-    if any(row is None for row in rows):
-        raise SchemaError(
-            f"An item of {type(child).__name__} has lost the {key.source!r} that names its row. "
-            "Keep it as it is in the list's validate() and in save()."
-        )
-    updated = []
-    with ExitStack() as transactions:
-        for alias in sorted({router.db_for_write(type(row), instance=row) for row in rows}):
-            transactions.enter_context(transaction.atomic(alias))
-        for row, values in zip(rows, validated_data, strict=True):
-            dropped = {key.source} if key.field.read_only else set()
-            writable = {name: value for name, value in values.items() if name not in dropped}
-            with _acting_for(child, row):
-                updated.append(child.update(row, writable))
-    return updated
+@contextmanager
+def as_a_new_row(child: AnySerializer) -> Iterator[None]:
+    """In a PATCH too, a new row needs its required fields, and gets its defaults."""
+    root: Any = child.root
+    was_partial, root.partial = root.partial, False
+    try:
+        yield
+    finally:
+        root.partial = was_partial

@@ -26,10 +26,10 @@ from ...reading.camel_case import renames_keys
 from ...reading.current import for_request
 from ..compiling import install
 from ..details import with_failures, with_item_lists
-from ..gathering.mixin import GatheringSerializer
+from ..gathering.base import GatheringSerializer
 from ..gathering.scope import ANYONES, SerializerScope
 from ..interface import AnyField
-from ..rows.checked_fields import instance_of
+from ..rows.whole_values import instance_of
 from .fields import JsonText, display_fields
 from .running import run_in
 

@@ -15,27 +15,29 @@ from ..support.trees import MUTABLE, copy_tree
 _DEEPEST = 3
 
 
-def trial_of(
-    model: type[models.Model], instance: models.Model | None, values: Mapping[str, object]
-) -> tuple[models.Model, set[str]]:
-    """A copy of the instance, or a new one, with these values; and the fields that they changed.
+def set_values(row: models.Model, values: Mapping[str, object]) -> set[str]:
+    """Give the row copies of these values. Return the names of the fields that changed.
 
     A value may set other fields than its own, as money sets its currency.
     """
-    trial = model() if instance is None else _copy_of_row(instance, {})
-    before = dict(vars(trial))
-    fields = model._meta.concrete_fields
+    before = dict(vars(row))
+    fields = row._meta.concrete_fields
     # In the model's order, as Django sets them: an amount looks at the currency before it.
     columns = [key for field in fields for key in (field.name, field.attname) if key in values]
     for name in dict.fromkeys([*columns, *values]):
         value = values[name]
         own = copy.copy(value) if isinstance(value, models.Model) else copy_tree(value)
-        if isinstance(getattr(model, name, None), property):
-            _set_property(trial, name, own)
+        if isinstance(getattr(type(row), name, None), property):
+            _set_property(row, name, own)
         else:
-            setattr(trial, name, own)
-    after = vars(trial)
-    return trial, {f.name for f in fields if after.get(f.attname) is not before.get(f.attname)}
+            setattr(row, name, own)
+    after = vars(row)
+    return {f.name for f in fields if after.get(f.attname) is not before.get(f.attname)}
+
+
+def copy_of_row(row: models.Model) -> models.Model:
+    """Return a copy that shares nothing with the row that a `clean()` could change."""
+    return _copy_of_row(row, {})
 
 
 def is_set_by_descriptor(model: type[models.Model], name: str) -> bool:
@@ -47,11 +49,11 @@ def is_set_by_descriptor(model: type[models.Model], name: str) -> bool:
     return hasattr(descriptor, "__set__") and not is_of_other_rows
 
 
-def _set_property(trial: models.Model, name: str, value: object) -> None:
+def _set_property(row: models.Model, name: str, value: object) -> None:
     """Its setter was written for `save()`: it may write, or need a row that is saved."""
-    database = router.db_for_write(type(trial), instance=trial)
+    database = router.db_for_write(type(row), instance=row)
     with suppress(ValueError, TypeError, AttributeError), transaction.atomic(database):
-        setattr(trial, name, value)
+        setattr(row, name, value)
         transaction.set_rollback(True, database)
 
 
