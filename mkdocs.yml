@@ -59,6 +59,7 @@ nav:
       - imports.md
       - patch.md
       - bulk-updates.md
+      - nested.md
       - testing.md
       - web-page.md
       - adopting.md

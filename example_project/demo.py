@@ -99,6 +99,13 @@ def main() -> None:
     show("ensure_* in a view", "/stock/XYZ-999/", expect=404)
     show("A valid order", "/orders/", ORDER, expect=201)
     show("An invalid order: every failure in one answer", "/orders/", BAD_ORDER, expect=400)
+    lines = [{"sku": "THE-002", "quantity": 20}, {"sku": "CAF-001"}, {"sku": "CAF-001"}]
+    show(
+        "Its lines are judged as they will be saved",
+        "/orders/",
+        ORDER | {"lines": lines},
+        expect=400,
+    )
     show("A nested payload: each failure with its path", "/price/", BAD_QUOTE, expect=400)
     show("The same, with Accept-Language: de", "/price/", BAD_QUOTE, expect=400, language="de")
     show_bulk()

@@ -26,6 +26,26 @@ class Order(AggregateModelMixin, models.Model):
         rules.is_in_order(self.deliver_from, self.deliver_until)
 
 
+class OrderLine(AggregateModelMixin, models.Model):
+    """A further product that is delivered with an order."""
+
+    order = models.ForeignKey(Order, models.CASCADE, related_name="lines")
+    sku = models.CharField(max_length=7)
+    quantity = models.PositiveSmallIntegerField(default=1)
+
+    class Meta:
+        ordering = ["id"]
+        constraints = [models.UniqueConstraint(fields=["order", "sku"], name="one_line_for_a_sku")]
+
+    def __str__(self) -> str:
+        return f"{self.quantity} of {self.sku}"
+
+    def clean(self) -> None:
+        passed = [rules.is_sold(self.sku), rules.is_orderable(self.quantity)]
+        if all(passed):
+            rules.is_in_stock(self.sku, self.quantity)
+
+
 class Quote(models.Model):
     reference = models.CharField(max_length=20)
     customer = models.JSONField()

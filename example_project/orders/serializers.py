@@ -12,16 +12,35 @@ from mindoff_validation.drf import (
 )
 
 from . import rules
-from .models import Order, Product, Quote
+from .models import Order, OrderLine, Product, Quote
 from .schemas import ADDRESS, QUOTE
+
+
+class OrderLineSerializer(AggregateValidationMixin, serializers.ModelSerializer):
+    class Meta:
+        model = OrderLine
+        fields = ["id", "sku", "quantity"]
+        match_by = "id"
+        full_clean = True
 
 
 class OrderSerializer(AggregateValidationMixin, serializers.ModelSerializer):
     address = SchemaField(ADDRESS, required=False, allow_null=True)
+    lines = OrderLineSerializer(many=True, required=False)
 
     class Meta:
         model = Order
-        fields = ["id", "email", "sku", "quantity", "deliver_from", "deliver_until", "address"]
+        fields = [
+            "id",
+            "email",
+            "sku",
+            "quantity",
+            "deliver_from",
+            "deliver_until",
+            "address",
+            "lines",
+        ]
+        save_nested = {"lines": "replace"}
 
     def validate_sku(self, sku: str) -> str:
         rules.is_sold(sku)

@@ -70,7 +70,7 @@ def pickup(
 
 
 class OrderViewSet(viewsets.ModelViewSet):
-    queryset = Order.objects.order_by("id")
+    queryset = Order.objects.order_by("id").prefetch_related("lines")
     serializer_class = OrderSerializer
 
 

@@ -14,6 +14,7 @@ from ..kit.crashes import CAUSED_BY_VALUES, excuse_crash
 from ..kit.readiness import met_none
 from ..kit.scopes import gathering
 from .draft import NOT_YET_KNOWN, Draft, fields_by_name
+from .later_tables import stopping_at_later_tables
 from .model_checks import cross_check_steps
 from .row_copies import copy_of_row
 from .watching import LaterKey, Read, ReadsFailedValue, ReadsLaterRows, ReadsLaterValue, watching
@@ -80,7 +81,8 @@ class Cleaner:
         stop: BaseException | None = None
         with gathering() as failures:
             try:
-                draft.row.clean()
+                with stopping_at_later_tables(draft):
+                    draft.row.clean()
             except (ReadsFailedValue, ReadsLaterValue, ReadsLaterRows, *CAUSED_BY_VALUES) as error:
                 stop = error
         guesses = tuple(self._reads)
@@ -179,7 +181,28 @@ def _show_outcome(row: Model, relation: Any, children: list[Draft] | None) -> No
     elif relation.one_to_one:
         relation.set_cached_value(row, children[0].row if children else None)
     else:
-        related_rows.show(row, relation, [child.row for child in children], ReadsLaterRows)
+        rows = _in_models_order([child.row for child in children], relation.related_model)
+        related_rows.show(row, relation, rows, ReadsLaterRows)
+
+
+def _in_models_order(rows: list[Model], model: type[Model]) -> list[Model] | None:
+    """None if only the database can order them."""
+    columns = fields_by_name(model)
+    for term in reversed([*(model._meta.ordering or ()), *({"pk"} & columns.keys())]):
+        field = columns.get(term.removeprefix("-")) if isinstance(term, str) else None
+        if field is None:
+            return None
+        values = [(vars(row).get(field.attname), row) for row in rows]
+        if not field.primary_key and any(value is None for value, _ in values):
+            return None
+        try:  # A new row's key will be the highest.
+            values.sort(
+                key=lambda pair: (pair[0] is None, pair[0]), reverse=str(term).startswith("-")
+            )
+        except TypeError:
+            return None
+        rows = [row for _, row in values]
+    return rows
 
 
 def _needs_saved_row(error: BaseException | None) -> bool:

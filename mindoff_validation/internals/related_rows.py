@@ -19,7 +19,7 @@ def show(row: Model, relation: Any, rows: list[Model] | None, stop: Any) -> None
     queryset._result_cache, queryset._prefetch_done = rows, True
     prefetched = getattr(row, _PREFETCHED, {})
     setattr(row, _PREFETCHED, prefetched | {relation.cache_name: queryset})
-    if row.pk is None:
+    if row._state.adding and vars(row).get(row._meta.pk.attname) is None:
         setattr(row, "_is_pk_set", _is_asked_by_a_manager)  # noqa: B010
 
 
@@ -27,6 +27,12 @@ def forget_prefetched(row: Model) -> None:
     """Let the row's relations be read anew, as DRF's own update view does."""
     if getattr(row, _PREFETCHED, None):
         setattr(row, _PREFETCHED, {})
+
+
+def forget_prefetched_of(row: Model, name: str) -> None:
+    """The same for one many-to-many field."""
+    if name in (prefetched := getattr(row, _PREFETCHED, {})):
+        setattr(row, _PREFETCHED, {key: each for key, each in prefetched.items() if key != name})
 
 
 def _is_asked_by_a_manager(*arguments: object) -> bool:

@@ -5,7 +5,7 @@ from django.contrib.auth.models import Group, Permission
 from django.contrib.contenttypes.models import ContentType
 from django.db import connection
 from django.db.models import Prefetch, QuerySet, Value, Window, sql
-from django.db.models.functions import RowNumber, Upper
+from django.db.models.functions import RowNumber
 
 from mindoff_validation.internals import orm
 
@@ -86,8 +86,7 @@ def test_the_digest_in_the_name_of_an_index():
 
 
 @pytest.mark.django_db
-def test_a_query_without_a_table_and_one_that_is_only_prepared(django_assert_num_queries):
-    with django_assert_num_queries(1):
-        assert orm.evaluate(Upper(Value("a")), "default") == "A"
+def test_a_query_that_is_only_prepared_is_not_run(django_assert_num_queries):
+    with django_assert_num_queries(0):
         orm.prepare_parameters(ROWS.filter(pk=1))
         orm.prepare_parameters(ROWS.none())

@@ -25,6 +25,16 @@ def test_a_bad_order_gets_every_fault_and_is_not_stored(client):
     assert not Order.objects.exists()
 
 
+def test_an_orders_lines_are_saved_with_it(client):
+    lines = [{"sku": "CAF-001"}, {"sku": "THE-002", "quantity": 2}]
+    order = client.post("/orders/", ORDER | {"lines": lines}, "application/json").json()
+    kept = order["lines"][1] | {"quantity": 3}
+    patch = {"lines": [{"id": kept["id"], "quantity": 3}]}
+    assert client.patch(f"/orders/{order['id']}/", patch, "application/json").json()["lines"] == [
+        kept
+    ]
+
+
 def test_a_quote(client):
     assert client.post("/price/?discount=50", QUOTE, "application/json").json() == {"total": "4.50"}
     stored = client.post("/quotes/", QUOTE, "application/json").json()

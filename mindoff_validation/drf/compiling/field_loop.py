@@ -91,8 +91,8 @@ def validate_field_by_field(
     finally:
         if own_batches is not None:
             own_batches.close()
-    if gatherer is not None:
-        gatherer.values_so_far = values.copy()
+        if gatherer is not None:
+            gatherer.values_so_far = values.copy()
     if errors:
         raise ValidationError(errors)
     return values

@@ -1,9 +1,10 @@
 """The end of a validation that has rows to judge: its own, or those of nested serializers."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from typing import Any
 
 from rest_framework.exceptions import ValidationError
+from rest_framework.fields import empty
 
 from ...failures.interop import detail_failures
 from ...kit.crashes import CAUSED_BY_VALUES, excuse_crash
@@ -36,9 +37,12 @@ def finish_item(
 def _item_of(
     serializer: Any, scope: SerializerScope, value: object, error: BaseException | None
 ) -> Item:
-    passed, failed = scope.passed or ({}, frozenset(serializer.fields))
-    if scope.passed is None and error is None:  # Its own `to_internal_value` never called ours.
-        failed = frozenset()
+    if scope.passed is not None:
+        passed, failed = scope.passed
+    elif error is None:  # Its own `to_internal_value` never called ours.
+        passed, failed = {}, frozenset()
+    else:
+        passed, failed = scope.values_so_far or {}, _unfinished_fields(serializer, scope)
     values = value if isinstance(value, Mapping) else passed
     item = Item(serializer, instance_of(serializer), values, scope.values_so_far or {}, failed)
     item.is_partial = getattr(serializer.root, "partial", False)
@@ -47,3 +51,16 @@ def _item_of(
         found = detail_failures(error.detail)
         item.is_refused_as_taken = any(each.rule == "unique" and not each.path for each in found)
     return item
+
+
+def _unfinished_fields(serializer: Any, scope: SerializerScope) -> frozenset[Hashable]:
+    """The fields that may have got a value, had the validation not been cut short."""
+    sent = scope.data if isinstance(scope.data, Mapping) else None
+    is_partial = getattr(serializer.root, "partial", False)
+    return frozenset(
+        name
+        for name, field in serializer.fields.items()
+        if not field.read_only
+        and field.source not in (scope.values_so_far or {})
+        and (sent is None or not is_partial or field.get_value(sent) is not empty)
+    )

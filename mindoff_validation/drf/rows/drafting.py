@@ -25,6 +25,7 @@ class SavedList:
 
     updates: list[Draft] = field(default_factory=list)
     deleted: list[Model] = field(default_factory=list)
+    outer: "SavedList | None" = None  # The list that its parent is in, which deletes first.
 
 
 @dataclass(eq=False, slots=True)
@@ -136,7 +137,7 @@ def _children(parent: Entry, nested: NestedField, record: ItemRecord) -> list[En
     if value is None and nested.mode:
         _require_removable(parent, nested, relation)
     if nested.is_list and nested.mode:
-        kept = _plan_list(draft, nested, relation, record, children)
+        kept = _plan_list(draft, nested, relation, record, children, parent.saved_list)
     else:
         kept = []
     is_settled = nested.mode is not None or (bool(children) and not nested.is_list)
@@ -191,6 +192,7 @@ def _require_own_key(entry: Entry, draft: Draft) -> None:
         return
     if draft.value_of(key.name) not in (FAILED, None, getattr(draft.stored, key.attname)):
         entry.fail(NO_ROW.at(key.name))
+        draft.failed = {*draft.failed, key.name}
 
 
 def _require_removable(parent: Entry, nested: NestedField, relation: Relation) -> None:
@@ -203,10 +205,16 @@ def _require_removable(parent: Entry, nested: NestedField, relation: Relation) -
 
 
 def _plan_list(
-    parent: Draft, nested: NestedField, relation: Relation, record: ItemRecord, sent: list[Entry]
+    parent: Draft,
+    nested: NestedField,
+    relation: Relation,
+    record: ItemRecord,
+    sent: list[Entry],
+    outer: SavedList | None,
 ) -> list[Draft]:
     """Tell the items what saving their list will do. Return drafts of the rows that just stay."""
     saved = SavedList([each.draft for each in sent if each.draft and each.draft.stored])
+    saved.outer = outer
     named = {draft.stored.pk for draft in saved.updates if draft.stored}
     left_out = [row for row in record.stored_rows or () if row.pk not in named]
     for entry in sent:

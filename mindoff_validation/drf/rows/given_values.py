@@ -4,8 +4,11 @@ from collections.abc import Mapping
 
 from ...drafts.draft import fields_by_name
 from ...errors import SchemaError
+from ...failures.text import suggest
 from ..compiling import peek
 from ..interface import AnySerializer
+from ..stock import overridden
+from .plans import forget_plan, plan_of
 from .relations import model_of
 
 
@@ -15,6 +18,14 @@ def checked_values(serializer: AnySerializer, values: object) -> Mapping[str, ob
         raise SchemaError(
             f'{type(serializer).__name__} takes values as a dict, such as {{"owner": user}}.'
         )
+    model = model_of(serializer)
+    if model and not overridden(type(serializer), ("create", "update", "save")):
+        for name in values:
+            if not hasattr(model, name):
+                hint = suggest(name, fields_by_name(model))
+                raise SchemaError(
+                    f"values names {name!r}, which {model.__name__} lacks. {hint}".strip()
+                )
     return dict(values)
 
 
@@ -28,6 +39,22 @@ def close_given_fields(serializer: AnySerializer, values: Mapping[str, object]) 
             field = serializer.fields[name]
             field.read_only, field.required = True, False
             field.default = _Constant(by_column[column])
+
+
+def close_parent_key(child: AnySerializer) -> None:
+    """The parent that saves a row gives it its key, so a client need not, and cannot."""
+    relation = plan_of(child).parent_relation
+    if relation is None or not relation.is_reverse:
+        return
+    name = plan_of(child).offered.get(relation.key.name)
+    if name is None or name == getattr(child, "_match_by", None):
+        return
+    child.validators = [  # The draft is judged by these rules, with the parent's key.
+        each for each in child.validators if name not in getattr(each, "fields", ())
+    ]
+    field = child.fields[name]
+    field.read_only, field.required = True, False
+    forget_plan(child)
 
 
 def with_given_values(

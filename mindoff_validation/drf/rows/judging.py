@@ -1,12 +1,14 @@
 """Judges the rows of a whole payload: by their models, the stored rows, and each other."""
 
 from collections import defaultdict
-from collections.abc import Callable, Container, Hashable, Iterable, Iterator, Mapping
+from collections.abc import Container, Hashable, Iterable, Iterator, Mapping
+from functools import cache
 from itertools import groupby
 from typing import TypeVar
 
 from ...drafts.cleaning import Cleaned, Cleaner
 from ...drafts.constraints import violations_among
+from ...drafts.deletions import keys_deleted_with
 from ...drafts.draft import Draft, Unsettled
 from ...drafts.repeats import Claims, Earlier, RepeatRule, SeenValues
 from ...drafts.taken import taken_among
@@ -38,9 +40,9 @@ class Judgement:
         for entry in entries:
             self._by_plan[entry.plan].append(entry)
 
-    def clean(self, is_due: Callable[[Entry], bool] = bool) -> None:
+    def clean(self) -> None:
         """Run the cross-checks and `clean()` of the models whose serializers ask for that."""
-        due = {e: e.draft for e in self.entries if e.draft and e.plan.cleans and is_due(e)}
+        due = {e: e.draft for e in self.entries if e.draft and e.plan.cleans}
         cleaner = Cleaner()
         for entry, draft in self._while_there_is_room(due.items()):
             self._fail(entry, *cleaner.cross_check_failures(draft))
@@ -57,7 +59,7 @@ class Judgement:
             by_draft = {entry.draft: entry for entry in entries if entry.draft}
             for rule in plan.stored_rules:
                 due = [draft for draft, e in by_draft.items() if not _was_judged(e, draft, rule)]
-                taken = taken_among(rule, due, _released_keys(rule, entries))
+                taken = _taken_by_list(rule, {draft: by_draft[draft] for draft in due})
                 for draft, failure in self._while_there_is_room(taken):
                     self._fail(by_draft[draft], failure)
                     self._taken[by_draft[draft], rule.label] = by_draft[draft].failures[-1]
@@ -182,12 +184,32 @@ def _was_judged(entry: Entry, draft: Draft, rule: Uniqueness) -> bool:
     return has_run
 
 
-def _released_keys(rule: Uniqueness, entries: list[Entry]) -> list[object]:
+def _taken_by_list(rule: Uniqueness, due: Mapping[Draft, Entry]) -> Iterator[tuple[Draft, Failure]]:
+    """Lists are saved one after another, so none may count on a value that another frees."""
+
+    @cache
+    def deleted_around(saved: SavedList | None) -> list[object]:
+        if saved is None:
+            return []
+        return keys_deleted_with(saved.deleted, rule.model) + deleted_around(saved.outer)
+
+    @cache
+    def released_for(saved: SavedList | None) -> frozenset[object]:
+        if saved is None:
+            return frozenset()
+        return frozenset(_released_keys(rule, saved) + deleted_around(saved.outer))
+
+    groups: dict[frozenset[object], list[Draft]] = defaultdict(list)
+    for draft, entry in due.items():
+        groups[released_for(entry.saved_list)].append(draft)
+    for released, drafts in groups.items():
+        yield from taken_among(rule, drafts, released)
+
+
+def _released_keys(rule: Uniqueness, saved: SavedList) -> list[object]:
     """The stored rows that a nested save deletes, or changes before another takes their value."""
-    lists: dict[SavedList, None] = {e.saved_list: None for e in entries if e.saved_list}
-    rows = [row for saved in lists for row in saved.deleted]
-    for saved in lists:
-        if changing := [draft for draft in saved.updates if changes(rule, draft)]:
-            stuck = set(in_write_order(saved.updates)[1]) if rule.binds_each_write else set()
-            rows += [draft.stored for draft in changing if draft.stored and draft not in stuck]
+    rows = [*saved.deleted]
+    if changing := [draft for draft in saved.updates if changes(rule, draft)]:
+        stuck = set(in_write_order(saved.updates)[1]) if rule.binds_each_write else set()
+        rows += [draft.stored for draft in changing if draft.stored and draft not in stuck]
     return [getattr(row, rule.model._meta.pk.attname) for row in rows]

@@ -20,6 +20,7 @@ from ...failures.wording import Wording
 from ..details import with_failures
 from ..interface import AnySerializer, Step
 from ..queries import Pair, batches_around
+from .given_values import close_parent_key
 from .items import record_of
 from .judging import REPEATED
 from .match_key import MatchKey, match_key_of
@@ -40,6 +41,8 @@ def pairing_items(items: ListSerializer[Any], name: str, data: object) -> Iterat
     if _PAIRING in vars(child):  # One loop has called another.
         yield
         return
+    if save_mode_of(items):
+        close_parent_key(child)
     key = match_key_of(child, name)
     pairing = _Pairing(items, key, data) if _may_update(items) else None
     own = vars(child)

@@ -55,6 +55,11 @@ def plan_of(serializer: AnySerializer) -> "RowPlan":
     return plan
 
 
+def forget_plan(serializer: AnySerializer) -> None:
+    """Call this once its fields or validators have changed."""
+    vars(serializer).pop(_PLAN, None)
+
+
 class RowPlan:
     """The model, relations and unique rules of one serializer."""
 

@@ -13,6 +13,7 @@ from ...batching.rows import RowsByKey
 from ...db.lookup import NO_ROW
 from ..details import with_failures
 from ..interface import AnyField, GathersFailures, Step
+from .given_values import close_parent_key
 from .match_key import match_key_of
 from .matching import acting_for, as_a_new_row
 from .relations import relation_of, save_mode_of
@@ -35,6 +36,8 @@ def validate_paired(child: Any, step: Step, data: object = empty) -> object:
     """Run the validation of a nested object, with the parent's own as its instance."""
     if not isinstance(data, Mapping) or child.instance is not None:
         return step(data)
+    if save_mode_of(child):
+        close_parent_key(child)
     own = instance_of(child)
     own = own if isinstance(own, Model) and not own._state.adding else None
     relation = relation_of(child.parent, child)

@@ -43,7 +43,7 @@ def judged_failures(top: AnyField, record: ItemRecord) -> list[Failure]:
     if seen is not None or len(judgement.entries) > 1:
         judgement.find_repeats(seen or SeenValues())
     failures = judgement.failures()
-    if judgement.unfinished and not failures:
+    if not failures and any(entry.plan.cleans for entry in judgement.entries):
         finish_in_save(top, record, judgement.unfinished)
     return failures
 

@@ -24,6 +24,7 @@ from ..interface import AnyField
 from .drafting import Entry, entries_of
 from .items import ItemRecord
 from .judging import Judgement
+from .relations import model_of
 
 
 class _Unfinished(NamedTuple):
@@ -35,7 +36,7 @@ class _Unfinished(NamedTuple):
 
 
 def finish_in_save(top: AnyField, record: ItemRecord, cleaned: dict[Entry, Cleaned]) -> None:
-    """Make the root's `save()` run these `clean()` methods again, if they lacked something."""
+    """Make the root's `save()` run `clean()` again where it lacked something, or gets more."""
     root: Any = top.root
     if not isinstance(root.save, _Save):
         root.save = _Save(root, root.save)
@@ -53,29 +54,26 @@ class _Save:
     def __call__(self, *args: object, **added: object) -> object:
         waiting = _Waiting()
         for top, record, cleaned in self.unfinished:
-            if top is self._root and added:
-                cleaned = _with_added_values(top, record, cleaned, added)
+            if top is self._root and _sets_a_column(record, added):
+                cleaned = _with_added_values(top, record, added)
             waiting.add(_names_down_to(top), cleaned)
         return waiting.around(partial(self._save, *args, **added))
 
 
+def _sets_a_column(record: ItemRecord, added: dict[str, object]) -> bool:
+    models = (model_of(item.serializer) for item in record.items.values())
+    model = next(models, None)
+    return model is not None and not added.keys().isdisjoint(fields_by_name(model))
+
+
 def _with_added_values(
-    top: AnyField, record: ItemRecord, before: dict[Entry, Cleaned], added: dict[str, object]
+    top: AnyField, record: ItemRecord, added: dict[str, object]
 ) -> dict[Entry, Cleaned]:
-    """Clean again what has read one of the view's values. Return what is still unfinished."""
-    due = {entry.item for entry, cleaned in before.items() if _reads_any(cleaned, added)}
-    if not due:
-        return before
+    """Clean the rows again, with the view's values. Return what is still unfinished."""
     judgement = Judgement(entries_of(top, record, added), conf.max_failures)
-    judgement.clean(lambda entry: entry.item in due)
+    judgement.clean()
     _refuse(judgement.failures())
-    others = {entry: cleaned for entry, cleaned in before.items() if entry.item not in due}
-    return others | judgement.unfinished
-
-
-def _reads_any(cleaned: Cleaned, added: dict[str, object]) -> bool:
-    fields = (fields_by_name(type(row))[attname] for row, attname in cleaned.guesses)
-    return any(field.name in added or field.attname in added for field in fields)
+    return judgement.unfinished
 
 
 def _names_down_to(field: AnyField) -> Path:
