@@ -80,8 +80,13 @@ def read_pieces(file: IO[bytes], encoding: str, stop: int | None = None) -> Iter
     """The text up to the byte `stop`, with `\\n` line ends. Bad bytes are replaced."""
     decoder = codecs.getincrementaldecoder(encoding)("replace")
     newlines = io.IncrementalNewlineDecoder(None, translate=True)
-    file.seek(0)
-    while chunk := file.read(CHUNK_BYTES if stop is None else min(CHUNK_BYTES, stop - file.tell())):
+    at = 0
+    while True:
+        file.seek(at)  # Another pass may have moved it.
+        chunk = file.read(CHUNK_BYTES if stop is None else min(CHUNK_BYTES, stop - at))
+        if not chunk:
+            break
+        at += len(chunk)
         yield newlines.decode(decoder.decode(chunk))
     yield newlines.decode(decoder.decode(b"", final=True), final=True)
 
