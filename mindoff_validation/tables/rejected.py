@@ -3,10 +3,8 @@
 import codecs
 import csv
 import re
-from collections.abc import Sequence
-from datetime import timedelta
-from decimal import Decimal
-from typing import TextIO
+from collections.abc import Collection, Sequence
+from typing import IO, Any, Protocol
 
 from ..failures.text import encodable
 
@@ -14,21 +12,60 @@ from ..failures.text import encodable
 # header is still beyond it.
 ADDED_COLUMNS = ("Import: row", "Import: failures")
 
-# A no-break space makes a cell text, and the reader trims it. The usual apostrophe is kept by some
-# spreadsheets and dropped by others, so it could not be told from one that belongs to the value.
-_GUARD = "\xa0"
-_NEEDS_GUARD = re.compile(
-    r"[\t\r\n]|\s*+[=+\-@'\uff1d\uff0b\uff0d\uff20]"
-    r"|0\d+\Z|\d{12,}\Z|\d+[eE]\d+\Z"  # Codes that a spreadsheet would save as another number.
+# A zero-width space makes a cell text, and the reader trims it. LibreOffice skips a no-break space.
+# The usual apostrophe is kept by some spreadsheets and dropped by others, so it could not be told
+# from one that belongs to the value.
+_GUARD = "\u200b"
+_PLAIN_INTEGER = re.compile(r"0|[1-9][0-9]{0,10}")
+_DIGIT = re.compile(r"\d")
+# A spreadsheet reads these as booleans, and saves them in its own language and in capitals.
+_BOOLEANS = re.compile(
+    r"true|false|wahr|falsch|vrai|faux|prawda|fałsz|verdadero|verdadeiro|vero|falso|waar|onwaar"
+    r"|sant|sann|sand|falskt?|usann|tosi|epätosi|pravda|nepravda|igaz|hamis|doğru|yanlış"
+    r"|истина|ложь",
+    re.IGNORECASE,
 )
 
 
-class RejectedWriter:
+class RejectedWriter(Protocol):
     """Writes the header at once, and then each row that it is given."""
 
-    def __init__(
-        self, file: TextIO, header: Sequence[str], delimiter: str = ",", decimal: str = "."
+    keeps_types: bool  # If not, every cell must be given as text.
+
+    def write(
+        self, number: int, cells: Sequence[object], messages: Sequence[str], bad: Collection[int]
     ) -> None:
+        """`bad` has the indexes of the cells that failed."""
+
+    def close(self) -> None:
+        """Finish the content, once. The caller's file stays open."""
+
+
+def rejected_writer(file: IO[Any], header: Sequence[str], delimiter: str) -> RejectedWriter:
+    """A writer of CSV for a text file, and of a workbook for a binary one."""
+    if _takes_text(file):
+        return _CsvWriter(file, header, delimiter)
+    from .opening import require_xlsx_extra
+
+    require_xlsx_extra()
+    from .rejected_xlsx import WorkbookWriter
+
+    return WorkbookWriter(file, [*ADDED_COLUMNS, *map(str, header)])
+
+
+def _takes_text(file: IO[Any]) -> bool:
+    """Wrappers hide a file's class, and not every file has a mode."""
+    try:
+        file.write("")
+    except TypeError:
+        return False
+    return True
+
+
+class _CsvWriter:
+    keeps_types = False
+
+    def __init__(self, file: IO[str], header: Sequence[str], delimiter: str) -> None:
         encoding = codecs.lookup(getattr(file, "encoding", None) or "utf-8").name
         if not encoding.startswith("utf"):
             raise ValueError(
@@ -37,39 +74,36 @@ class RejectedWriter:
             )
         if encoding not in ("utf-8-sig", "utf-16", "utf-32"):  # These write the mark themselves.
             file.write("\ufeff")  # Without it, Excel does not read UTF-8.
-        self._decimal = decimal
         # "\r\n" would be doubled by a file without newline="". Every cell is quoted, because some
         # spreadsheets split at any separator, and the second half could start a formula.
         self._writer = csv.writer(
             file, delimiter=delimiter, lineterminator="\n", quoting=csv.QUOTE_ALL
         )
-        self._writer.writerow(map(_guarded, [*ADDED_COLUMNS, *map(str, header)]))
+        self._writer.writerow([*ADDED_COLUMNS, *map(_guarded, header)])
 
-    def write(self, number: int, cells: Sequence[object], messages: Sequence[str]) -> None:
-        texts = [str(number), "; ".join(map(str, messages)), *map(self._text_of, cells)]
-        self._writer.writerow(map(_guarded, texts))
+    def write(
+        self, number: int, cells: Sequence[object], messages: Sequence[str], bad: Collection[int]
+    ) -> None:
+        said = _writable("; ".join(map(str, messages)))
+        if said and not said[0].isalnum():  # It is not read back, but must not be a formula.
+            said = _GUARD + said
+        self._writer.writerow([number, said, *map(_guarded, cells)])
 
-    def _text_of(self, cell: object) -> str:
-        if cell is None:
-            return ""
-        if isinstance(cell, bool):
-            return "true" if cell else "false"
-        if isinstance(cell, Decimal | float):
-            number = Decimal(str(cell))
-            is_short = abs(number.adjusted()) <= 308
-            return format(number, "f" if is_short else "").replace(".", self._decimal)
-        if isinstance(cell, timedelta):
-            return _hours_of(cell)
-        return str(cell)
+    def close(self) -> None:
+        pass
 
 
-def _hours_of(duration: timedelta) -> str:
-    """A duration as a sheet shows it, such as 36:00:00."""
-    sign = "-" if duration < timedelta(0) else ""
-    hours, rest = divmod(abs(duration), timedelta(hours=1))
-    return f"{sign}{hours}{str(rest).removeprefix('0')}"
+def _writable(text: str) -> str:
+    return encodable(text).replace("\0", "\ufffd")
 
 
-def _guarded(text: str) -> str:
-    text = encodable(text).replace("\0", "\ufffd")
-    return _GUARD + text if _NEEDS_GUARD.match(text) else text
+def _guarded(cell: object) -> str:
+    text = _writable(str(cell))
+    return text if _is_safe(text) else _GUARD + text
+
+
+def _is_safe(text: str) -> bool:
+    """Whether any spreadsheet saves it unchanged. With a digit, it may be some locale's date."""
+    if not text or _PLAIN_INTEGER.fullmatch(text):
+        return True
+    return text[0].isalpha() and not _DIGIT.search(text) and not _BOOLEANS.fullmatch(text.strip())

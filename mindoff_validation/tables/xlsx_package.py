@@ -1,23 +1,34 @@
-"""What is checked in a workbook's zip file and XML before openpyxl reads its rows."""
+"""A workbook's zip file and the XML in it, with the guards against damage and bombs."""
 
-import re
+import posixpath
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import IO
+from typing import IO, NamedTuple
+from urllib.parse import unquote
 from xml.parsers import expat
 from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile
 
 from ..failures.wording import Message, gettext_noop
-from .errors import TableError, too_many_columns, unreadable_format
-from .limits import MOST_COLUMNS, MOST_SHEET_ROWS, MOST_UNPACKED_MEGABYTES
+from .errors import TableError, unreadable_format
+from .limits import MOST_UNPACKED_MEGABYTES
 
 _TOO_LARGE = gettext_noop(
     "the workbook must not be larger than %(limit)s MB when unpacked; save the sheet as CSV UTF-8"
 )
-_MAIN = "http://schemas.openxmlformats.org/spreadsheetml/2006/main "
-_ROW, _CELL, _FORMULA, _VALUE, _TEXT = (_MAIN + tag for tag in ("row", "c", "f", "v", "t"))
-_MOST_SHEET_COLUMNS = 16_384
-_SPAN = re.compile(r"([A-Z]{1,3})([0-9]{1,7}):[A-Z]{1,3}([0-9]{1,7})")
+_NAMESPACES = (
+    "http://schemas.openxmlformats.org/spreadsheetml/2006/main",
+    "http://purl.oclc.org/ooxml/spreadsheetml/main",  # Strict OOXML.
+)
+_FIRST_CHUNK_BYTES = 16 * 1024
+_MOST_CHUNK_BYTES = 1024 * 1024
+
+
+class Element(NamedTuple):
+    """An opening tag. The names are without their namespaces."""
+
+    parent: str
+    name: str
+    attributes: dict[str, str]
 
 
 @contextmanager
@@ -42,83 +53,73 @@ def check_package(file: IO[bytes]) -> None:
         raise TableError("size", Message(_TOO_LARGE, limit=MOST_UNPACKED_MEGABYTES))
 
 
-class SheetSurvey:
-    """A first pass over a sheet, for what openpyxl does not tell.
+def tags(*names: str) -> dict[str, str]:
+    """The short name for each tag, as a parser of `new_parser` spells it."""
+    return {f"{namespace} {name}": name for namespace in _NAMESPACES for name in names}
 
-    It believes the stated size of a sheet, drops rows that are out of order, and reads a formula
-    without a result, or the lower part of a merged cell, as an empty cell.
-    """
 
-    def __init__(self, xml: IO[bytes], zero_is_placeholder: bool) -> None:
-        self.last_row = 0
-        self.last_column = 0
-        self.uncalculated: dict[int, int] = {}  # For a row, the index of the first such formula.
-        # For a row, each merged cell that starts in it: its column's index, and its last row.
-        self.merged: dict[int, list[tuple[int, int]]] = {}
-        self._zero_is_placeholder = zero_is_placeholder
-        self._row = self._column = 0
-        self._is_formula = self._is_text_result = self._has_value_tag = self._in_value = False
-        self._value = ""
-        parser = expat.ParserCreate(namespace_separator=" ")
-        parser.buffer_text = True
-        parser.StartDoctypeDeclHandler = self._refuse
-        parser.StartElementHandler = self._start
-        parser.EndElementHandler = self._end
-        parser.CharacterDataHandler = self._characters
-        while chunk := xml.read(1024 * 1024):
-            parser.Parse(chunk)
+def new_parser() -> expat.XMLParserType:
+    """A parser that refuses a DTD, and so any entity."""
+    parser = expat.ParserCreate(namespace_separator=" ")
+    parser.buffer_text = True
+    parser.StartDoctypeDeclHandler = _refuse
+    return parser
+
+
+def _refuse(*declaration: object) -> None:
+    raise unreadable_format()
+
+
+class Package:
+    """The parts of a workbook. Their names are the same in either case."""
+
+    def __init__(self, archive: ZipFile) -> None:
+        self._archive = archive
+        self._parts = {part.filename.lower(): part for part in archive.infolist()}
+
+    def __contains__(self, part: str) -> bool:
+        return part.lower() in self._parts
+
+    def feed(self, part: str, parser: expat.XMLParserType) -> Iterator[None]:
+        """Parse a part, and pause after each chunk. The first ones are small, for a quick look."""
+        size = _FIRST_CHUNK_BYTES
+        with self._archive.open(self._parts[part.lower()]) as xml:
+            while chunk := xml.read(size):
+                parser.Parse(chunk)
+                yield
+                size = min(2 * size, _MOST_CHUNK_BYTES)
         parser.Parse(b"", True)
+        yield
 
-    def _refuse(self, *declaration: object) -> None:
-        raise unreadable_format()
-
-    def _start(self, tag: str, attributes: dict[str, str]) -> None:
-        if tag == _CELL:
-            place = attributes.get("r")
-            column = _column_of(place) if place else self._column + 1
-            if not self._column < column <= _MOST_SHEET_COLUMNS:
-                raise unreadable_format()
-            self._column = column
-            self._is_formula = self._has_value_tag = False
-            self._is_text_result = attributes.get("t") == "str"
-            self._value = ""
-        elif tag in (_VALUE, _TEXT):
-            self._has_value_tag = self._in_value = True
-        elif tag == _FORMULA:
-            self._is_formula = True
-        elif tag.endswith(" mergeCell") and (span := _SPAN.fullmatch(attributes.get("ref", ""))):
-            merged = (_column_of(span[1]) - 1, int(span[3]))
-            self.merged.setdefault(int(span[2]), []).append(merged)
-        elif tag == _ROW:
-            row = int(float(attributes.get("r", self._row + 1)))
-            if not self._row < row <= MOST_SHEET_ROWS:
-                raise unreadable_format()
-            self._row, self._column = row, 0
-
-    def _characters(self, text: str) -> None:
-        if self._in_value:
-            self._value = text
-
-    def _end(self, tag: str) -> None:
-        self._in_value = False
-        if tag != _CELL or not (self._value or self._is_formula):
+    def elements(self, part: str) -> Iterator[Element]:
+        """The elements of a part, or none if it is absent."""
+        if part not in self:
             return
-        if self._column > MOST_COLUMNS:
-            raise too_many_columns(self._row)
-        self.last_row = self._row
-        self.last_column = max(self.last_column, self._column)
-        if self._is_formula and not self._has_result():
-            self.uncalculated.setdefault(self._row, self._column - 1)
+        found: list[Element] = []
+        parents = [""]
 
-    def _has_result(self) -> bool:
-        if not self._value:
-            return self._is_text_result and self._has_value_tag  # As in =IF(A1, "", "x").
-        return not (self._zero_is_placeholder and self._value == "0")
+        def start(tag: str, attributes: dict[str, str]) -> None:
+            name = tag.rpartition(" ")[2]
+            plain = {key.rpartition(" ")[2]: value for key, value in attributes.items()}
+            found.append(Element(parents[-1], name, plain))
+            parents.append(name)
 
+        parser = new_parser()
+        parser.StartElementHandler = start
+        parser.EndElementHandler = lambda tag: parents.pop()
+        for _ in self.feed(part, parser):
+            yield from found
+            found.clear()
 
-def _column_of(place: str) -> int:
-    """3 for "C12"."""
-    column = 0
-    for letter in place.rstrip("0123456789")[:4].upper():
-        column = column * 26 + ord(letter) - ord("A") + 1
-    return column
+    def relations(self, part: str) -> dict[str, tuple[str, str]]:
+        """By id, the kind and the name of each part that this one refers to. "" is the root."""
+        folder, name = posixpath.split(part)
+        found = {}
+        for element in self.elements(posixpath.join(folder, "_rels", f"{name}.rels")):
+            if element.name == "Relationship":
+                given = element.attributes
+                path = posixpath.join("/", folder, given.get("Target", "").replace("\\", "/"))
+                target = posixpath.normpath(path).lstrip("/")
+                kind = given.get("Type", "").rpartition("/")[2]
+                found[given.get("Id", "")] = (kind, target if target in self else unquote(target))
+        return found

@@ -1,157 +1,134 @@
-"""One sheet of an .xlsx workbook as a table. This module needs the extra `xlsx`."""
+"""The sheets of an .xlsx workbook as rows of cells. This module needs the extra `xlsx`."""
 
-import math
-import re
-from collections.abc import Generator, Iterable
+import marshal
+from collections.abc import Generator
 from contextlib import ExitStack, closing
-from datetime import datetime
-from functools import partial
 from itertools import chain, islice
-from typing import IO, cast
+from tempfile import SpooledTemporaryFile
+from typing import IO, Any
+from zipfile import ZipFile
 
-from openpyxl.cell.read_only import ReadOnlyCell
-from openpyxl.reader.excel import ExcelReader
-from openpyxl.worksheet.worksheet import Worksheet
+from ..failures.wording import Message, gettext_noop
+from .cells import Broken, Number
+from .errors import ERROR_CELL
+from .table import TableRow
+from .xlsx_book import Book, SheetEntry
+from .xlsx_formats import read_format
+from .xlsx_package import Package, refusing_damage
+from .xlsx_scan import Scan, StoredRow
+from .xlsx_text import text_cell
 
-from ..failures.failure import Failure
-from ..failures.text import closest, one_line, shorten
-from ..failures.wording import Message, gettext_noop, joined
-from .errors import ERROR_CELL, TableError, empty_file, long_cell
-from .header_search import score_row
-from .limits import HEADER_WITHIN, LONGEST_CELL
-from .table import Score, Table, TableRow, is_filled
-from .xlsx_package import SheetSurvey, refusing_damage
-from .xlsx_values import shown_moment, shown_number, shown_text
-
-_SHEETS_SEARCHED = 20
-_NEAR_SHEET = gettext_noop("the workbook has no sheet %(sheet)s; did you mean %(near)s?")
-_NO_SHEET = gettext_noop("the workbook has no sheet %(sheet)s; its sheets are: %(sheets)s")
+_SPOOLED_IN_MEMORY = 1024 * 1024
 _UNCALCULATED = gettext_noop(
     "the cell's formula has no stored result; open the file in a spreadsheet and save it"
 )
-# A program that cannot calculate stores 0 for each formula, and sets this.
-_RECALCULATE = re.compile(rb"""fullCalcOnLoad=["'](?:1|true)""")
 
 
-def open_xlsx(
-    file: IO[bytes], score: Score, wanted: str | int | None, resources: ExitStack
-) -> Table:
+def sheets_of(file: IO[bytes], resources: ExitStack) -> list["Sheet"]:
+    """The worksheets, in their order, of a file that has passed `check_package`."""
     with refusing_damage():
-        reader = ExcelReader(file, read_only=True, data_only=True, keep_links=False)
-        resources.enter_context(reader.archive)
-        reader.read()
-    sheets = cast(list[Worksheet], reader.wb.worksheets)
-    visible = [sheet for sheet in sheets if sheet.sheet_state == "visible"]
-    first = None
-    # A cover sheet that names no column is passed over.
-    for worksheet in visible[:_SHEETS_SEARCHED] if wanted is None else [_find(sheets, wanted)]:
-        with refusing_damage():
-            sheet = _Sheet(worksheet, _survey(reader, worksheet.title))
-        rows = resources.enter_context(closing(sheet.rows()))
-        early = list(islice(rows, HEADER_WITHIN))
-        if not early:
-            continue
-        scores = [score_row(row, score) for row in early]
-        above = scores.index(max(scores))
-        make_table = partial(
-            Table,
-            early[above],
-            chain(early[above + 1 :], rows),
-            above=above,
-            progress=sheet.fraction_read,
-            resources=resources,
-        )
-        if scores[above] > 0:
-            return make_table()
-        first = first or make_table
-    if first is None:
-        raise empty_file()
-    return first()
+        book = Book(Package(resources.enter_context(ZipFile(file))))
+    return [Sheet(book, entry, resources) for entry in book.sheets]
 
 
-def _find(sheets: list[Worksheet], wanted: str | int) -> Worksheet:
-    if isinstance(wanted, int) and 0 <= wanted < len(sheets):
-        return sheets[wanted]
-    names = [sheet.title for sheet in sheets]
-    if isinstance(wanted, str):
-        if wanted in names:
-            return sheets[names.index(wanted)]
-        for sheet in sheets:
-            if sheet.title.strip().casefold() == wanted.strip().casefold():
-                return sheet
-        if wanted in map(str, range(len(sheets))):  # An index, from the command line.
-            return sheets[int(wanted)]
-    shown = _quoted(wanted) if isinstance(wanted, str) else wanted
-    if near := closest(wanted, names):
-        raise TableError("sheet", Message(_NEAR_SHEET, sheet=shown, near=_quoted(near)))
-    listed = joined(map(_quoted, names[:20]))
-    raise TableError("sheet", Message(_NO_SHEET, sheet=shown, sheets=listed))
+class Sheet:
+    """A worksheet. Its XML is parsed once, into a temporary file from which the rows are read."""
 
+    def __init__(self, book: Book, entry: SheetEntry, resources: ExitStack) -> None:
+        self.title = entry.title
+        self.is_visible = entry.is_visible
+        self.last_row = 0  # The last filled one, which `check` finds.
+        self._book = book
+        self._part = entry.part
+        self._resources = resources
+        self._spool: IO[bytes] | None = None
+        self._batch_sizes: list[int] = []
+        self._merged: dict[int, list[tuple[int, int]]] = {}
 
-def _quoted(name: str) -> str:
-    return f"'{one_line(shorten(name, 60))}'"
+    def first_rows(self, count: int) -> list[TableRow]:
+        """The first filled rows, without a whole pass, and so without regard to merged cells."""
+        scan = Scan(self._book, self._part, whole=False)
+        with refusing_damage(), closing(scan.batches()) as batches:
+            return list(map(self._row_of, islice(chain.from_iterable(batches), count)))
 
-
-def _survey(reader: ExcelReader, title: str) -> SheetSurvey:
-    parts = {sheet.name: relation.target for sheet, relation in reader.parser.find_sheets()}
-    recalculates = _RECALCULATE.search(reader.archive.read(reader.parser.workbook_part_name))
-    with reader.archive.open(parts[title]) as xml:
-        return SheetSurvey(xml, zero_is_placeholder=bool(recalculates))
-
-
-class _Sheet:
-    """Reads a worksheet's rows, and knows how far it has come."""
-
-    def __init__(self, worksheet: Worksheet, survey: SheetSurvey) -> None:
-        self.worksheet = worksheet
-        self.survey = survey
-        self.number = 0
-        self._carried: dict[int, tuple[int, object]] = {}  # By column: a last row, and a value.
-
-    def fraction_read(self) -> float:
-        return self.number / self.survey.last_row
+    def check(self) -> None:
+        """Refuse now whatever would otherwise stop an import halfway."""
+        self._checked()
 
     def rows(self) -> Generator[TableRow, None, None]:
-        last_row, last_column = self.survey.last_row, self.survey.last_column
-        with refusing_damage():
-            stored = self.worksheet.iter_rows(1, last_row, 1, last_column)
-            for cells in islice(stored, last_row):
-                self.number += 1
-                row = self._read_row(cells)
-                if is_filled(row):
-                    self._fill_merged(row.cells)
-                    yield row
+        """All filled rows. Several such passes may be under way at once."""
+        spool = self._checked()
+        carried: dict[int, tuple[int, object]] = {}  # By column: a last row, and a value.
+        at = 0
+        for size in self._batch_sizes:
+            spool.seek(at)
+            at += size
+            for row in map(self._row_of, marshal.loads(spool.read(size))):
+                if self._merged:
+                    self._fill_merged(row, carried)
+                yield row
 
-    def _fill_merged(self, cells: list[object]) -> None:
-        """A cell that is merged downwards shows its value in each of its rows."""
-        for column, (last_row, value) in self._carried.items():
-            if self.number <= last_row and cells[column] == "":
-                cells[column] = value
-        for column, last_row in self.survey.merged.get(self.number, ()):
-            if column < len(cells):
-                self._carried[column] = (last_row, cells[column])
+    def _checked(self) -> IO[bytes]:
+        if self._spool is not None:
+            return self._spool
+        spool = self._resources.enter_context(SpooledTemporaryFile(_SPOOLED_IN_MEMORY))  # noqa: SIM115
+        scan = Scan(self._book, self._part, whole=True)
+        sizes = []
+        with closing(scan.batches()) as batches:
+            while True:
+                with refusing_damage():  # Not around the writing: a full disk is no damage.
+                    batch = next(batches, None)
+                if batch is None:
+                    break
+                sizes.append(spool.write(marshal.dumps(batch)))
+                self.last_row = batch[-1][0]
+        self._spool, self._batch_sizes, self._merged = spool, sizes, scan.merged
+        return spool
 
-    def _read_row(self, stored: Iterable[object]) -> TableRow:
-        problem = None
-        if (column := self.survey.uncalculated.get(self.number)) is not None:
-            problem = Failure((column,), "formula", Message(_UNCALCULATED))
+    def _row_of(self, row: StoredRow) -> TableRow:
+        number, columns, stored = row
+        formats, strings = self._book.formats, self._book.strings
+        make = tuple.__new__  # Half the cost of calling the class.
         cells: list[object] = []
-        for index, cell in enumerate(stored):
-            if not isinstance(cell, ReadOnlyCell) or cell.value is None or index == column:
-                cells.append("")
+        for cell in stored:
+            if type(cell) is tuple:
+                cells.append(make(Number, (cell[0], formats[cell[1]])))
+            elif type(cell) is int:
+                cells.append(strings[cell])
+            elif type(cell) is list:
+                cells.append(self._rare_cell(*cell))
+            else:
+                cells.append(cell)
+        if columns[-1] > len(cells):
+            filled = cells
+            cells = [""] * columns[-1]
+            for column, value in zip(columns, filled, strict=True):
+                cells[column - 1] = value
+        return TableRow(number, cells)
+
+    def _rare_cell(self, kind: object, *details: Any) -> object:
+        if kind == "formula":
+            return Broken("formula", Message(_UNCALCULATED), "#N/A")
+        if kind == "error":
+            return Broken("cell_error", Message(ERROR_CELL), details[0])
+        if kind == "long":
+            return text_cell(details[0])
+        value, style, code = details
+        shown = self._book.formats[style]
+        if not (shown.shows_date or shown.shows_time):
+            shown = read_format(code, shown.epoch)
+        return Number(value, shown)
+
+    def _fill_merged(self, row: TableRow, carried: dict[int, tuple[int, object]]) -> None:
+        """A cell that is merged downwards shows its value in each of its rows."""
+        cells = row.cells
+        for column, (last_row, value) in list(carried.items()):
+            if row.number > last_row:
+                del carried[column]
                 continue
-            value: object = cell.value
-            if cell.data_type == "e" or (isinstance(value, float) and not math.isfinite(value)):
-                problem = problem or Failure((index,), "cell_error", Message(ERROR_CELL))
-                value = str(value)
-            elif isinstance(value, str) and len(value) > LONGEST_CELL:
-                problem = problem or long_cell(index)
-                value = value[: LONGEST_CELL + 1]
-            elif isinstance(value, str):
-                value = shown_text(value)
-            elif isinstance(value, datetime):
-                value = shown_moment(value, cell.number_format or "")
-            elif isinstance(value, int | float) and not isinstance(value, bool):
-                value = shown_number(value, cell.number_format or "")
-            cells.append(value)
-        return TableRow(self.number, cells, problem)
+            cells += [""] * (column + 1 - len(cells))
+            if cells[column] == "":
+                cells[column] = value
+        for column, last_row in self._merged.get(row.number, ()):
+            if column < len(cells):
+                carried[column] = (last_row, cells[column])
