@@ -13,7 +13,7 @@ from .form_data import read_form
 from .json_schema import json_schema
 from .nodes import Node
 from .reasons import because
-from .uploads.room import declared_bytes
+from .uploads.room import room_for_uploads
 from .writer import Options
 
 T_co = TypeVar("T_co", covariant=True)
@@ -42,8 +42,8 @@ class Runner(Generic[T_co]):
 
     @cached_property
     def upload_bytes(self) -> int:
-        """The most bytes of uploads that its rules declare."""
-        return declared_bytes(self.tree)
+        """The bytes that a request may have for the uploads that its rules declare."""
+        return room_for_uploads(self.tree)
 
     def json_schema(self) -> dict[str, Any]:
         """Return the schema as JSON Schema 2020-12. What that cannot express is left open."""

@@ -15,8 +15,6 @@ from ..failures.text import suggest
 
 ATTRIBUTE = "mindoff_validation_contract"
 
-_ROOM_FOR_UPLOADS = 1.25
-
 
 class Part(NamedTuple):
     """A schema for the query or for the headers."""
@@ -87,8 +85,7 @@ class Contract:
             return self.max_bytes
         if request.content_type != "multipart/form-data":
             return usual
-        # With room to spare, so that a file a little too large is a failure of its field.
-        return usual + int(self.body.upload_bytes * _ROOM_FOR_UPLOADS)
+        return usual + int(self.body.upload_bytes)
 
     @property
     def depth_limit(self) -> int:

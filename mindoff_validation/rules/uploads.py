@@ -10,7 +10,9 @@ from typing import Any
 from ..engine.nodes import Constraint
 from ..engine.uploads import constraints
 from ..engine.uploads.constraints import Amount
-from ..engine.uploads.contents import IMAGE_TYPES, known_types, type_named
+from ..engine.uploads.contents import known_types
+from ..engine.uploads.files import type_named
+from ..engine.uploads.pictures import IMAGE_TYPES, can_read
 from ..failures.text import shown, suggest
 from ..notation import Translator
 
@@ -29,12 +31,12 @@ def upload_constraints(rule: Mapping[str, Any], tr: Translator) -> Iterator[tupl
     low, high = _amounts(rule.get("range", (None, None)), tr)
     if low or high:
         yield "range", constraints.FileSize.of(low, high)
-    if is_image:
-        yield "type", constraints.IS_IMAGE
-    elif low is None:
+    if not is_image and low is None:
         yield "range", constraints.NOT_EMPTY
     if is_image or "types" in rule:
         types = _types(rule.get("types", IMAGE_TYPES), is_image, tr)
+        if is_image:
+            yield from (("type", each) for each in constraints.sound_image(types))
         yield "types", constraints.of_types(types, is_image=is_image)
     sizes = {key: _pixels(rule[key], key, tr) for key in ("min_size", "max_size") if key in rule}
     if len(sizes) == 2 and any(least > most for least, most in zip(*sizes.values(), strict=True)):
@@ -59,7 +61,11 @@ def _amount(given: object, tr: Translator) -> Amount | None:
     unit = (match[2] or "B") if match else ""
     if match is None or unit.lower() not in _UNITS:
         raise tr.error(f"Cannot read the size {shown(given)}. Write bytes, or 500kB, 2MB or 2MiB.")
-    return Amount(int(Decimal(match[1]) * _UNITS[unit.lower()]), f"{match[1]} {unit}")
+    size = int(Decimal(match[1]) * _UNITS[unit.lower()])
+    if not match[2] and size >= _UNITS["mb"]:  # People do not count a photo in bytes.
+        unit = "MiB" if size % _UNITS["mib"] == 0 else "MB"
+        return Amount(size, f"{Decimal(size) / _UNITS[unit.lower()]:f} {unit}")
+    return Amount(size, f"{match[1]} {unit}")
 
 
 def _types(given: object, is_image: bool, tr: Translator) -> list[str]:
@@ -74,6 +80,8 @@ def _types(given: object, is_image: bool, tr: Translator) -> list[str]:
             raise tr.error(f"An image is one of {', '.join(known)}. For {name}, use 'file'.")
         hint = suggest(type_named(name.rpartition("/")[2]), sorted(known))
         raise tr.error(f"{shown(name)} is not an extension whose content can be told. {hint}")
+    if is_image and not any(can_read(type_named(str(name))) for name in names):
+        raise tr.error("None of these types can be read. Install mindoff-validation[heic].")
     return [str(name).strip().lower().removeprefix(".") for name in names]
 
 

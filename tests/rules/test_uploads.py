@@ -2,7 +2,9 @@
 
 import io
 import json
+import random
 import struct
+import sys
 import zipfile
 import zlib
 from dataclasses import make_dataclass
@@ -66,8 +68,8 @@ PDF = b"%PDF-1.7\n1 0 obj\n"
         ("file|min:0.5kB", "a", b"x" * 499, ["file_size"]),
         ("file|types:pdf", "A.PDF", PDF, []),
         ("file|types:pdf", "a.pdf.exe", PDF, ["file_type"]),
-        ("file|types:pdf", "pdf", PDF, ["file_type"]),
-        ("file|types:pdf,png", "a.png", PDF, ["file_type"]),
+        ("file|types:pdf", "pdf", PDF, []),
+        ("file|types:png", "a.png", PDF, ["file_type"]),
         ("file|types:pdf|max:3", "a.pdf", b"text", ["file_size", "file_type"]),
         ("file|types:jpeg", "a.jpg", picture("JPEG"), []),
         ("file|types:avi", "a.avi", picture("WEBP"), ["file_type"]),
@@ -78,12 +80,17 @@ PDF = b"%PDF-1.7\n1 0 obj\n"
         ("file|types:svg", "a.svg", b"<?xml version='1.0'?><svg/>", []),
         ("file|types:svg", "a.svg", b"<html>", ["file_type"]),
         ("file|types:xlsx,docx", "a.xlsx", zipped("xl/workbook.xml"), []),
-        ("file|types:xlsx,docx", "a.docx", zipped("xl/workbook.xml"), ["file_type"]),
+        ("file|types:docx", "a.docx", zipped("xl/workbook.xml"), ["file_type"]),
         ("file|types:zip", "a.zip", zipped("a")[:-5], ["file_type"]),
         ("image", "a.webp", picture("WEBP"), []),
         ("image", "a.html", picture(), ["file_type"]),
         ("image|types:png,jpeg", "a.JPG", picture("JPEG"), []),
-        ("image|types:png,jpeg", "a.jpg", picture(), ["file_type"]),
+        ("image|types:png,jpeg", "a.jpg", picture("GIF"), ["file_type"]),
+        ("file|types:pdf", "a.pdf", b"\xef\xbb\xbf" + PDF, []),
+        ("file|types:pdf", "a.pdf", b"It starts with %PDF-1.7 and so on.", ["file_type"]),
+        ("file|types:csv", "a.csv", b"\n" + PDF, ["file_type"]),
+        ("file|types:csv,pdf", "a.pdf", b"Not found", ["file_type"]),
+        ("file|types:csv,json", "blob", b"1", ["file_type"]),
         ("image|types:png", "a.gif", picture("GIF"), ["file_type"]),
         ("image|min_size:64x64", "a.png", PDF, ["image"]),
         ("image", "a.png", picture()[:20], ["image"]),
@@ -101,6 +108,77 @@ def test_an_upload_is_judged_by_its_content(rule, name, content, expected):
     upload = SimpleUploadedFile(name, content, content_type="image/png")
     assert [found for _, found in faults(upload, rule)] == expected
     assert upload.read() == content
+
+
+def messages(rule, name, content):
+    try:
+        SchemaValidator(rule)(SimpleUploadedFile(name, content))
+    except ValidationError as error:
+        return error.messages
+    return []
+
+
+@pytest.mark.parametrize("rule", ["image|types:png,jpg", "file|types:png,jpg,pdf"])
+@pytest.mark.parametrize(
+    ("name", "kind", "expected"),
+    [
+        ("blob", "JPEG", "blob.jpg"),
+        ("a.b.JPG", "PNG", "a.b.png"),
+        ("a.webp", "PNG", "a.png"),
+        ("Scan 10.30", "PNG", "Scan 10.30.png"),
+        ("a.JPEG", "JPEG", "a.JPEG"),
+    ],
+)
+def test_a_name_gets_the_extension_of_its_content(rule, name, kind, expected):
+    upload = SimpleUploadedFile(name, picture(kind))
+    assert faults(upload, rule) == []
+    assert upload.name == expected
+
+
+def test_a_stored_file_is_never_renamed(tmp_path):
+    rule, upload = "image", SimpleUploadedFile("a.jpg", picture())
+    column = models.FileField(storage=FileSystemStorage(tmp_path))
+    stored = FieldFile(None, column, column.storage.save(upload.name, upload))
+    assert [found for _, found in faults(stored, rule)] == ["file_type"]
+    assert stored.name == "a.jpg"
+
+
+@pytest.mark.filterwarnings("ignore:Corrupt EXIF")
+@pytest.mark.parametrize("kind", ["PNG", "JPEG", "GIF", "WEBP", "AVIF", "BMP", "TIFF"])
+def test_an_image_is_cut_off_wherever_it_ends_early(kind):
+    content = io.BytesIO()
+    Image.frombytes("RGB", (64, 64), random.Random(0).randbytes(64 * 64 * 3)).save(content, kind)
+    whole, name = content.getvalue(), f"a.{kind}"
+    assert messages("image", name, whole) == []
+    for end in (40, len(whole) // 2, len(whole) - 20):
+        assert messages("image", name, whole[:end]) == ["is an image that is cut off or damaged"]
+
+
+@pytest.mark.filterwarnings("ignore:Image size")
+@pytest.mark.parametrize(
+    ("rule", "content", "words"),
+    [
+        ("image", PDF, "must be an image"),
+        ("image", claiming(10_000, 10_000), "too many pixels"),
+        ("image", claiming(10**6, 10**6), "too many pixels"),
+        ("file|min:5000000", PDF, " 5 MB"),
+        ("file|min:5242880", PDF, " 5 MiB"),
+    ],
+    ids=lambda value: "" if isinstance(value, bytes) else value,
+)
+def test_a_message_names_its_cause(rule, content, words):
+    [message] = messages(rule, "a.png", content)
+    assert words in message
+
+
+def test_without_pillow_heif_the_message_says_what_to_send(monkeypatch):
+    monkeypatch.setitem(sys.modules, "pillow_heif", None)
+    photo = b"\0\0\0\x18ftypheic\0\0\0\0mif1heic"
+    [message] = messages("image|types:heic,jpg", "a.heic", photo)
+    assert "send one of" in message
+    assert "jpg" in message
+    assert "heic" not in message
+    assert messages("file|types:heic", "a.heic", photo) == []
 
 
 def by_validator(rule, upload, folder):
@@ -137,7 +215,8 @@ def test_the_rule_runs_in_every_place(size, passes, tmp_path):
     [
         ("file|max:10kB", 10_000, [("n", "required")]),
         ("file|max:10kB", 12_000, [("n", "required"), ("a", "file_size")]),
-        ("file|max:10kB", 20_000, [(None, "size")]),
+        ("file|max:10kB", 50_000, [("n", "required"), ("a", "file_size")]),
+        ("file|max:10kB", 60_000, [(None, "size")]),
         ("list[file|max:10kB]|max:2", 20_000, [("n", "required"), ("a[0]", "file_size")]),
         ("file", 2_000, [(None, "size")]),
     ],
