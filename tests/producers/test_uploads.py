@@ -92,6 +92,10 @@ def test_what_libreoffice_writes(tmp_path):
             survives_damage(content, name)
             if name in ("doc", "xls", "ppt"):  # With the minor version that Microsoft writes.
                 assert passes_as(content[:24] + b"\x3e" + content[25:]) == {name}
+                # One that also holds an encrypted package is a newer format with a password.
+                names_of_streams = ("\x05SummaryInformation", "EncryptedPackage\0\0\0")
+                old, new = (each.encode("utf-16-le") for each in names_of_streams)
+                assert passes_as(content.replace(old, new)) == set()
 
 
 def test_what_pillow_heif_writes():

@@ -8,7 +8,8 @@ from collections.abc import Iterator
 from typing import IO
 
 _OLE = bytes.fromhex("d0cf11e0a1b11ae1")
-_OLE_STREAMS = {
+_OLE_STREAMS: dict[str, tuple[str, ...]] = {
+    "encryptedpackage": (),  # A .docx with a password may hold a stand-in for an older Word.
     "worddocument": ("doc", "dot"),
     "workbook": ("xls", "xlt"),
     "book": ("xls", "xlt"),
