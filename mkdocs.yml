@@ -57,6 +57,7 @@ nav:
       - uploads.md
       - dates.md
       - imports.md
+      - files.md
       - patch.md
       - bulk-updates.md
       - nested.md

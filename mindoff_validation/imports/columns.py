@@ -1,39 +1,55 @@
 """The columns that a schema can take."""
 
-from collections.abc import Iterator, Mapping
-from datetime import date, datetime
-from decimal import Decimal
-from typing import Any, Literal, NamedTuple, TypeAlias
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple, TypeAlias
 
-from django.utils.formats import get_format
-
-from ..engine.form_data import shape_of
-from ..engine.nodes import Anything, Fixed, Node, Record, Scalar, Sequence, Union
+from ..engine.values import MISSING
 from ..failures.paths import Path, field_text
 
 Holds: TypeAlias = Literal[
-    "text", "integer", "number", "day", "moment", "list", "object", "anything", "other"
+    "text",
+    "integer",
+    "number",
+    "day",
+    "moment",
+    "day or moment",
+    "time",
+    "duration",
+    "boolean",
+    "list",
+    "object",
+    "anything",
+    "other",
 ]
 
 DEEPEST = 4  # Of nested objects whose fields get columns, such as `address.city`.
-_NUMBERS = frozenset({"integer", "number"})
-_BY_TYPE: dict[type, Holds] = {
-    str: "text",
-    int: "integer",
-    float: "number",
-    Decimal: "number",
-    date: "day",
-    datetime: "moment",
-}
 
 
-class Column(NamedTuple):
+@dataclass(frozen=True)
+class Takes:
+    """What a field wants from a cell."""
+
+    holds: Holds
+    point: str | None = None  # The decimal mark of a field that reads the current language's.
+    places: int | None = None
+    date_order: str | None = None
+    formats: tuple[str, ...] = ()  # For strptime, if the field has its own.
+    choices: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # Each one's labels.
+    item: "Takes | None" = None  # Of a list.
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """One field, as a table has it."""
+
     path: Path  # Of keys, as the schema takes them.
     other_names: tuple[str, ...]
-    holds: Holds
-    is_required: bool
-    point: str = "."  # The decimal mark that its field reads.
-    items_hold: Holds = "other"  # For a list.
+    takes: Takes
+    is_required: bool = False
+    cleared: object = MISSING  # What stands for no value in this field, if anything does.
+    is_secret: bool = False  # It is never written back or shown.
+    label: str = ""
 
     @property
     def name(self) -> str:
@@ -45,57 +61,28 @@ class ExpectedColumns(NamedTuple):
     unknown: Literal["drop", "keep", "reject"]  # What becomes of any other column.
 
 
-def columns_of_record(record: Record, above: Column | None = None) -> Iterator[Column]:
-    for field in record.fields:
-        keys = [key for key, each in record.by_key.items() if each is field]
-        is_required = field.required and field.dependency is None
-        column = column_below(
-            above, field.key, [field.name, *keys], _held_by(field.node), is_required
-        )
-        shape = shape_of(field.node)
-        if isinstance(shape, Sequence):
-            column = column._replace(items_hold=_held_by(shape.item))
-        yield column
-        if isinstance(shape, Record) and len(column.path) < DEEPEST:
-            yield from columns_of_record(shape, column)
-
-
-def _held_by(node: Node) -> Holds:
-    shape = shape_of(node)
-    if isinstance(shape, Sequence | Fixed):
-        return "text" if isinstance(shape, Sequence) and shape.splits else "list"
-    if isinstance(shape, Union):
-        held = {_held_by(branch) for branch in shape.branches}
-        # pydantic describes a decimal as a number, or its text.
-        own = (_held_by(branch) for branch in shape.branches if isinstance(branch.core, Scalar))
-        return "number" if held & _NUMBERS and _NUMBERS.issuperset(own) else "other"
-    if isinstance(shape, Scalar):
-        return _BY_TYPE.get(shape.kind.gives) or _described(shape.kind.schema)
-    if isinstance(shape, Record):
-        return "object"
-    return "anything" if isinstance(shape, Anything) else "other"
-
-
-def _described(schema: Mapping[str, Any]) -> Holds:
-    """For a choice, or a field of another library, which only its JSON Schema tells of."""
-    given = schema.get("type", ())
-    types = [given] if isinstance(given, str) else given
-    if "number" in types or "integer" in types:
-        return "number" if "number" in types else "integer"
-    by_format: dict[object, Holds] = {"date": "day", "date-time": "moment"}
-    return by_format.get(schema.get("format"), "other")
-
-
-def localized_for(field: object, column: Column) -> Column:
-    """A field of Django's or DRF's may read numbers in the current language's format."""
-    is_localized = getattr(field, "localize", False)
-    return column._replace(point=get_format("DECIMAL_SEPARATOR")) if is_localized else column
-
-
 def column_below(
-    above: Column | None, key: Any, names: list[object], holds: Holds, is_required: bool
+    above: Column | None,
+    key: Hashable,
+    names: Iterable[object],
+    takes: Takes,
+    *,
+    is_required: bool,
+    cleared: object,
+    is_secret: bool,
+    label: object = None,
 ) -> Column:
+    """Return the column of a field. `above` is that of the object which holds the field."""
+    own = tuple(str(name) for name in (label, *names) if name)
+    is_secret = is_secret or (takes.holds == "text" and "password" in str(key).lower())
     if above is None:
-        return Column((key,), tuple(map(str, names)), holds, is_required)
-    own = tuple(f"{above.name}.{name}" for name in names)
-    return Column((*above.path, key), own, holds, is_required and above.is_required)
+        return Column((key,), own, takes, is_required, cleared, is_secret, str(label or key))
+    return Column(
+        (*above.path, key),
+        tuple(f"{outer}.{name}" for outer in {above.name, above.label} for name in own),
+        takes,
+        is_required and above.is_required,
+        cleared,
+        is_secret or above.is_secret,
+        f"{above.label}.{label or key}",
+    )

@@ -1,14 +1,14 @@
 """The rows of an import, each with its verdict."""
 
 from collections.abc import Generator
-from contextlib import closing
+from contextlib import ExitStack
 from dataclasses import dataclass
 from itertools import islice
-from typing import Any, Self, TextIO
+from typing import IO, Any, Self
 
 from ..failures import Failure
-from ..tables import RejectedWriter
 from .judges import Judge
+from .rejecting import RejectedRows
 from .sources import Entry, Source
 
 BATCH_SIZE = 1000
@@ -44,17 +44,25 @@ class Rows:
 
     Attributes:
         ignored_columns: The headers that match no field. Their cells are not read.
-        guessed_encoding: Whether the file was not Unicode, and was read as Windows-1252.
+        guessed_encoding: Whether the file was not Unicode, and its code page was worked out.
     """
 
-    def __init__(self, source: Source, judge: Judge, rejected: TextIO | None, decimal: str) -> None:
+    def __init__(self, source: Source, judge: Judge, rejected: IO[Any] | None) -> None:
         self.ignored_columns = source.ignored
         self.guessed_encoding = source.guessed_encoding
         self._source, self._judge = source, judge
-        self._writer = None
-        if rejected is not None:
-            self._writer = RejectedWriter(rejected, source.headers, source.delimiter, decimal)
+        with ExitStack() as stack:
+            stack.callback(source.close)
+            self._rejected = None if rejected is None else RejectedRows(rejected, source)
+            if self._rejected:
+                stack.callback(self._rejected.close)
+            self._resources = stack.pop_all()
         self._rows = self._each_row()
+
+    @property
+    def notes(self) -> list[str]:
+        """What was concluded and ignored, in words for the uploader. It grows as rows are read."""
+        return [str(note) for note in self._source.notes]
 
     @property
     def fraction_read(self) -> float | None:
@@ -62,7 +70,7 @@ class Rows:
         return self._source.fraction_read
 
     def _each_row(self) -> Generator[Row, None, None]:
-        with closing(self._source):
+        with self._resources:
             entries = self._source.entries()
             while batch := list(islice(entries, BATCH_SIZE)):
                 # All are judged before the first is handed out, so the caller may save as it goes.
@@ -74,8 +82,8 @@ class Rows:
         for entry in batch:
             data, failures = (None, [entry.refusal]) if entry.refusal else next(verdicts)
             rows.append(Row(entry.number, None if failures else data, failures))
-            if failures and self._writer:
-                self._writer.write(entry.number, entry.cells, [str(each) for each in failures])
+            if failures and self._rejected:
+                self._rejected.write(entry, failures)
         return rows
 
     def __iter__(self) -> Self:
@@ -87,7 +95,7 @@ class Rows:
     def close(self) -> None:
         """Stop early, and close the file if it was opened from a path."""
         self._rows.close()
-        self._source.close()
+        self._resources.close()
 
     def __enter__(self) -> Self:
         return self

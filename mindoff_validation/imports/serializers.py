@@ -3,15 +3,11 @@
 import math
 from collections.abc import Hashable, Iterator
 from contextlib import closing
-from decimal import Decimal
 from typing import Any, cast
 from weakref import WeakValueDictionary
 
 from django.core.exceptions import ValidationError as DjangoValidationError
-from django.utils import translation
-from rest_framework import fields as drf
 from rest_framework.exceptions import ValidationError
-from rest_framework.relations import ManyRelatedField
 from rest_framework.serializers import ListSerializer, Serializer
 
 from ..drafts.repeats import SeenValues
@@ -31,19 +27,11 @@ from ..failures import Failure
 from ..failures.interop import failures_of
 from ..failures.paths import Path
 from ..kit.buffer import capped
-from .columns import DEEPEST, Column, ExpectedColumns, Holds, column_below, localized_for
-from .judges import Judge, Verdict, columns_expected_by
+from .columns import ExpectedColumns
+from .field_columns import columns_of_serializer
+from .judges import Judge, Verdict
+from .schema_columns import columns_expected_by
 from .sources import Entry
-
-_BY_FIELD: tuple[tuple[Any, Holds], ...] = (
-    (drf.CharField, "text"),
-    (drf.IntegerField, "integer"),
-    (drf.FloatField | drf.DecimalField, "number"),
-    (drf.DateField, "day"),
-    (drf.DateTimeField, "moment"),
-    (drf.ListField | drf.MultipleChoiceField | ManyRelatedField | ListSerializer, "list"),
-    (drf.DictField | drf.JSONField | Serializer, "object"),
-)
 
 _with_mixin: WeakValueDictionary[type, type] = WeakValueDictionary()
 
@@ -152,27 +140,3 @@ def _gathering(cls: type) -> type:
         bases = (AggregateValidationMixin, cls)
         made = _with_mixin[cls] = type(cls.__name__, bases, {"__module__": __name__})
     return made
-
-
-def _held_by_field(field: object) -> Holds:
-    if type(field) is drf.ChoiceField and any(
-        isinstance(c, float | Decimal) for c in field.choices
-    ):
-        return "number"
-    return next((held for cls, held in _BY_FIELD if isinstance(field, cls)), "other")
-
-
-def columns_of_serializer(
-    serializer: Serializer[Any], above: Column | None = None
-) -> Iterator[Column]:
-    for name, field in serializer.fields.items():
-        if field.read_only or isinstance(field, drf.HiddenField):
-            continue
-        holds = _held_by_field(field)
-        with translation.override(None):
-            untranslated = str(field.label)
-        column = column_below(above, name, [field.label, untranslated], holds, field.required)
-        column = column._replace(items_hold=_held_by_field(getattr(field, "child", None)))
-        yield localized_for(field, column)
-        if isinstance(field, Serializer) and len(column.path) < DEEPEST:
-            yield from columns_of_serializer(field, column)

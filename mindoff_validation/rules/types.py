@@ -43,8 +43,10 @@ def _convertible(lax: Kind, strict: Callable[[Any], Any], *keys: str) -> RuleTyp
     def kind(rule: Mapping[str, Any]) -> Kind:
         if rule.get("strict"):
             return exact
-        order = rule.get("format")
-        return kinds.moment(lax.gives, partial(lax.convert, order=order)) if order else lax  # type: ignore[call-arg]
+        if not (order := rule.get("format")):
+            return lax
+        ordered = kinds.moment(lax.gives, partial(lax.convert, order=order))  # type: ignore[call-arg]
+        return replace(ordered, date_order=order, keeps_time=lax.keeps_time)
 
     return RuleType(lax.gives, frozenset(keys), kind, formats=("dmy", "mdy"))
 

@@ -2,7 +2,6 @@
 
 from .errors import TableError
 from .opening import open_table
-from .rejected import RejectedWriter
 from .table import Table, TableRow
 
-__all__ = ["RejectedWriter", "Table", "TableError", "TableRow", "open_table"]
+__all__ = ["Table", "TableError", "TableRow", "open_table"]

@@ -4,15 +4,17 @@ import io
 import unicodedata
 from collections.abc import Generator, Iterator
 from contextlib import ExitStack, closing
+from functools import partial
 from itertools import chain
 from typing import IO
 
 from ..failures.failure import Failure
 from ..failures.text import one_line, shorten
 from ..failures.wording import Message, gettext_noop
+from .code_pages import code_page_of
 from .csv_records import SEP_LINE, Break, Split, split_lines
-from .decoding import UndecodableError, looks_western, read_pieces, settle_encoding
-from .errors import TableError, empty_file, long_cell
+from .decoding import Encoding, UndecodableError, read_pieces, settle_encoding
+from .errors import TableError, below_a_title, empty_file, long_cell
 from .header_search import find_header
 from .limits import LONGEST_CELL, LONGEST_LINE
 from .table import Score, Table, TableRow
@@ -20,6 +22,11 @@ from .table import Score, Table, TableRow
 _BAD_BYTES = gettext_noop(
     "row %(row)s is not valid in the encoding %(encoding)s; save the file as CSV UTF-8"
 )
+_UNCLEAR_ENCODING = gettext_noop(
+    "row %(row)s is not UTF-8, and the file's encoding is not clear; "
+    "save it as CSV UTF-8, or import it with encoding="
+)
+_CODE_PAGE = gettext_noop("The file is not Unicode, and was read as %(encoding)s.")
 _UNKNOWN_ENCODING = gettext_noop("the encoding %(encoding)s is not known")
 _NOT_TEXT = gettext_noop("row %(row)s is not text; save the file as CSV UTF-8")
 _LONG_LINE = gettext_noop("row %(row)s has too many characters; the limit is %(limit)s")
@@ -33,21 +40,24 @@ _PADDING = "\x1a\0"
 def open_csv(file: IO[bytes], score: Score, encoding: str | None, resources: ExitStack) -> Table:
     size = file.seek(0, io.SEEK_END) or file.tell()
     text = _checked_text(file, score, encoding)
-    found = find_header(text.rows, score, text.declared_delimiter)
+    found = find_header(text.rows, score, text.declared_delimiter, shuns_data=True)
     if found is None:
         raise empty_file()
-    rows = resources.enter_context(closing(text.rows(found.delimiter)))
-    while next(rows).number < found.row.number:
-        pass
-    return Table(
+    table = Table(
         found.row,
-        rows,
-        above=found.above,
-        progress=lambda: 1.0 if file.closed else file.tell() / size,
-        resources=resources,
-        delimiter=found.delimiter,
-        guessed_encoding=text.is_guessed,
+        partial(text.rows, found.delimiter),
+        lambda number: 1.0 if file.closed else file.tell() / size,
+        resources,
     )
+    table.delimiter = found.delimiter
+    if text.is_guessed:
+        table.code_page = text.encoding
+        table.notes.append(
+            Message(_CODE_PAGE, encoding=text.encoding.replace("cp125", "Windows-125"))
+        )
+    if found.above:
+        table.notes.append(below_a_title(found.row.number))
+    return table
 
 
 def _checked_text(file: IO[bytes], score: Score, given: str | None) -> "_Text":
@@ -55,14 +65,13 @@ def _checked_text(file: IO[bytes], score: Score, given: str | None) -> "_Text":
     if given is not None:
         _check_name(given)
     try:
-        encoding = settle_encoding(file, given=given)
-        if encoding.guessed_at is not None and not looks_western(file):
-            raise UndecodableError(encoding.guessed_at, "utf-8")
+        encoding = _encoding_of(file, given)
     except UndecodableError as error:
-        # Trying cp1252 was our idea, so it is not named. Line 1 may be all that can be decoded.
-        name = "utf-8" if given is None and error.encoding == "cp1252" else error.encoding
+        name = error.encoding  # Line 1 may be all that can be decoded.
         row = 1 if error.line == 1 else _Text(file, name).row_at(error.line, score)
-        raise TableError("encoding", Message(_BAD_BYTES, row=row, encoding=name)) from error
+        is_unclear = given is None and name == "utf-8" and not error.is_mixed
+        template = _UNCLEAR_ENCODING if is_unclear else _BAD_BYTES
+        raise TableError("encoding", Message(template, row=row, encoding=name)) from error
     text = _Text(file, encoding.name, is_guessed=encoding.guessed_at is not None)
     line = 1
     for block in text.blocks():
@@ -75,6 +84,20 @@ def _checked_text(file: IO[bytes], score: Score, given: str | None) -> "_Text":
             raise TableError("format", Message(_NOT_TEXT, row=row))
         line += block.count("\n") + 1
     return text
+
+
+def _encoding_of(file: IO[bytes], given: str | None) -> Encoding:
+    try:
+        encoding = settle_encoding(file, given=given)
+    except UndecodableError as error:
+        if given is not None or error.encoding != "cp1252":
+            raise
+        encoding = Encoding("cp1252", guessed_at=error.line)
+    if encoding.guessed_at is None:
+        return encoding
+    if code_page := code_page_of(file):
+        return encoding._replace(name=code_page)
+    raise UndecodableError(encoding.guessed_at, "utf-8")
 
 
 def _check_name(encoding: str) -> None:

@@ -7,6 +7,7 @@ from .limits import LONGEST_CELL, MOST_COLUMNS
 ERROR_CELL = gettext_noop("the cell must hold a value, not an error")
 _MANY_COLUMNS = gettext_noop("row %(row)s has too many columns; the limit is %(limit)s")
 _LONG_CELL = gettext_noop("the cell has too many characters; the limit is %(limit)s")
+_BELOW_A_TITLE = gettext_noop("The header is in row %(row)s. The rows above it were ignored.")
 _EMPTY = gettext_noop("the file has no filled row")
 _OTHER_FORMAT = gettext_noop(
     "the file is not CSV or .xlsx, or it is damaged or has a password; "
@@ -24,6 +25,10 @@ class TableError(Exception):
 
     def __str__(self) -> str:
         return str(self.message)
+
+
+def below_a_title(header_row: int) -> Message:
+    return Message(_BELOW_A_TITLE, row=header_row)
 
 
 def empty_file() -> TableError:

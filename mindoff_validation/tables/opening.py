@@ -86,11 +86,17 @@ def _open_workbook(
     from .xlsx_package import check_package
 
     check_package(file)
+    require_xlsx_extra()
+    from .sheets import open_sheet
+
+    return open_sheet(file, score, sheet, resources)
+
+
+def require_xlsx_extra() -> None:
+    """Raise ImproperlyConfigured unless workbooks can be read and written."""
     try:
         import defusedxml  # noqa: F401  # openpyxl refuses XML bombs only if this is installed.
-
-        from .xlsx_table import open_xlsx
+        import openpyxl  # noqa: F401
     except ImportError as error:
-        message = "Reading .xlsx files needs an extra: pip install 'mindoff-validation[xlsx]'."
+        message = ".xlsx files need an extra: pip install 'mindoff-validation[xlsx]'."
         raise ImproperlyConfigured(message) from error
-    return open_xlsx(file, score, sheet, resources)

@@ -89,7 +89,7 @@ def test_headers_match_by_alias_label_and_path():
     assert verdicts('To City,tags\nRom,"[1,2]"\nRom,3\nRom,"4,5"', schema) == {
         2: {"to": {"city": "Rom"}, "tags": [1, 2]},
         3: {"to": {"city": "Rom"}, "tags": [3]},
-        4: [("tags", "type")],
+        4: {"to": {"city": "Rom"}, "tags": [4, 5]},
     }
     assert verdicts("a,b\n1,x", {"a": int, str: str}) == {2: {"a": 1, "b": "x"}}
 
@@ -112,13 +112,13 @@ def test_a_wrong_header_is_one_error_before_any_row():
 @pytest.mark.parametrize(
     ("text", "unsaid", "point", "comma"),
     [
-        ("12,50", None, None, "12.50"),
+        ("12,50", "12.50", None, "12.50"),
         ("12.50", "12.50", "12.50", None),
-        ("1.250", "1.25", "1.25", "1250"),
+        ("1.250", None, "1.25", "1250"),
         ("1,250", None, "1250", "1.25"),
-        ("0,250", None, None, "0.25"),
+        ("0,250", "0.25", None, "0.25"),
         ("1,250.50", "1250.5", "1250.5", None),
-        ("-1.250,50", None, None, "-1250.5"),
+        ("-1.250,50", "-1250.5", None, "-1250.5"),
         ("1\u00a0250", "1250", "1250", "1250"),
         ("1.25.0", "type", None, None),
     ],
@@ -150,7 +150,7 @@ def test_numbers_in_other_libraries_fields_and_in_lists():
     text, read = "qty;price;rates\n1.000;12,50;1.250\n", {"qty": 1000, "price": Decimal("12.5")}
     assert verdicts(text, Model, decimal=",") == {2: Model(**read, rates=[1250])}
     assert verdicts(text, Form, decimal=",") == {2: read | {"is_sold": True}}
-    assert verdicts(text, Form) == {2: [("qty", "decimal"), ("price", "decimal")]}
+    assert verdicts(text, Form) == {2: read | {"is_sold": True}}
     assert verdicts("price\n12,50\n", {"price": float}, decimal=",") == {2: {"price": 12.5}}
 
 
@@ -159,7 +159,7 @@ def test_a_broken_cell_fails_again_until_it_is_mended():
     assert verdicts(workbook(*rows, [3, "a", "#REF!"]), Line, rejected=rejected) == {
         2: [("note", "cell_error")],
         3: [("note", "formula")],
-        4: [(None, "cell_error")],
+        4: Line(3, "a"),
     }
     again = verdicts(rejected.getvalue(), Line)
     assert again[2] == again[3] == [("note", "cell_error")]

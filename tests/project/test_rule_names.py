@@ -10,6 +10,7 @@ from ..conftest import PACKAGE, ROOT
 
 # The calls that make a failure, each with the position of its rule.
 MAKERS = {
+    "Broken": 0,
     "Check": 1,
     "Failure": 1,
     "JsonError": 0,

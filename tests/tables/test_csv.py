@@ -53,9 +53,9 @@ def test_the_callers_file_is_read_from_its_start_and_left_open():
 
 def test_rows_are_numbered_as_a_spreadsheet_shows_them():
     with opened('"Our\nmembers"\n\nname;note\n"a\nb";1\n\n;\nc;2') as table:
-        assert (table.above, table.header.number, table.delimiter) == (1, 3, ";")
+        assert (table.header.number, table.delimiter) == (3, ";")
         assert [(row.number, row.cells[0]) for row in table.rows()] == [(4, "a\nb"), (7, "c")]
-        assert table.fraction_read == 1
+        assert table.fraction_read(7) == 1
 
 
 def test_without_a_known_column_the_first_row_is_the_header():
@@ -127,8 +127,8 @@ def test_a_wrong_encoding_is_refused(encoding):
 
 
 def test_a_guess_is_told():
-    assert opened(TEXT.encode("cp1252")).guessed_encoding
-    assert not opened(TEXT).guessed_encoding
+    assert opened(TEXT.encode("cp1252")).code_page
+    assert not opened(TEXT).code_page
 
 
 cells = st.text('a",;\n é', max_size=6).map(str.strip)

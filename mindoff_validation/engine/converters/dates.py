@@ -17,7 +17,7 @@ NOT_A_DATETIME = because(
 _TEXT_FOR_STRICT = because(
     "type", gettext_noop("must be a date object, not text, as the rule is strict"), "date"
 )
-_HAS_TIME = because("day", gettext_noop("must be a date without a time of day"), "day")
+HAS_TIME = because("day", gettext_noop("must be a date without a time of day"), "day")
 _CLOCK_CHANGE = because(
     "date", gettext_noop("falls in a change of the clocks, so it must give its UTC offset"), "date"
 )
@@ -91,7 +91,7 @@ def to_day(value: Any) -> date | Reason:
 def to_calendar_day(value: Any, order: str | None = None) -> date | Reason:
     moment = read_moment(with_plus(value), order) if isinstance(value, str) else value
     if isinstance(moment, datetime):
-        return _HAS_TIME
+        return HAS_TIME
     return moment if isinstance(moment, date | Reason) else NOT_A_DATE
 
 

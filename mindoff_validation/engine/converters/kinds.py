@@ -37,6 +37,10 @@ class Kind:
     choices: tuple[Any, ...] | None = None
     label: str = ""
     dump: Callable[[Any], Any] = json_safe
+    # For the reader of a spreadsheet's column.
+    choice_labels: Mapping[str, object] = field(default_factory=dict)  # By the choice as text.
+    date_order: str | None = None
+    keeps_time: bool = False  # It gives a date or a datetime, whichever it was sent.
 
 
 def _plain(gives: type, json_type: str, convert: Any, from_text: Kind | None = None) -> Kind:
@@ -69,7 +73,7 @@ def moment(gives: type, convert: Callable[[Any], Any]) -> Kind:
 
 
 TO_DAY = Kind("date", date, dates.to_day, _string("date"))
-TO_MOMENT = moment(date, dates.to_moment)
+TO_MOMENT = replace(moment(date, dates.to_moment), keeps_time=True)
 TO_DATETIME = moment(datetime, dates.to_datetime)
 DAY = replace(TO_DAY, convert=dates.iso_day, from_text=TO_DAY)
 DATETIME = replace(TO_DATETIME, convert=dates.iso_datetime)
@@ -248,6 +252,8 @@ def lookup(pairs: list[tuple[Any, Any]], name: str) -> Kind:
         return convert
 
     kind = Kind(name, object, converter(results), enum_schema(keys), label=listed(keys))
+    labels = {_as_typed(key): getattr(result, "label", "") for key, result in pairs}
+    kind = replace(kind, choice_labels=labels)
     from_text = converter(by_text)
     if any(type(key) is bool for key in keys):
         from_text = _or_as_bool(from_text)

@@ -10,9 +10,9 @@ from ...failures.wording import gettext_noop
 from ..reasons import Reason, because
 from .written_dates import LONGEST_DATE, read_clock
 
-_NOT_A_TIME = because("type", gettext_noop("must be a time of day, such as 09:30"), "time")
+NOT_A_TIME = because("type", gettext_noop("must be a time of day, such as 09:30"), "time")
 _ZONED = because("time", gettext_noop("must be a time of day without a time zone"), "time")
-_NOT_A_DURATION = because(
+NOT_A_DURATION = because(
     "type", gettext_noop("must be a duration, such as PT1H30M or 01:30:00"), "duration"
 )
 _NO_FIXED_LENGTH = because(
@@ -31,23 +31,23 @@ def to_time(value: Any) -> time | Reason:
     if not isinstance(value, str):
         return as_time(value)
     if len(value) > LONGEST_DATE:
-        return _NOT_A_TIME
+        return NOT_A_TIME
     clock, rest = read_clock(" ".join(value.split()))
     if clock is None or rest:
-        return _ZONED if clock is not None and _ZONE.fullmatch(rest) else _NOT_A_TIME
+        return _ZONED if clock is not None and _ZONE.fullmatch(rest) else NOT_A_TIME
     return clock
 
 
 def as_time(value: Any) -> time | Reason:
     if not isinstance(value, time):
-        return _NOT_A_TIME
+        return NOT_A_TIME
     return value if value.tzinfo is None else _ZONED
 
 
 def iso_time(value: Any) -> time | Reason:
     if isinstance(value, str):
-        return to_time(value) if _ISO_TIME.match(value) else _NOT_A_TIME
-    return value if isinstance(value, time) else _NOT_A_TIME
+        return to_time(value) if _ISO_TIME.match(value) else NOT_A_TIME
+    return value if isinstance(value, time) else NOT_A_TIME
 
 
 def to_duration(value: Any) -> timedelta | Reason:
@@ -55,7 +55,7 @@ def to_duration(value: Any) -> timedelta | Reason:
         return as_duration(value)  # A number does not say what it counts.
     text = value.strip()
     if len(text) > LONGEST_DATE or not text.isascii() or _DOUBTFUL.fullmatch(text):
-        return _NOT_A_DURATION
+        return NOT_A_DURATION
     if _CALENDAR.match(text):
         return _NO_FIXED_LENGTH
     if weeks := _WEEKS.fullmatch(text):
@@ -63,8 +63,8 @@ def to_duration(value: Any) -> timedelta | Reason:
     try:
         return as_duration(parse_duration(text))
     except (OverflowError, ValueError):
-        return _NOT_A_DURATION
+        return NOT_A_DURATION
 
 
 def as_duration(value: Any) -> timedelta | Reason:
-    return value if isinstance(value, timedelta) else _NOT_A_DURATION
+    return value if isinstance(value, timedelta) else NOT_A_DURATION

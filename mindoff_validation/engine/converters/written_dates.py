@@ -9,7 +9,7 @@ from ..reasons import Reason, because
 LONGEST_DATE = 100
 
 NOT_A_DATE = because("type", gettext_noop("must be a complete date, such as 2025-12-31"), "date")
-_AMBIGUOUS = because(
+AMBIGUOUS = because(
     "date", gettext_noop("day and month are ambiguous; write the date as YYYY-MM-DD"), "date"
 )
 _BAD_ZONE = because(
@@ -114,7 +114,7 @@ def _day(parts: dict[str, str], order: str | None) -> date | Reason:
         return NOT_A_DATE
     if order:
         return readings[order] or _OUT_OF_ORDER[order]
-    return possible.pop() if len(possible) == 1 else _AMBIGUOUS
+    return possible.pop() if len(possible) == 1 else AMBIGUOUS
 
 
 def _date(year: int, month: int, day: int) -> date | None:

@@ -167,6 +167,7 @@ class Predicate(Constraint):
     test: Callable[[Any], object]
     schema: JsonSchema | None = None
     takes: tuple[type, ...] = ()  # The types on which it cannot raise.
+    places: int | None = None  # If it limits the decimal places, for a spreadsheet's reader.
 
     def condition(self, w: Writer, var: str) -> str:
         return f"{w.bind('test', self.test)}({var})"

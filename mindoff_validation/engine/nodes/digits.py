@@ -50,7 +50,9 @@ def multiple_of(step: int | float | Decimal) -> Predicate:
 
 def most_places(count: int) -> Predicate:
     reason = because("places", _PLACES, count=count)
-    return Predicate(reason, lambda n: basic.decimal_places(_decimal(n)) <= count, None, NUMBERS)
+    return Predicate(
+        reason, lambda n: basic.decimal_places(_decimal(n)) <= count, None, NUMBERS, count
+    )
 
 
 def most_digits(count: int, places: int | None) -> Predicate:

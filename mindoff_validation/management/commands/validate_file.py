@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import ExitStack
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from django.core.exceptions import ImproperlyConfigured
 from django.core.management.base import BaseCommand, CommandError, CommandParser
@@ -25,10 +25,18 @@ class Command(BaseCommand):
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("file", metavar="FILE", type=Path)
         parser.add_argument("schema", metavar="dotted.path.to.schema")
-        parser.add_argument("--rejected", metavar="OUT.csv", type=Path, help="gets the bad rows")
-        parser.add_argument("--encoding", help="of a file that is not Unicode or Windows-1252")
-        parser.add_argument("--sheet", help="the name of a workbook's sheet; default: the first")
+        parser.add_argument("--rejected", type=Path, help="a .csv or .xlsx file for the bad rows")
+        parser.add_argument("--encoding", help="of a file that is not Unicode")
+        parser.add_argument("--sheet", help="the name of a workbook's sheet")
         parser.add_argument("--decimal", choices=[".", ","], help="the decimal mark of numbers")
+        parser.add_argument("--date-order", choices=["dmy", "mdy"], help="as in 03/04/2025")
+        parser.add_argument(
+            "--column",
+            action="append",
+            default=[],
+            metavar="HEADER=FIELD",
+            help="the field of a header; without a field, the column is ignored",
+        )
 
     def handle(self, *args: Any, **options: Any) -> None:
         try:
@@ -53,19 +61,20 @@ class Command(BaseCommand):
         file, out = Path(options["file"]), options["rejected"] and Path(options["rejected"])
         if out and out.exists() and out.samefile(file):
             raise CommandError("--rejected would overwrite FILE. Name another file.")
-        reading = {name: options[name] for name in ("encoding", "sheet", "decimal")}
+        reading = {name: options[name] for name in ("encoding", "sheet", "decimal", "date_order")}
+        reading["columns"] = dict(map(_header_and_field, options["column"]))
         summary = Summary()
         with ExitStack() as stack:
-            rejected = None
-            if out:
+            rejected: IO[Any] | None = None
+            if out and out.suffix.lower() == ".xlsx":
+                rejected = stack.enter_context(out.open("wb"))
+            elif out:
                 rejected = stack.enter_context(out.open("w", encoding="utf-8", newline=""))
             rows = stack.enter_context(validate_rows(file, schema, rejected=rejected, **reading))
-            if rows.guessed_encoding:
-                self.stdout.write("The file was read as Windows-1252. See --encoding.")
-            if rows.ignored_columns:
-                self.stdout.write(one_line(f"Ignored columns: {', '.join(rows.ignored_columns)}"))
             for row in self._with_progress(rows) if self.stderr.isatty() else rows:
                 summary.add(row)
+        for note in rows.notes:
+            self.stdout.write(one_line(note))
         return summary
 
     def _with_progress(self, rows: Rows) -> Iterator[Row]:
@@ -81,3 +90,10 @@ class Command(BaseCommand):
     def _show(self, text: str) -> None:
         self.stderr.write(f"\r{text}", style_func=str, ending="")
         self.stderr.flush()
+
+
+def _header_and_field(argument: str) -> tuple[str, str | None]:
+    header, sign, field = argument.rpartition("=")
+    if not sign:
+        raise CommandError(f"Write --column as HEADER=FIELD, and not as {argument!r}.")
+    return header, field or None

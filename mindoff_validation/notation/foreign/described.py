@@ -35,7 +35,7 @@ _MOST_CHOICES = 500
 
 
 @dataclass(frozen=True, eq=False)
-class _Text(Node):
+class PlainText(Node):
     """In a form, a blank is its value, and not its absence."""
 
     schema: JsonSchema
@@ -46,7 +46,7 @@ class _Text(Node):
 
 def scalar(schema: JsonSchema) -> Node:
     if schema.get("type") == "string" and not schema.keys() & {"format", "enum"}:
-        return _Text(schema)
+        return PlainText(schema)
     gives = bool if schema.get("type") == "boolean" else object
     return Scalar(kinds.Kind("value", gives, lambda value: value, schema))
 
