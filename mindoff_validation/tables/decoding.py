@@ -26,11 +26,6 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16-le"),
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
-# What other code pages look like as Windows-1252: a word of accents, or a sign inside a word.
-_NOT_WESTERN = re.compile(
-    rb"[\x81-\x84\x86-\x90\xa1-\xff]{4}"
-    rb"|(?<=[a-z])[\x81-\x83\x86-\x90\x9f\xa1\xa2\xa4\xa5\xb3\xb9\xbe\xbf][a-z\xe0-\xff]"
-)
 
 
 class Encoding(NamedTuple):
@@ -65,15 +60,10 @@ def settle_encoding(
         return Encoding("utf-8")
     if fallback:
         return Encoding(_checked(file, fallback))
-    for block in _whole_lines(file):
+    for block in whole_lines(file):
         if not block.isascii() and any(map(_holds_utf8, block.splitlines())):
             raise UndecodableError(line, "utf-8", is_mixed=True)
     return Encoding(_checked(file, "cp1252"), guessed_at=line)
-
-
-def looks_western(file: IO[bytes]) -> bool:
-    """Whether Windows-1252 is a believable guess. Nearly any bytes are valid in it."""
-    return not any(map(_NOT_WESTERN.search, _whole_lines(file)))
 
 
 def read_pieces(file: IO[bytes], encoding: str, stop: int | None = None) -> Iterator[str]:
@@ -125,7 +115,7 @@ def _first_bad_line(file: IO[bytes], encoding: str) -> int | None:
     return None
 
 
-def _whole_lines(file: IO[bytes]) -> Iterator[bytes]:
+def whole_lines(file: IO[bytes]) -> Iterator[bytes]:
     """The bytes in blocks that end with a line, unless the line is very long."""
     file.seek(0)
     while block := file.read(CHUNK_BYTES):

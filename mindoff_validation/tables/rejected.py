@@ -1,5 +1,7 @@
 """The file of rejected rows, which someone mends in a spreadsheet and imports again."""
 
+# ruff: noqa: RUF001
+
 import codecs
 import csv
 import re

@@ -4,6 +4,8 @@ import math
 from collections.abc import Collection, Sequence
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
+from shutil import copyfileobj
+from tempfile import TemporaryFile
 from typing import IO
 
 from openpyxl import Workbook
@@ -59,7 +61,12 @@ class WorkbookWriter:
             return
         self._is_closed = True
         self._book.epoch = self._epoch or EPOCH_1900
-        self._book.save(self._file)
+        # zipfile takes a Django File without a name, which is false, for a closed one.
+        with TemporaryFile() as packed:
+            self._book.save(packed)
+            packed.seek(0)
+            copyfileobj(packed, self._file)
+        self._file.flush()
 
     def _start_sheet(self) -> None:
         self._sheet = self._book.create_sheet("Rejected")

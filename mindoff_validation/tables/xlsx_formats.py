@@ -1,5 +1,7 @@
 """What a number format's code says about its number."""
 
+# ruff: noqa: RUF001
+
 import re
 import unicodedata
 from datetime import datetime

@@ -1,17 +1,17 @@
 import io
-import sys
 import zipfile
+from contextlib import ExitStack
 from datetime import date, datetime, time, timedelta
-from decimal import Decimal
 
 import pytest
-from django.core.exceptions import ImproperlyConfigured
-from openpyxl import Workbook
-from openpyxl.utils.datetime import CALENDAR_MAC_1904
+from openpyxl import Workbook, load_workbook
+from openpyxl.utils.datetime import CALENDAR_MAC_1904, CALENDAR_WINDOWS_1900
 
-from mindoff_validation.tables import TableError
-
-from .conftest import opened, read
+from mindoff_validation.tables.cells import EPOCH_1900, Broken, Number
+from mindoff_validation.tables.errors import TableError
+from mindoff_validation.tables.xlsx_formats import built_in_format, read_format
+from mindoff_validation.tables.xlsx_package import check_package
+from mindoff_validation.tables.xlsx_table import sheets_of
 
 SHEET = "xl/worksheets/sheet1.xml"
 
@@ -39,83 +39,124 @@ def edited(book, old, new):
     return file.getvalue()
 
 
+@pytest.fixture
+def sheet_of():
+    with ExitStack() as resources:
+
+        def first_sheet(content):
+            file = io.BytesIO(content)
+            check_package(file)
+            return sheets_of(file, resources)[0]
+
+        yield first_sheet
+
+
+def plain(cell):
+    if isinstance(cell, Broken):
+        return (cell.rule,)
+    if not isinstance(cell, Number):
+        return cell
+    if cell.format.is_elapsed:
+        return cell.duration()
+    if cell.format.shows_date:
+        return cell.moment()
+    return cell.moment().time() if cell.format.shows_time else cell.value
+
+
+def body(sheet):
+    return {row.number: list(map(plain, row.cells)) for row in sheet.rows() if row.number > 1}
+
+
+@pytest.mark.parametrize("iso_dates", [False, True])
+@pytest.mark.parametrize("epoch", [CALENDAR_WINDOWS_1900, CALENDAR_MAC_1904])
+def test_values_are_those_that_openpyxl_reads(sheet_of, epoch, iso_dates):
+    moments = [datetime(2024, 3, 1, 9, 5, 7), time(9, 30), timedelta(hours=36)]
+    book = workbook(*([f"<é&{n}", n, n / 7, -1e-9 * n, n % 2 == 0, *moments] for n in range(300)))
+    book.epoch, book.iso_dates = epoch, iso_dates
+    content = saved(book)
+    expected = load_workbook(io.BytesIO(content)).active.iter_rows(min_row=2, values_only=True)
+    sheet = sheet_of(content)
+    assert list(body(sheet).values()) == list(map(list, expected))
+    assert all(one == other for one, other in zip(sheet.rows(), sheet.rows(), strict=True))
+    assert sheet.first_rows(200) == list(sheet.rows())[:200]
+
+
 @pytest.mark.parametrize(
-    ("stored", "number_format", "expected"),
+    ("code", "expected"),
     [
-        (5.0, "General", 5),
-        (0, "0", 0),
-        (False, "General", False),
-        (0.1 + 0.7, "General", Decimal("0.8")),
-        (1 / 3, "0.00", Decimal("0.333333333333333")),
-        (1234, "#,##0.00", 1234),
-        (0.155, "0%", "15.5%"),
-        (15, '0"%"', 15),
-        (501, "00000", "00501"),
-        (123456, "00000", "123456"),
-        (1234567, r"00000\-0000", "00123-4567"),
-        (" a_x000D_\nb ", "@", "a\nb"),
-        (datetime(2024, 3, 1, 9), "DD/MM/YYYY", date(2024, 3, 1)),
-        (datetime(2024, 3, 1), "[$-x-sysdate]dddd, mmmm dd, yyyy", date(2024, 3, 1)),
-        (datetime(2024, 3, 1), "yyyy-mm-dd hh:mm", datetime(2024, 3, 1)),
-        (time(9, 30), "h:mm", time(9, 30)),
-        (1.5, "[h]:mm", timedelta(hours=36)),
+        ("General", {}),
+        ("#,##0", {}),
+        ("0.00E+00", {}),
+        ('0"%"', {}),
+        ("0.0%", {"is_percent": True}),
+        ("00000", {"template": "00000"}),
+        (r"00000\-0000", {"template": "00000-0000"}),
+        ('0#" "##" "##', {"template": "0# ## ##"}),
+        ("#,##0.00 [$€-407]", {"currency": "€"}),
+        ('"$"#,##0_);("$"#,##0)', {"currency": "$"}),
+        ('0.00 "zł"', {"currency": "zł"}),
+        ("[$-x-sysdate]dddd, mmmm dd, yyyy", {"shows_date": True}),
+        ("h:mm AM/PM", {"shows_time": True}),
+        ("mm:ss.0", {"shows_time": True}),
+        ("[h]:mm", {"shows_time": True, "is_elapsed": True}),
     ],
 )
-def test_a_value_arrives_as_the_sheet_shows_it(stored, number_format, expected):
-    book = workbook([stored])
-    book.active["A2"].number_format = number_format
-    value = read(saved(book))[2][0]
-    assert (value, type(value)) == (expected, type(expected))
+def test_a_format_says_what_its_number_is(code, expected):
+    assert read_format(code) == read_format("General")._replace(code=code, **expected)
 
 
-def test_dates_may_count_from_1904():
-    book = workbook([date(2024, 3, 1)])
-    book.epoch = CALENDAR_MAC_1904
-    assert read(saved(book)) == {2: [date(2024, 3, 1), ""]}
-
-
-def test_a_wrong_stated_size_loses_nothing():
-    content = edited(workbook([], ["a", "b", "c"]), b'ref="A1:C3"', b'ref="A1:A1"')
-    assert read(content) == {3: ["a", "b", "c"]}
-
-
-def test_an_error_or_a_formula_without_a_result_spoils_its_row():
-    rows = read(saved(workbook(["a", "#N/A"], ["=1+1"], ["b", "c"])))
-    assert rows == {2: ("cell_error", (1,)), 3: ("formula", (0,)), 4: ["b", "c"]}
+@pytest.mark.parametrize("number", [14, 31, 57])
+def test_a_built_in_date_format(number):
+    assert built_in_format(number, EPOCH_1900).shows_date
 
 
 @pytest.mark.parametrize(
     ("cell", "expected"),
     [
-        (b"><f>1</f><v>2</v>", ["a", 2]),
-        (b' t="str"><f>1</f><v></v>', ["a", ""]),
-        (b"><f>1</f><v>0</v>", ("formula", (1,))),  # The workbook asks to be calculated.
+        (b"><f>1</f><v>2</v>", [2]),
+        (b' t="str"><f>1</f><v></v>', []),
+        (b"><f>1</f><v/>", [("formula",)]),
+        (b"><f>1</f><v>0</v>", [("formula",)]),  # The workbook asks to be calculated.
+        (b' t="e"><v>#SPILL!</v>', [("cell_error",)]),
+        (b"><v>1e999</v>", [("cell_error",)]),
+        (b' t="str"><v> a_x000d_\nb_x005F_x000D_</v>', ["a\nb_x000D_"]),
+        (b' t="inlineStr"><is><r><t>a</t></r> <r><t>b</t></r><rPh><t>c</t></rPh></is>', ["ab"]),
+        pytest.param(b' t="str"><v>' + b"x" * 100_001 + b"</v>", [("size",)], id="long"),
     ],
 )
-def test_a_formula_gives_its_stored_result(cell, expected):
-    assert read(edited(workbook(["a", 7]), b' t="n"><v>7</v>', cell)) == {2: expected}
+def test_each_way_to_store_a_cell(sheet_of, cell, expected):
+    content = edited(workbook(["a", 7]), b' t="n"><v>7</v>', cell)
+    assert body(sheet_of(content)) == {2: ["a", *expected]}
 
 
-def test_the_sheet_is_the_first_visible_one_or_the_one_asked_for():
-    book = workbook(["hidden", 1])
-    members = book.create_sheet("Members")
-    for row in (["Our members"], ["name"], ["shown"]):
-        members.append(row)
-    book.active = 1
-    book["Sheet"].sheet_state = "hidden"
-    content = saved(book)
-    assert read(content) == read(content, sheet="members") == {3: ["shown"]}
-    assert read(content, sheet=0) == {2: ["hidden", 1]}
-    with pytest.raises(TableError, match="did you mean 'Members'"):
-        opened(content, sheet="Membres")
-    with pytest.raises(TableError, match="'Sheet', 'Members'"):
-        opened(content, sheet=2)
+def test_a_strict_sheet_is_read(sheet_of):
+    usual = b"schemas.openxmlformats.org/spreadsheetml/2006"
+    content = edited(workbook([date(2024, 3, 1)]), usual, b"purl.oclc.org/ooxml/spreadsheetml")
+    assert body(sheet_of(content)) == {2: [datetime(2024, 3, 1)]}
+
+
+def test_a_wrong_stated_size_loses_nothing(sheet_of):
+    content = edited(workbook([], ["a", None, "c"]), b'ref="A1:C3"', b'ref="A1:A1"')
+    assert body(sheet_of(content)) == {3: ["a", "", "c"]}
+
+
+def test_stray_cells_do_no_harm(sheet_of):
+    book = workbook(["a"])
+    book.active["XFD2"] = book.active["A1048576"] = "x"
+    sheet = sheet_of(saved(book))
+    assert body(sheet) == {2: ["a"], 1_048_576: ["x"]}
+    assert sheet.last_row == 1_048_576
+
+
+def test_a_merged_cell_is_in_each_of_its_rows(sheet_of):
+    book = workbook(["a", "team"], ["b"], ["c"])
+    book.active.merge_cells("B2:B3")
+    assert body(sheet_of(saved(book))) == {2: ["a", "team"], 3: ["b", "team"], 4: ["c"]}
 
 
 @pytest.mark.parametrize(
     ("make", "rule"),
     [
-        (lambda: saved(Workbook()), "empty"),
         (lambda: b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(500), "format"),
         (lambda: saved(workbook())[:-40], "format"),
         (lambda: edited(workbook(["a"]), b"</sheetData>", b""), "format"),
@@ -125,9 +166,9 @@ def test_the_sheet_is_the_first_visible_one_or_the_one_asked_for():
         (lambda: saved(workbook(["a"] * 1001)), "size"),
     ],
 )
-def test_a_bad_workbook_is_refused_before_any_row(make, rule):
+def test_a_bad_workbook_is_refused_before_any_row(sheet_of, make, rule):
     with pytest.raises(TableError) as caught:
-        opened(make())
+        sheet_of(make()).check()
     assert caught.value.rule == rule
 
 
@@ -140,20 +181,4 @@ def test_a_workbook_that_unpacks_past_the_limit_is_refused():
         for _ in range(250):
             part.write(bytes(1024 * 1024))
     with pytest.raises(TableError, match="250 MB"):
-        opened(file)
-
-
-def test_a_missing_extra_is_named(monkeypatch):
-    monkeypatch.setitem(sys.modules, "defusedxml", None)
-    with pytest.raises(ImproperlyConfigured, match=r"\[xlsx\]"):
-        opened(saved(workbook()))
-
-
-def test_a_cover_sheet_is_passed_over_unless_it_is_asked_for():
-    book = workbook(["a", "b"])
-    book.create_sheet("Blank", 0)
-    book.create_sheet("Cover", 0).append(["Our members"])
-    assert read(saved(book)) == {2: ["a", "b"]}
-    assert opened(saved(book), sheet="Cover").header.cells == ["Our members"]
-    del book["Sheet"]
-    assert opened(saved(book)).header.cells == ["Our members"]
+        check_package(file)
