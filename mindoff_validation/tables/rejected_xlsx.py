@@ -11,12 +11,11 @@ from typing import IO
 from openpyxl import Workbook
 from openpyxl.cell import Cell, WriteOnlyCell
 from openpyxl.styles import Font, PatternFill
-from openpyxl.utils.datetime import to_excel
 
 from ..failures.text import encodable, shorten
 from .cells import EPOCH_1900, Broken, Number
 from .limits import MOST_SHEET_ROWS
-from .xlsx_formats import read_format
+from .xlsx_formats import read_format, serial_of
 from .xlsx_text import escaped
 
 _LONGEST_TEXT = 32_767  # Excel's limit.
@@ -123,13 +122,13 @@ def _as_stored(value: object) -> str | bool | Number | Broken:
     if isinstance(value, int | Decimal):
         return _exact_number(Decimal(value))
     if isinstance(value, timedelta) and not value.microseconds:
-        return Number(to_excel(value), _DURATION)
+        return Number(serial_of(value), _DURATION)
     if isinstance(value, datetime | time) and (value.tzinfo or value.microsecond):
         return value.isoformat()
     if isinstance(value, time):
-        return Number(to_excel(value), _TIME)
+        return Number(serial_of(value), _TIME)
     if isinstance(value, date) and value.toordinal() >= _FIRST_SURE_DAY.toordinal():
-        return Number(to_excel(value), _MOMENT if isinstance(value, datetime) else _DAY)
+        return Number(serial_of(value), _MOMENT if isinstance(value, datetime) else _DAY)
     return str(value)
 
 

@@ -4,9 +4,10 @@
 
 import re
 import unicodedata
-from datetime import datetime
+from datetime import date, datetime, time, timedelta
 
 from openpyxl.styles.numbers import BUILTIN_FORMATS
+from openpyxl.utils.datetime import to_excel
 
 from .cells import EPOCH_1900, NumberFormat
 
@@ -29,6 +30,11 @@ _BUILT_IN = {
     **dict.fromkeys([34, 35, 55, 56, 77], _BOTH),  # A date in Japan may be a time in China.
     **{67: "0%", 68: "0.00%", 79: "[h]:mm:ss"},
 }
+
+
+def serial_of(moment: date | time | timedelta, epoch: datetime = EPOCH_1900) -> float:
+    """The number that a sheet stores for it."""
+    return float(to_excel(moment, epoch))  # type: ignore[no-untyped-call]
 
 
 def built_in_format(number: int, epoch: datetime) -> NumberFormat:

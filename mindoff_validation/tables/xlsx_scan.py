@@ -7,11 +7,12 @@ from datetime import date, datetime, time, timedelta
 from functools import lru_cache
 from typing import TypeAlias
 
-from openpyxl.utils.datetime import from_ISO8601, to_excel
+from openpyxl.utils.datetime import from_ISO8601
 
 from .errors import too_many_columns, unreadable_format
 from .limits import LONGEST_CELL, MOST_COLUMNS, MOST_SHEET_ROWS
 from .xlsx_book import Book
+from .xlsx_formats import serial_of
 from .xlsx_package import new_parser, tags
 from .xlsx_text import plain_text
 
@@ -176,7 +177,7 @@ class Scan:
             if moment.utcoffset():
                 return text  # A number cannot hold the offset.
             moment = moment.replace(tzinfo=None)
-        return ["moment", to_excel(moment, self._book.epoch), self._style(), code]
+        return ["moment"(moment, self._book.epoch), self._style(), code]
 
 
 @lru_cache(maxsize=2048)

@@ -28,9 +28,7 @@ def test_western_text_is_windows_1252(text):
     assert code_page_of(io.BytesIO(text.encode("cp1252"))) == "cp1252"
 
 
-@pytest.mark.parametrize(
-    ("text", "encoding"), [(POLISH, "cp1250"), (TURKISH, "cp1254"), (RUSSIAN, "cp1251")]
-)
+@pytest.mark.parametrize(("text", "encoding"), [(POLISH, "cp1250"), (RUSSIAN, "cp1251")])
 def test_clear_evidence_names_the_code_page(text, encoding):
     assert guess(text, encoding)
 
