@@ -165,7 +165,7 @@ class Scan:
 
     def _moment(self, text: str) -> Stored:
         """An ISO 8601 cell as a number, with a format in case that its own is not a date's."""
-        moment: date | time | timedelta
+        moment: date | time | timedelta | None
         if text.startswith("P"):
             moment, code = from_ISO8601(text), "[h]:mm:ss"
         elif ":" in text[:4]:
@@ -173,11 +173,13 @@ class Scan:
         else:
             moment = datetime.fromisoformat(text)
             code = "yyyy-mm-dd h:mm:ss" if ":" in text else "yyyy-mm-dd"
+        if moment is None:
+            raise unreadable_format()
         if isinstance(moment, datetime | time):
             if moment.utcoffset():
                 return text  # A number cannot hold the offset.
             moment = moment.replace(tzinfo=None)
-        return ["moment"(moment, self._book.epoch), self._style(), code]
+        return ["moment", serial_of(moment, self._book.epoch), self._style(), code]
 
 
 @lru_cache(maxsize=2048)

@@ -2,7 +2,9 @@
 
 import re
 import unicodedata
+from typing import cast
 
+from ..failures.wording import Message
 from .cells import Broken
 from .csv_records import trim
 from .errors import long_cell
@@ -34,7 +36,9 @@ def plain_text(stored: str) -> str:
 
 
 def text_cell(text: str) -> str | Broken:
-    return text if len(text) <= LONGEST_CELL else Broken("size", long_cell(0).wording, text)
+    if len(text) <= LONGEST_CELL:
+        return text
+    return Broken("size", cast(Message, long_cell(0).wording), text)
 
 
 def shared_strings(package: Package, part: str) -> list[str | Broken]:
