@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple, TypeAlias
 from ..failures.wording import Message
 from .columns import Column
 
-Topic: TypeAlias = Literal["decimal", "date_order", "crosses"]
+Topic: TypeAlias = Literal["decimal", "date_order", "crosses", "currency"]
 
 
 class Proof(NamedTuple):

@@ -78,10 +78,11 @@ class FileSource(Source):
         return is_alone and column is not None and column.takes.holds in ("integer", "number")
 
     def _within_the_header(self, rows: Iterator[TableRow]) -> Iterator[TableRow]:
-        """A workbook's cells cannot shift, so one that has no header does no harm."""
+        """A cell far from the table does no harm. One beside it may be half of a split value."""
         width = len(self._headers)
         for row in rows:
-            if len(row.cells) > width and self.layout.is_too_long(row.cells):
+            is_apart = row.cells[width : width + 1] == [""] and not self._table.has_rejected_rows
+            if is_apart and self.layout.is_too_long(row.cells):
                 self.evidence.notes.setdefault(_NO_HEADER, Message(_NO_HEADER, row=row.number))
                 row = row._replace(cells=row.cells[:width])
                 if row.cells.count("") == width:
@@ -91,7 +92,10 @@ class FileSource(Source):
     def _without_headers(self, rows: Iterator[TableRow]) -> Iterator[TableRow]:
         """Joined exports repeat their header, and not always with the columns in one order."""
         headers, places = self._headers, None
-        names = {*headers, *(header.lower() for header in headers), *map(str.upper, headers)}
+        names = {
+            spell(each) for each in headers for spell in (str, str.lower, str.upper, str.title)
+        }
+        score = self._finder.score(headers)
         for row in rows:
             cells = row.cells
             if cells[0] in names and (found := self._places_in(cells)) is not None:
@@ -101,6 +105,8 @@ class FileSource(Source):
                 note = Message(_REPEATED_HEADER, row=row.number)
                 self.evidence.notes.setdefault(_REPEATED_HEADER, note)
                 places = None if found == [*range(len(headers))] else found
+            elif cells[0] in names and self._finder.score([*map(str, cells)]) > score:
+                yield row._replace(problem=_IS_THE_HEADER.at())  # That of another table.
             elif places is None or row.problem:
                 yield row if places is None else row._replace(problem=row.problem.moved(()))  # type: ignore[union-attr]
             else:

@@ -154,7 +154,7 @@ class HeaderMap:
         yield from self._unknown()
 
     def refusals_of_a_file(self) -> list[Failure]:
-        found = [*self.repeated(), *self.missing()]
+        found = [*{str(each): each for each in (*self.repeated(), *self.missing())}.values()]
         if found or any(self.columns) or not self._expected.columns:
             return found
         names = joined(column.name for column in self._expected.columns[:_MOST_LISTED])

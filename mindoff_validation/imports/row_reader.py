@@ -93,8 +93,8 @@ class RowReader:
 
     def add_proofs(self, cells: Sequence[object], evidence: Evidence) -> None:
         for index, reader in self._provers:
-            if index < len(cells) and isinstance(text := cells[index], str) and text:
-                for topic, proof in reader.proofs_in(text):
+            if index < len(cells) and cells[index] != "":
+                for topic, proof in reader.proofs_in(cells[index]):
                     evidence.add(topic, reader.around.column, proof)
 
 

@@ -41,7 +41,9 @@ _BY_FORMAT: dict[object, Holds] = {
 def columns_expected_by(schema: CompiledSchema[Any]) -> ExpectedColumns:
     record = shape_of(schema.tree)
     if not isinstance(record, Record):
-        raise SchemaError("validate_rows takes the schema of one row, which is an object.")
+        raise SchemaError(
+            "An import takes the schema of one row, which is an object, or a serializer."
+        )
     unknown = "keep" if record.patterns else record.unknown or schema.options.unknown
     is_form = isinstance(schema.tree, FormNode)
     columns = columns_of_form(schema.tree.cls) if is_form else _columns_of(record)  # type: ignore[attr-defined]

@@ -5,6 +5,9 @@ from ..failures.wording import Message, Wording, gettext_noop
 from .limits import LONGEST_CELL, MOST_COLUMNS
 
 ERROR_CELL = gettext_noop("the cell must hold a value, not an error")
+UNDECODABLE = gettext_noop(
+    "the file is not valid in the encoding %(encoding)s; save it as CSV UTF-8"
+)
 _MANY_COLUMNS = gettext_noop("row %(row)s has too many columns; the limit is %(limit)s")
 _LONG_CELL = gettext_noop("the cell has too many characters; the limit is %(limit)s")
 _BELOW_A_TITLE = gettext_noop("The header is in row %(row)s. The rows above it were ignored.")

@@ -10,6 +10,8 @@ from .limits import HEADER_WITHIN, MOST_COLUMNS
 from .rejected import ADDED_COLUMNS
 from .table import Score, TableRow, header_text
 
+_ROWS_OF_A_TABLE = 3  # Fewer may be a title.
+
 # Reads the filled rows from the file's start, as a separator splits them.
 RowReader: TypeAlias = Callable[[str], Generator[TableRow, None, None]]
 
@@ -66,6 +68,8 @@ def _score(row: TableRow, score: Score) -> int:
 def _is_data(rows: list[TableRow], index: int, score: Score) -> bool:
     """Whether it names some fields only by chance, as in "Bo, email, phone" below a header."""
     filled, named = _filled(rows[index]), _named(rows[index], score)
+    if _has_a_table_above(rows[:index], filled, score):
+        return True
     if filled == named:
         return False
     above: list[TableRow] = []
@@ -78,6 +82,13 @@ def _is_data(rows: list[TableRow], index: int, score: Score) -> bool:
         return True
     # One row may be labels for people, above the names for a program.
     return len(as_wide) > 1
+
+
+def _has_a_table_above(above: list[TableRow], filled: set[int], score: Score) -> bool:
+    """To take the header of a second export would drop the rows of the first."""
+    as_wide = [row for row in above if len(filled) > 1 and filled <= _filled(row)]
+    has_header = bool(as_wide) and bool(_named(as_wide[0], score))
+    return len(as_wide) >= (_ROWS_OF_A_TABLE if has_header else 2 * _ROWS_OF_A_TABLE)
 
 
 def _filled(row: TableRow) -> set[int]:

@@ -7,18 +7,15 @@ from typing import IO, Protocol, TypeAlias, cast
 
 from django.core.exceptions import ImproperlyConfigured
 
-from ..failures.wording import Message, gettext_noop
+from ..failures.wording import Message
 from .csv_table import open_csv
 from .decoding import CHUNK_BYTES, WORKBOOK_MARKS
-from .errors import TableError, unreadable_format
+from .errors import UNDECODABLE, TableError, unreadable_format
 from .table import Score, Table
 
 _SPOOLED_IN_MEMORY = 4 * 1024 * 1024
 _ZIP_MARK = WORKBOOK_MARKS[0]
 _OTHER_MARKS = (*WORKBOOK_MARKS, b"%PDF-", b"\x1f\x8b", b"\x89PNG", b"\xff\xd8\xff", b"<?xml")
-_UNDECODABLE = gettext_noop(
-    "the file is not valid in the encoding %(encoding)s; save it as CSV UTF-8"
-)
 
 
 class Readable(Protocol):
@@ -75,7 +72,7 @@ def _spool(source: Readable, resources: ExitStack) -> IO[bytes]:
             copy.write(chunk.encode("utf-8", "surrogatepass") if isinstance(chunk, str) else chunk)
     except UnicodeDecodeError as error:
         encoding = getattr(source, "encoding", None) or error.encoding
-        raise TableError("encoding", Message(_UNDECODABLE, encoding=encoding)) from error
+        raise TableError("encoding", Message(UNDECODABLE, encoding=encoding)) from error
     copy.seek(0)
     return copy
 

@@ -8,12 +8,13 @@ from typing import NamedTuple, Self, TypeAlias
 from ..failures.failure import Failure
 from ..failures.wording import Message, gettext_noop
 from .cells import Broken, Number
-from .errors import TableError, too_many_columns
+from .errors import UNDECODABLE, TableError, too_many_columns
 from .limits import MOST_COLUMNS
 from .rejected import ADDED_COLUMNS
 
 Score: TypeAlias = Callable[[list[str]], int]
 
+_GARBLED_MARK = "ï»¿"  # A file of rejected rows was opened as Windows-1252, and saved.
 _BROKEN_HEADER = gettext_noop("the header in row %(row)s cannot be read: %(reason)s")
 
 
@@ -43,6 +44,9 @@ class Table:
             raise TableError("size" if header.problem.rule == "size" else "format", message)
         header = header._replace(cells=[header_text(cell) for cell in header.cells])
         self._added = [index for index, cell in enumerate(header.cells) if cell in ADDED_COLUMNS]
+        self.has_rejected_rows = bool(self._added)
+        if _GARBLED_MARK in str(header.cells[0]) and ADDED_COLUMNS[0] in str(header.cells[0]):
+            raise TableError("encoding", Message(UNDECODABLE, encoding="utf-8"))
         header = _without(self._added, header)
         if any(header.cells[MOST_COLUMNS:]):
             raise too_many_columns(header.number)

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import sys
 from dataclasses import make_dataclass
 from datetime import UTC, date, datetime, time, timedelta
 from decimal import Decimal
@@ -9,6 +10,7 @@ from decimal import Decimal
 import pydantic
 import pytest
 from django import forms
+from django.core.exceptions import ImproperlyConfigured
 from django.db import models
 from openpyxl import Workbook
 from rest_framework import serializers as s
@@ -95,10 +97,12 @@ MARCH, APRIL = date(2025, 3, 4), date(2025, 4, 3)
 TEXT_CELLS = [
     ("number", {"12,50": number("12.5"), "1.250": 1250, "1 250": 1250}),
     ("number", {"1.250": number("1.25"), "$1,234.50": number("1234.5"), "(12.00)": -12}),
-    ("number", {"1 234,50 €": number("1234.5"), "5,00-": -5, "- €": 0, "3 $": Fails("currency")}),
+    ("number", {"1 234,50 €": number("1234.5"), "5,00-": -5, "- €": 0, "EUR 12,-": 12}),
     ("number", {"1,23,456.50": number("123456.5"), "CHF 1'250.5": number("1250.5"), "−3": -3}),
     ("number", {"1.250": Fails("decimal"), "1,250": Fails("decimal"), "15%": Fails("percentage")}),
     ("number", {"1.250": Fails("decimal"), "1,5": number("1.5"), "2.5": number("2.5")}),
+    ("number", {"3 €": Fails("currency"), "4 $": Fails("currency"), "５": 5}),
+    ("day", {"03.04.2025": Fails("date"), "4/25/2025": date(2025, 4, 25)}),
     ("integer", {"1,204,118": 1204118, "12,426": 12426, "7.00": 7, '="0042"': 42}),
     ("integer", {"1.23457E+15": Fails("rounded"), "2.9999999999999996": 3}),
     ("text", {'="00417"': "00417", "1,23457E+15": Fails("rounded"), "#1 Rovers": "#1 Rovers"}),
@@ -119,6 +123,7 @@ TEXT_CELLS = [
 ]
 SHEET_CELLS = [
     ("number", {1.125: number("1.125"), (0.15, "0%"): Fails("percentage"), (5, "000"): 5}),
+    ("text", {(1.1, "0.00"): "1.10", (1.125, "0.0"): "1.125"}),
     ("integer", {417.0: 417, 4000123456789010: Fails("rounded")}),
     ("text", {(417, "00000"): "00417", True: "TRUE", (MARCH, "d/m/yy"): "2025-03-04", 1.5: "1.5"}),
     ("day", {(datetime(2025, 3, 4, 17), "d/m/yy"): MARCH, (MARCH, "d/m/yy h:mm"): MARCH}),
@@ -147,8 +152,7 @@ def test_a_rejected_row_reads_as_it_did_even_alone(make, kind, cells, rejected):
         file = as_csv(rows) if make is column else as_workbook(Sheet=rows)
         schema, out = {"a": KINDS[kind][1]}, rejected()
         failed = [r.number for r in validate_rows(file, schema | {"b": int}, rejected=out) if not r]
-        # These two fail for what their neighbours are.
-        if [*cells][index] not in ("3 $", "x") or expected is True:
+        if [*cells][index] != "x" or expected is True:  # It fails for what its neighbours are.
             assert results(out, schema)[failed.index(index + 2)] == expected
 
 
@@ -290,3 +294,39 @@ def test_headers_by_sign_and_by_option():
     assert results(io.StringIO("A,Art.-Nr.\n1,2"), schema, columns=columns) == [2]
     with pytest.raises(SchemaError, match="Did you mean 'price'"):
         validate_rows([], schema, columns={"Preis": "prise"})
+
+
+@pytest.mark.parametrize("rejected", [io.StringIO, io.BytesIO])
+def test_a_split_number_fails_again_in_the_rejected_file(rejected):
+    schema, out = {"b": str, "a": int}, rejected()
+    assert results(io.StringIO("b,a\nx,1,200"), schema, rejected=out) == ["columns"]
+    assert results(out, schema) == ["columns"]
+
+
+def test_rejected_rows_that_were_opened_in_another_encoding_are_refused():
+    out = io.StringIO()
+    results(io.StringIO("a\n1/2"), {"a": int}, rejected=out)
+    garbled = io.StringIO(out.getvalue().encode().decode("cp1252"))
+    assert error_of(validate_rows, garbled, {"a": str}).failures[0].rule == "encoding"
+
+
+def test_the_header_of_a_second_export_does_not_drop_the_first():
+    file = io.StringIO("a,Menge\nx,1\ny,2\na,qty\nz,3\n")
+    assert results(file, {"a": str, "qty": "int|optional"}) == ["x", "y", "columns", "z"]
+
+
+def test_a_sheet_may_be_asked_for():
+    book = as_workbook(Members=[["a"], [1]], Other=[["z"], [2]])
+    assert results(book, {"a": int}, sheet="members") == results(book, {"a": int}, sheet=0) == [1]
+    assert "did you mean 'Members'" in str(
+        error_of(validate_rows, book, {"a": int}, sheet="Membres")
+    )
+    assert "'Members', 'Other'" in str(error_of(validate_rows, book, {"a": int}, sheet=2))
+    assert error_of(validate_rows, as_workbook(Blank=[]), {"a": int}).failures[0].rule == "empty"
+
+
+def test_a_missing_extra_is_named(monkeypatch):
+    book = as_workbook(Members=[["a"], [1]])
+    monkeypatch.setitem(sys.modules, "defusedxml", None)
+    with pytest.raises(ImproperlyConfigured, match=r"\[xlsx\]"):
+        validate_rows(book, {"a": int})

@@ -103,10 +103,10 @@ class ColumnReader:
         """Return what an empty cell says. MISSING if it says nothing."""
         return MISSING
 
-    def proofs_in(self, text: str) -> Iterator[tuple[Topic, Proof]]:
+    def proofs_in(self, cell: object) -> Iterator[tuple[Topic, Proof]]:
         """Yield what the cell proves about its column."""
-        if self.topic and (way := self.way_of(text)):
-            yield self.topic, Proof(way, text)
+        if self.topic and isinstance(cell, str) and (way := self.way_of(cell)):
+            yield self.topic, Proof(way, cell)
 
     def way_of(self, text: str) -> str | None:
         """Return the only way in which the text can be read, if that tells anything."""

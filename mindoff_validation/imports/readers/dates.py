@@ -82,7 +82,7 @@ class DateReader(ColumnReader):
             return iso
         moment = read_written(text, option or self.takes.date_order or conf.date_order)
         if moment is AMBIGUOUS:
-            order = self._proven_order()
+            order = self._proven_order(text)
             return read_written(text, order) if order else _NEEDS_ORDER
         if moment is NOT_A_DATE:
             is_short = len(text) <= LONGEST_DATE and _HAS_SHORT_YEAR.fullmatch(text)
@@ -91,10 +91,12 @@ class DateReader(ColumnReader):
             return own or (_SHORT_YEAR if is_short else NOT_A_DATE)
         return moment
 
-    def _proven_order(self) -> str | None:
+    def _proven_order(self, text: str) -> str | None:
         evidence = self.around.evidence
         proof = evidence.proof_for("date_order", self.around.column)
-        if proof is None:
+        # Those who put the month first do not write points.
+        is_foreign = proof and proof.way == "mdy" and "." in text[:3] and "." not in proof.cell[:3]
+        if proof is None or is_foreign:
             evidence.open_questions.add("date_order")
             return None
         self.note(_CONCLUDED[proof.way], cell=proof.cell)

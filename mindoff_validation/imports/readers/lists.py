@@ -56,9 +56,10 @@ class ListReader(ColumnReader):
     def can_prove(self) -> bool:
         return self._item.can_prove
 
-    def proofs_in(self, text: str) -> Iterator[tuple[Topic, Proof]]:
-        parts = self._parts(text)
-        for part in () if text.startswith("[") or isinstance(parts, Reason) else parts:
+    def proofs_in(self, cell: object) -> Iterator[tuple[Topic, Proof]]:
+        is_split = isinstance(cell, str) and not cell.startswith("[")
+        parts = self._parts(str(cell)) if is_split else []
+        for part in () if isinstance(parts, Reason) else parts:
             yield from self._item.proofs_in(part)
 
     def lasting_text(self, cell: object) -> str:

@@ -1,14 +1,16 @@
 """The reader of numbers."""
 
+from collections.abc import Iterator
 from decimal import Context, Decimal
 
 from ...engine.reasons import Reason, because
-from ...failures.wording import gettext_noop
+from ...failures.wording import gettext_noop, joined
 from ...tables.cells import Number
+from ..evidence import Proof, Topic
 from .base import ColumnReader
 from .shown import SHEET_DIGITS, text_of
 from .texts import ROUNDED, ROUNDED_NUMBER
-from .written_numbers import Written, read_number
+from .written_numbers import Written, read_number, usual_sign
 
 _NEEDS_MARK = because(
     "decimal",
@@ -26,7 +28,8 @@ _WRONG_MARKS = {
 _PERCENTAGE = because(
     "percentage", gettext_noop("must be a plain number, as a percentage may mean 15 or 0.15")
 )
-_OTHER_CURRENCY = gettext_noop("must be in %(currency)s, as the column's first amount is")
+_CURRENCIES = gettext_noop("is in a column that mixes currencies: %(currencies)s")
+_MOST_LISTED = 5
 _CONCLUDED = gettext_noop(
     "In the column %(header)r, the decimal mark is %(mark)r, going by %(cell)s."
 )
@@ -40,10 +43,9 @@ _EXACTLY = Context(prec=1000)
 
 class NumberReader(ColumnReader):
     topic = "decimal"
-    _currency = ""
 
     def read_text(self, text: str) -> object:
-        if text.isdigit() and not self.takes.choices:
+        if text.isdigit() and text.isascii() and not self.takes.choices:
             return text
         return super().read_text(text)
 
@@ -60,7 +62,7 @@ class NumberReader(ColumnReader):
             return text
         if isinstance(plain, Reason):
             return plain
-        return self._other_currency(written.currency) or self._for_the_field(plain)
+        return self._currency_failure(written.currency) or self._for_the_field(plain)
 
     def from_number(self, number: Number) -> object:
         shown = number.format
@@ -69,11 +71,16 @@ class NumberReader(ColumnReader):
         exact = number.decimal()
         if self.takes.holds == "integer" and exact.adjusted() >= SHEET_DIGITS:
             return ROUNDED
-        return self._other_currency(shown.currency) or self._for_the_field(text_of(exact))
+        return self._currency_failure(shown.currency) or self._for_the_field(text_of(exact))
 
-    def way_of(self, text: str) -> str | None:
-        written = None if text.isdigit() else read_number(text)
-        return next(iter(written.by_mark)) if written and len(written.by_mark) == 1 else None
+    def proofs_in(self, cell: object) -> Iterator[tuple[Topic, Proof]]:
+        currency = cell.format.currency if isinstance(cell, Number) else ""
+        if isinstance(cell, str) and not cell.isdigit() and (written := read_number(cell)):
+            currency = written.currency
+            if len(written.by_mark) == 1:
+                yield "decimal", Proof(next(iter(written.by_mark)), cell)
+        if currency:
+            yield "currency", Proof(usual_sign(currency), "")
 
     def lasting_text(self, cell: object) -> str:
         text = text_of(cell)
@@ -91,7 +98,7 @@ class NumberReader(ColumnReader):
         if (again := read_number(plain)) and again.is_ambiguous:
             plain += "0"
         currency = cell.format.currency if isinstance(cell, Number) else written.currency
-        unit = f" {currency}" if self._other_currency(currency) else ""
+        unit = f" {currency}" if self._currency_failure(currency) else ""
         return plain.replace(".", self.around.options.decimal or ".") + unit
 
     def _plain(self, written: Written) -> str | Reason | None:
@@ -111,13 +118,14 @@ class NumberReader(ColumnReader):
         evidence.open_questions.add("decimal")
         return _NEEDS_MARK
 
-    def _other_currency(self, currency: str) -> Reason | None:
-        if currency and not self._currency:
-            self._currency = currency
-            self.note(_CURRENCY, currency=currency)
-        if currency in ("", self._currency):
+    def _currency_failure(self, currency: str) -> Reason | None:
+        if not currency:
             return None
-        return because("currency", _OTHER_CURRENCY, currency=self._currency)
+        found = self.around.evidence.ways_in("currency", self.around.column)
+        if len(found) > 1:
+            return because("currency", _CURRENCIES, currencies=joined([*found][:_MOST_LISTED]))
+        self.note(_CURRENCY, currency=currency)
+        return None
 
     def _for_the_field(self, plain: str) -> str:
         places = 0 if self.takes.holds == "integer" else self.takes.places

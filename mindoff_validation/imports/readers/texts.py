@@ -17,6 +17,7 @@ ROUNDED = because(
 )
 # How a spreadsheet shows a number of twelve digits or more.
 ROUNDED_NUMBER = re.compile(r"-?[1-9](?:[.,][0-9]{1,20})?E\+0?(?:1[1-9]|[2-9][0-9])")
+_FIXED_PLACES = re.compile(r"0\.(0+)")
 
 
 class TextReader(ColumnReader):
@@ -24,6 +25,18 @@ class TextReader(ColumnReader):
 
     def from_text(self, text: str) -> object:
         return ROUNDED if "E+" in text and ROUNDED_NUMBER.fullmatch(text) else text
+
+    def from_number(self, number: Number) -> object:
+        return self.read_text(self.lasting_text(number))
+
+    def lasting_text(self, cell: object) -> str:
+        """A number keeps the zeros that its format shows, as version 1.10 is not 1.1."""
+        text = text_of(cell)
+        shown = _FIXED_PLACES.fullmatch(cell.format.code) if isinstance(cell, Number) else None
+        if shown is None or "E" in text or self.takes.holds != "text":
+            return text
+        whole, _, fraction = text.partition(".")
+        return f"{whole}.{fraction.ljust(len(shown[1]), '0')}"
 
 
 class OtherReader(TextReader):

@@ -6,12 +6,24 @@ from typing import NamedTuple
 
 _LONGEST = 400
 _SPACES = " \u00a0\u202f\u2009'\u2019"  # Each of these groups thousands somewhere.
+_FULL_WIDTH = {0xFEE0 + ord(char): char for char in "0123456789.,+-()%"}
 _MINUS = "-\u2212\u2013"
 _CURRENCY_WORDS = frozenset(
     "AED ARS AUD BGN BRL CAD CHF CLP CNY COP CZK DKK EGP EUR GBP HKD HUF IDR ILS INR ISK JPY KES "  # noqa: SIM905
     "KRW MXN MYR NGN NOK NZD PHP PLN RON RSD RUB SAR SEK SGD THB TRY TWD UAH USD VND ZAR "
     "zł kr Kč Ft Fr lei Rs Rp TL руб грн 円 元".split()  # noqa: RUF001
 )
+_SIGNS = {
+    "EUR": "€",
+    "USD": "$",
+    "US$": "$",
+    "GBP": "£",
+    "JPY": "¥",
+    "INR": "₹",
+    "Rs": "₹",
+    "PLN": "zł",
+}
+_NO_CENTS = re.compile(rf"(?<=[0-9][.,])[{_MINUS}]{{1,2}}")  # As in 12,-
 _PARTS = re.compile(
     rf"(?P<before>[^0-9.,]*+(?:\.(?![0-9]))?[^0-9.,]*+)"
     rf"(?P<digits>[0-9.,](?:[0-9.,]|[{_SPACES}](?=[0-9]))*+)(?P<power>[eE][+-]?[0-9]+)?"
@@ -43,7 +55,9 @@ class Written(NamedTuple):
 
 def read_number(text: str) -> Written | None:
     """Return the readings of the text, or None if it is something else than a number."""
-    parts = _PARTS.fullmatch(text) if len(text) <= _LONGEST else None
+    if len(text) > _LONGEST:
+        return None
+    parts = _PARTS.fullmatch(_NO_CENTS.sub("00", text.translate(_FULL_WIDTH)))
     if parts is None:
         zero = _ACCOUNTING_ZERO.fullmatch(text[:20])
         currency = zero and (zero[1] or zero[2])
@@ -57,8 +71,7 @@ def read_number(text: str) -> Written | None:
         before, after = before.replace("(", ""), after.replace(")", "")
     signs = [char for char in before + after if char in _MINUS or char == "+"]
     unit = "".join(char for char in before + after if char not in signs).removesuffix(".")
-    # "5+" is five or more, and in "5,-" the dash stands for no cents.
-    has_odd_end = "+" in after or (digits[-1] in ".," and any(char in _MINUS for char in after))
+    has_odd_end = "+" in after  # "5+" is five or more.
     if (
         has_odd_end
         or len(signs) + is_bracketed > 1
@@ -72,6 +85,11 @@ def read_number(text: str) -> Written | None:
         if (match := pattern.fullmatch(digits))
     }
     return Written(by_mark, "" if unit == "%" else unit, unit == "%")
+
+
+def usual_sign(currency: str) -> str:
+    """One name for EUR and €."""
+    return _SIGNS.get(currency, currency)
 
 
 def _plain(match: re.Match[str]) -> str:

@@ -1,9 +1,8 @@
 """`manage.py validate_file`."""
 
 from collections.abc import Iterator
-from contextlib import ExitStack
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 from django.core.exceptions import ImproperlyConfigured
 from django.core.management.base import BaseCommand, CommandError, CommandParser
@@ -12,6 +11,7 @@ from django.utils.module_loading import import_string
 from ...errors import MindoffValidationError, SchemaError
 from ...failures.text import one_line
 from ...imports import Row, Rows, validate_rows
+from ...imports.files import rejected_file
 from ...imports.summary import Summary
 
 _BAR_WIDTH = 30
@@ -64,13 +64,10 @@ class Command(BaseCommand):
         reading = {name: options[name] for name in ("encoding", "sheet", "decimal", "date_order")}
         reading["columns"] = dict(map(_header_and_field, options["column"]))
         summary = Summary()
-        with ExitStack() as stack:
-            rejected: IO[Any] | None = None
-            if out and out.suffix.lower() == ".xlsx":
-                rejected = stack.enter_context(out.open("wb"))
-            elif out:
-                rejected = stack.enter_context(out.open("w", encoding="utf-8", newline=""))
-            rows = stack.enter_context(validate_rows(file, schema, rejected=rejected, **reading))
+        with (
+            rejected_file(out) as rejected,
+            validate_rows(file, schema, rejected=rejected, **reading) as rows,
+        ):
             for row in self._with_progress(rows) if self.stderr.isatty() else rows:
                 summary.add(row)
         for note in rows.notes:
