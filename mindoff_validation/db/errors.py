@@ -49,6 +49,11 @@ def as_clients_error(
     return MindoffValidationError._of([failure], code, failure.message)
 
 
+def failure_of_a_write(error: BaseException) -> Failure | None:
+    """Return the failure of a row that the database has refused, or None if that is a bug."""
+    return _failure_for(error, None) if isinstance(error, DATABASE_ERRORS) else None
+
+
 def protected_failure() -> Failure:
     """Return the failure of a delete that other rows forbid."""
     return Failure((), "protected", _PROTECTED, CONFLICT)

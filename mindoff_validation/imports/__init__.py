@@ -1,22 +1,17 @@
-"""`validate_rows`: a verdict for each row of a spreadsheet."""
+"""A spreadsheet's rows: `validate_rows` gives each its verdict, and `import_rows` saves them."""
 
-import os
-import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import IO, Any, Literal
 
-from ..errors import SchemaError
-from ..notation.foreign import SerializerNode
-from ..payload import compile_schema
-from .columns import ExpectedColumns
-from .dict_source import DictSource
-from .file_source import FileSource
-from .judges import Judge, SchemaJudge
+from .opening import judge_for, open_rows
 from .options import ReadingOptions
-from .rows import Row, Rows
-from .sources import Source
+from .result import ImportResult
+from .row import Row
+from .rows import Rows
 
-__all__ = ["Row", "Rows", "validate_rows"]
+__all__ = ["ImportResult", "Row", "Rows", "import_rows", "validate_rows"]
+
+# `saving` is imported late: DRF reads Django's settings as it loads, and a script may have none.
 
 
 def validate_rows(
@@ -30,6 +25,10 @@ def validate_rows(
     decimal: Literal[".", ","] | None = None,
     date_order: Literal["dmy", "mdy"] | None = None,
     columns: Mapping[str, str | None] | None = None,
+    match_by: str | Sequence[str] | None = None,
+    queryset: object = None,
+    values: Mapping[str, object] | None = None,
+    empty: Literal["clear", "keep"] = "clear",
 ) -> Rows:
     """Check each row of a CSV file, a workbook or some dicts. Nothing is saved.
 
@@ -47,6 +46,11 @@ def validate_rows(
         date_order: Whether the day or the month comes first in a date such as `03/04/2025`.
         columns: The field of each header that names none, as in `{"Art.-Nr.": "sku"}`. With
             None, that column is ignored.
+        match_by: For a `ModelSerializer`, the field or fields that name a stored row. The default
+            is its `Meta.match_by`. Without one, every row is new.
+        queryset: The stored rows that a key may name. The default is all of them.
+        values: What each row gets whatever the file says, such as `{"shop": shop}`.
+        empty: Whether an empty cell clears a stored value, or keeps it.
 
     Raises:
         MindoffValidationError: The file cannot be read, lacks a required column, or has one twice.
@@ -57,29 +61,63 @@ def validate_rows(
     [(1, True, {'qty': 2}), (2, False, None)]
     """
     options = ReadingOptions(encoding, sheet, decimal, date_order, columns)
-    if rejected is not None and not hasattr(rejected, "write"):
-        raise TypeError("rejected takes an open file, and not a path.")
-    judge = _judge_for(schema, dict(context or {}))
-    return Rows(_open(source, judge.expected, options), judge, rejected)
+    own_key = getattr(getattr(schema, "Meta", None), "match_by", None)
+    is_matched = match_by is not None or queryset is not None or values is not None or own_key
+    if not (is_matched or empty != "clear"):
+        return open_rows(source, judge_for(schema, dict(context or {})), options, rejected)
+    from .saving.judge import MatchingJudge
+    from .saving.target import target_of
+
+    target = target_of(schema, match_by, queryset, values, empty)
+    return open_rows(source, MatchingJudge(target, dict(context or {})), options, rejected)
 
 
-def _open(source: object, expected: ExpectedColumns, options: ReadingOptions) -> Source:
-    if isinstance(source, str | os.PathLike) or hasattr(source, "read"):
-        return FileSource(source, expected, options)
-    if isinstance(source, bytes | Mapping) or not isinstance(source, Iterable):
-        kind = type(source).__name__
-        raise TypeError(f"validate_rows takes a path, a file or an iterable of dicts, not {kind}.")
-    return DictSource(source, expected, options)
+def import_rows(
+    source: object,
+    serializer: type[Any],
+    *,
+    match_by: str | Sequence[str] | None = None,
+    queryset: object = None,
+    values: Mapping[str, object] | None = None,
+    empty: Literal["clear", "keep"] = "clear",
+    skip_failed: bool = False,
+    dry_run: bool = False,
+    bulk: bool = False,
+    on_row: Callable[[Row], object] | None = None,
+    context: Mapping[str, object] | None = None,
+    rejected: IO[Any] | None = None,
+    encoding: str | None = None,
+    sheet: str | int | None = None,
+    decimal: Literal[".", ","] | None = None,
+    date_order: Literal["dmy", "mdy"] | None = None,
+    columns: Mapping[str, str | None] | None = None,
+) -> ImportResult:
+    """Create and update the rows of a file, in one transaction. If one fails, nothing is kept.
 
+    It also takes the options of `validate_rows`.
 
-def _judge_for(schema: object, context: dict[str, object]) -> Judge:
-    serializers = sys.modules.get("rest_framework.serializers")
-    if serializers and isinstance(schema, serializers.BaseSerializer):
-        raise SchemaError("Give validate_rows the serializer's class, and its context as context=.")
-    compiled = compile_schema(schema)
-    if isinstance(compiled.tree, SerializerNode):
-        # Not at the top: DRF reads Django's settings as it loads, and a script may have none.
-        from .serializers import SerializerJudge
+    Args:
+        source: A path, a binary or text file, an upload, or an iterable of dicts.
+        serializer: A `ModelSerializer` class, whose `create()` and `update()` save each row.
+        skip_failed: Keep the good rows even if others fail.
+        dry_run: Only count. Nothing is written, and no signal is sent.
+        bulk: Write in batches, without `save()` and signals.
+        on_row: Is called with each `Row`, whose write-only values are masked.
 
-        return SerializerJudge(compiled.tree.cls, context, compiled.options.unknown == "reject")
-    return SchemaJudge(compiled, context)
+    Raises:
+        MindoffValidationError: The file cannot be read, lacks a required column, or has one twice.
+        SchemaError: An argument is wrong, or the serializer cannot be saved in bulk.
+    """
+    from .saving.run import Import
+    from .saving.target import target_of
+
+    return Import(
+        source,
+        target_of(serializer, match_by, queryset, values, empty),
+        ReadingOptions(encoding, sheet, decimal, date_order, columns),
+        context=context,
+        rejected=rejected,
+        skip_failed=skip_failed,
+        dry_run=dry_run,
+        bulk=bulk,
+    ).run(on_row)

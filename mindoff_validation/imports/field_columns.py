@@ -60,19 +60,24 @@ def columns_of_serializer(serializer: Any, above: Column | None = None) -> Itera
         names = class_names(field)
         if field.read_only or "HiddenField" in names:
             continue
-        column = column_below(
-            above,
-            name,
-            [_untranslated(field.label)],
-            _taken_by(field, _formats_of_serializer_field(field)),
-            is_required=field.required,
-            cleared=_cleared(field),
-            is_secret=field.write_only,
-            label=field.label,
-        )
+        column = column_of_field(name, field, above)
         yield column
         if "Serializer" in names and len(column.path) < DEEPEST:
             yield from columns_of_serializer(field, column)
+
+
+def column_of_field(name: str, field: Any, above: Column | None = None) -> Column:
+    """Return the column of one of a serializer's fields."""
+    return column_below(
+        above,
+        name,
+        [_untranslated(field.label)],
+        _taken_by(field, _formats_of_serializer_field(field)),
+        is_required=field.required,
+        cleared=_cleared(field),
+        is_secret=field.write_only,
+        label=field.label,
+    )
 
 
 def _held_by(field: object) -> Holds:

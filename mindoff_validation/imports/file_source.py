@@ -44,6 +44,7 @@ class FileSource(Source):
 
     def entries(self) -> Iterator[Entry]:
         layout, width, is_sheet = self.layout, len(self._headers), self._table.is_sheet
+        columns = layout.map.columns
         with _as_our_error():
             for number, cells, problem in self._data_rows():
                 self._last_number = number
@@ -53,9 +54,9 @@ class FileSource(Source):
                     yield Entry(number, cells, {}, None, problem.moved(()))
                 elif is_sheet or problem or (data := layout.plain_row(cells)) is None:
                     reading = layout.reading(cells, is_sheet=is_sheet, broken=problem)
-                    yield Entry(number, cells, reading.data, reading if reading.refusals else None)
+                    yield Entry(number, cells, reading.data, reading, None, columns)
                 else:
-                    yield Entry(number, cells, data)
+                    yield Entry(number, cells, data, None, None, columns)
 
     def _search_for_proofs(self) -> None:
         with _as_our_error():

@@ -1,5 +1,6 @@
 """Gives each row of a batch its verdict, with the code that validates a list."""
 
+from collections.abc import Iterable
 from typing import Any, TypeAlias
 
 from django.forms import BooleanField
@@ -8,10 +9,12 @@ from ..batching.writes import WriteDetector
 from ..db.lookup import ListItems, list_items
 from ..engine.runtime import settled
 from ..failures import Failure
+from ..failures.wording import Message
 from ..notation.foreign import FormNode
 from ..payload import CompiledSchema
 from ..reading.current import for_request
 from .columns import ExpectedColumns
+from .row import Row
 from .schema_columns import columns_expected_by
 from .sources import Entry
 
@@ -20,6 +23,16 @@ Verdict: TypeAlias = tuple[Any, list[Failure]]  # The cleaned data, and the fail
 
 class Judge:
     expected: ExpectedColumns
+    notes: Iterable[Message] = ()
+
+    def rows(self, entries: list[Entry]) -> list[Row]:
+        """Return a row for each entry of a batch."""
+        verdicts = iter(self.verdicts([entry for entry in entries if not entry.refusal]))
+        rows = []
+        for entry in entries:
+            data, failures = (None, [entry.refusal]) if entry.refusal else next(verdicts)
+            rows.append(Row(entry.number, None if failures else data, failures))
+        return rows
 
     def verdicts(self, entries: list[Entry]) -> list[Verdict]:
         raise NotImplementedError

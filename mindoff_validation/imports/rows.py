@@ -2,39 +2,16 @@
 
 from collections.abc import Generator
 from contextlib import ExitStack
-from dataclasses import dataclass
 from itertools import islice
 from typing import IO, Any, Self
 
-from ..failures import Failure
+from .evidence import Topic
 from .judges import Judge
 from .rejecting import RejectedRows
+from .row import Row
 from .sources import Entry, Source
 
 BATCH_SIZE = 1000
-
-
-@dataclass(slots=True)
-class Row:
-    """The verdict on one row.
-
-    Attributes:
-        number: The row that a spreadsheet shows. Dicts count from 1, or from 2 below a header.
-        data: The cleaned data, or None if the row has failed.
-        failures: Everything that is wrong with it.
-    """
-
-    number: int
-    data: Any
-    failures: list[Failure]
-
-    @property
-    def ok(self) -> bool:
-        """Whether the row has passed."""
-        return not self.failures
-
-    def __bool__(self) -> bool:
-        return not self.failures
 
 
 class Rows:
@@ -62,12 +39,17 @@ class Rows:
     @property
     def notes(self) -> list[str]:
         """What was concluded and ignored, in words for the uploader. It grows as rows are read."""
-        return [str(note) for note in self._source.notes]
+        return [str(note) for note in (*self._source.notes, *self._judge.notes)]
 
     @property
     def fraction_read(self) -> float | None:
         """How much of the file has been read, from 0 to 1. None if that is not known."""
         return self._source.fraction_read
+
+    @property
+    def _open_questions(self) -> set[Topic]:
+        """The options for want of which a cell has failed."""
+        return self._source.evidence.open_questions
 
     def _each_row(self) -> Generator[Row, None, None]:
         with self._resources:
@@ -77,13 +59,10 @@ class Rows:
                 yield from self._judged(batch)
 
     def _judged(self, batch: list[Entry]) -> list[Row]:
-        verdicts = iter(self._judge.verdicts([entry for entry in batch if not entry.refusal]))
-        rows = []
-        for entry in batch:
-            data, failures = (None, [entry.refusal]) if entry.refusal else next(verdicts)
-            rows.append(Row(entry.number, None if failures else data, failures))
-            if failures and self._rejected:
-                self._rejected.write(entry, failures)
+        rows = self._judge.rows(batch)
+        for entry, row in zip(batch, rows, strict=True) if self._rejected else ():
+            if row.failures and self._rejected:
+                self._rejected.write(entry, row.failures)
         return rows
 
     def __iter__(self) -> Self:

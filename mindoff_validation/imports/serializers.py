@@ -1,7 +1,7 @@
 """The columns and verdicts of a serializer. Importing this needs Django's settings."""
 
 import math
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Mapping
 from contextlib import closing
 from typing import Any, cast
 from weakref import WeakValueDictionary
@@ -16,6 +16,7 @@ from ..drf.gathering.base import GatheringSerializer
 from ..drf.gathering.unknown_keys import rejects_unknown_keys
 from ..drf.queries import PayloadBatches
 from ..drf.rows.drafting import entries_of
+from ..drf.rows.given_values import close_given_fields
 from ..drf.rows.items import ItemRecord, recording
 from ..drf.rows.judging import Judgement, names_a_row, repeats_of
 from ..drf.rows.plans import plan_of
@@ -37,6 +38,8 @@ _with_mixin: WeakValueDictionary[type, type] = WeakValueDictionary()
 
 
 class SerializerJudge(Judge):
+    _values: Mapping[str, object] = {}
+
     def __init__(self, cls: type, context: dict[str, Any], rejects_unknown: bool) -> None:
         self._cls: Any = cls if issubclass(cls, GatheringSerializer) else _gathering(cls)
         self._context, self._seen = context, SeenValues()
@@ -56,17 +59,24 @@ class SerializerJudge(Judge):
             self.expected = ExpectedColumns(columns, "reject" if rejects_unknown else "drop")
 
     def _list_of(self, batch: list[dict[Any, Any]]) -> Any:
-        return self._cls(data=batch, many=True, context=self._context)
+        given = {"values": self._values} if self._values else {}
+        items = self._cls(data=batch, many=True, context=self._context, **given)
+        if self._values:
+            close_given_fields(items.child, self._values)
+        if isinstance(items.child, SchemaSerializer):
+            vars(items.child)["_compiled"] = items.child._compiled.variant(text=True)
+        keep_seen_values(items, self._seen)
+        return items
 
     def verdicts(self, entries: list[Entry]) -> list[Verdict]:
         batch = [entry.data for entry in entries]
         items = self._list_of(batch)
-        if isinstance(items.child, SchemaSerializer):
-            vars(items.child)["_compiled"] = items.child._compiled.variant(text=True)
-        keep_seen_values(items, self._seen)
         with closing(PayloadBatches(items, batch)), recording(items) as record:
             results = [self._validate(items, record, *each) for each in enumerate(entries)]
-        self._judge_rows(items, record, entries, [errors for _, errors in results])
+        judgement = self._judge_rows(items, record, entries, [errors for _, errors in results])
+        for entry, cleaned in judgement.unfinished.items():
+            if cleaned.was_cut_short and entry.draft:
+                warn_of_unfinished_clean(entry.draft.model)
         return [self._verdict(items.child, *each) for each in zip(entries, results, strict=True)]
 
     def _validate(self, items: Any, record: ItemRecord, index: int, entry: Entry) -> Verdict:
@@ -83,7 +93,7 @@ class SerializerJudge(Judge):
 
     def _judge_rows(
         self, items: Any, record: ItemRecord, entries: list[Entry], errors: list[list[Failure]]
-    ) -> None:
+    ) -> Judgement:
         """Add to each row's errors those of its model, and of the values that it repeats."""
         judgement = Judgement(entries_of(items, record), math.inf)
         judgement.clean()
@@ -93,9 +103,7 @@ class SerializerJudge(Judge):
         judgement.find_repeats_by_row(self._seen, numbers, rejected)
         for failure in judgement.failures():
             errors[cast(int, failure.path[0])].append(failure.moved(failure.path[1:]))
-        for entry, cleaned in judgement.unfinished.items():
-            if cleaned.was_cut_short and entry.draft:
-                warn_of_unfinished_clean(entry.draft.model)
+        return judgement
 
     def _verdict(self, child: Any, entry: Entry, result: Verdict) -> Verdict:
         errors = result[1]

@@ -29,7 +29,7 @@ class Entry(NamedTuple):
     data: dict[Any, Any]
     reading: FormReading | None = None  # It has the cells that could not be read.
     refusal: Failure | None = None  # Why the row cannot be given to the schema at all.
-    columns: Sequence[Column | None] | None = None  # Those that a dict has, of all the source's.
+    columns: Sequence[Column | None] = ()  # Those that it has a cell for, filled or empty.
 
 
 class Source:

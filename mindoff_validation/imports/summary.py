@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from ..failures.paths import field_text
-from .rows import Row
+from .row import Row
 
 _MOST_KINDS = 10
 _FIRST_ROWS = 5

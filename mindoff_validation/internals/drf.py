@@ -55,6 +55,11 @@ def has_validators(field: Any) -> bool:
     return VALIDATORS in vars(field)
 
 
+def set_validated(serializer: Any, data: Any) -> None:
+    """Make it as `is_valid()` leaves it, so that it can save."""
+    serializer._validated_data, serializer._errors = data, {}
+
+
 def has_ended(serializer: Any) -> bool:
     """Whether `is_valid()` has run to its end."""
     return "_errors" in vars(serializer)

@@ -63,7 +63,7 @@ class Judgement:
                 for draft, failure in self._while_there_is_room(taken):
                     self._fail(by_draft[draft], failure)
                     self._taken[by_draft[draft], rule.label] = by_draft[draft].failures[-1]
-            if plan.cleans and by_draft:
+            if plan.checks_constraints and by_draft:
                 for draft, failure in self._while_there_is_room(violations_among([*by_draft])):
                     self._fail(by_draft[draft], failure)
 
@@ -134,7 +134,11 @@ def repeat_failure(plan: RowPlan, rule: Uniqueness, earlier: Earlier) -> Failure
     compared = rule.fields[:1] if rule.period else rule.names
     shown = [names[name] for name in compared if name in names]
     shown = shown or [names[name] for name in rule.condition_names if name in names]
-    row = earlier.row_number
+    return repeat_of(shown, earlier.row_number)
+
+
+def repeat_of(shown: list[str], row: int | None) -> Failure:
+    """Return the failure of these fields, which repeat an earlier item or an imported `row`."""
     if len(shown) <= 1:
         return Failure(
             tuple(shown), "unique", REPEATED if row is None else Message(_IN_ROW, row=row)

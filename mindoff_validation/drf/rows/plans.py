@@ -72,8 +72,16 @@ class RowPlan:
         self.knows_its_rows = self.is_saved_by_parent or bool(
             getattr(serializer, "_match_by", None)
         )
+        self.is_saved_as_it_is = self.is_saved_by_parent  # All that the database enforces counts.
+        self.checks_constraints = self.cleans
         self.fields = {name: peek(serializer.fields, name) for name in map(str, serializer.fields)}
         self._writable = [field for field in self.fields.values() if _is_writable(field)]
+
+    def expect_an_import(self) -> None:
+        """Its rows are paired by an import, whose preview must know what the database will say."""
+        self.knows_its_rows = True
+        if not overridden(type(self._serializer), ("create", "update", "save")):
+            self.is_saved_as_it_is = self.checks_constraints = True
 
     def names_in(self, model: type[Model]) -> dict[str, str]:
         """Return the name of each field that gives a value, by the model's name for that."""
@@ -89,7 +97,7 @@ class RowPlan:
     @cached_property
     def trusts_blanks(self) -> bool:
         """Whether a blank that was not sent is saved as it is."""
-        if self.model is None or not (self.cleans or self.is_saved_by_parent):
+        if self.model is None or not (self.cleans or self.is_saved_as_it_is):
             return False
         has_own_saving = overridden(type(self._serializer), ["create"]) is not None
         is_listened_to = has_projects_receivers(signals.pre_save, self.model)
@@ -154,7 +162,7 @@ class RowPlan:
         """The rules by which its drafts are compared with the stored rows."""
         if self.model is None:
             return []
-        if self.cleans or self.is_saved_by_parent:
+        if self.cleans or self.is_saved_as_it_is:
             return self._model_rules()
         given = {_model_name(self.model, name) for name in self._given_values}
         rules = self._model_rules() if given else []
@@ -186,7 +194,7 @@ class RowPlan:
         if self.cleans:
             return [*uniqueness_of(self.model)]
         has_own_choice = getattr(self._serializer.Meta, "validators", None) is not None  # type: ignore[attr-defined]
-        if has_own_choice and not self.is_saved_by_parent:
+        if has_own_choice and not self.is_saved_as_it_is:
             return []
         return [rule for rule in uniqueness_of(self.model) if rule.is_enforced]
 

@@ -4,6 +4,7 @@ from collections import defaultdict, deque
 from collections.abc import Callable, Hashable
 from contextlib import ExitStack
 from contextvars import ContextVar
+from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -41,6 +42,13 @@ def finish_in_save(top: AnyField, record: ItemRecord, cleaned: dict[Entry, Clean
     if not isinstance(root.save, _Save):
         root.save = _Save(root, root.save)
     root.save.unfinished.append(_Unfinished(top, record, cleaned))
+
+
+def save_one(cleaned: dict[Entry, Cleaned], save: Callable[[], object]) -> object:
+    """Save one item of a list, and run the `clean()` methods of its rows that have waited."""
+    waiting = _Waiting()
+    waiting.add((), {replace(entry, path=entry.path[1:]): each for entry, each in cleaned.items()})
+    return waiting.around(save)
 
 
 class _Save:
