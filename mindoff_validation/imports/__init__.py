@@ -8,8 +8,9 @@ from .options import ReadingOptions
 from .result import ImportResult
 from .row import Row
 from .rows import Rows
+from .template import write_template
 
-__all__ = ["ImportResult", "Row", "Rows", "import_rows", "validate_rows"]
+__all__ = ["ImportResult", "Row", "Rows", "import_rows", "validate_rows", "write_template"]
 
 # `saving` is imported late: DRF reads Django's settings as it loads, and a script may have none.
 

@@ -14,7 +14,7 @@ PUBLIC = {
     ".classes": """ValidationConfiguration ValidationContext ValidationFailure ValidationPath
         ValidationResult default_config v validatable validate validate_dict x""",
     ".db": "AggregateModelMixin Lookup",
-    ".imports": "Row Rows validate_rows",
+    ".imports": "ImportResult Row Rows import_rows validate_rows write_template",
     ".forms": "AggregateFormMixin cross_check",
     ".decorators": "Body Headers Query Validated ValidatedRequest validate_request",
     ".drf": """AggregateValidationMixin SchemaField SchemaSerializer StrictJSONParser as_drf_error
