@@ -1,14 +1,12 @@
 import io
-from itertools import islice
 
 from rest_framework.decorators import api_view
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from mindoff_validation.decorators import validate_request
-from mindoff_validation.imports import validate_rows
+from mindoff_validation.imports import import_rows
 
-from .models import Member
 from .schemas import SIGN_UP
 from .serializers import MemberSerializer
 
@@ -24,16 +22,15 @@ def sign_up(request: Request) -> Response:
 @api_view(["POST"])
 @validate_request(body={"file": "file|max:20MB|types:csv,xlsx"})
 def import_members(request: Request) -> Response:
-    """Saves the good rows. The others come back as CSV, to be mended and sent again."""
-    rejected, imported = io.StringIO(), 0
-    rows = validate_rows(request.validated.body["file"], MemberSerializer, rejected=rejected)
-    members = (Member(**row.data) for row in rows if row.ok)
-    while batch := list(islice(members, 500)):
-        imported += len(Member.objects.bulk_create(batch))
+    """Adds and updates the good rows. The others come back as CSV, to be mended and sent again."""
+    file, rejected = request.validated.body["file"], io.StringIO()
+    result = import_rows(
+        file, MemberSerializer, match_by="email", skip_failed=True, rejected=rejected
+    )
     return Response(
         {
-            "imported": imported,
-            "ignored_columns": rows.ignored_columns,
+            "imported": result.created + result.updated,
+            "ignored_columns": result.ignored_columns,
             "rejected": rejected.getvalue(),
         }
     )

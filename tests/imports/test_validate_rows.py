@@ -305,5 +305,9 @@ def test_the_examples_endpoint(client):
     answer = client.post("/members/import/", {"file": upload}).json()
     assert (answer["imported"], Member.objects.get().email) == (1, "a@example.com")
     assert "valid email" in answer["rejected"]
-    wrong = client.post("/members/import/", {"file": SimpleUploadedFile("a.csv", b"email\na")})
+    for imported in (1, 0):  # The second time, nothing changes.
+        upload = SimpleUploadedFile("a.csv", b"email,level\na@example.com,2")
+        assert client.post("/members/import/", {"file": upload}).json()["imported"] == imported
+        assert Member.objects.get().level == 2
+    wrong = client.post("/members/import/", {"file": SimpleUploadedFile("a.csv", b"level\n1")})
     assert wrong.status_code == 400
