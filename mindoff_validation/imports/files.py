@@ -14,6 +14,8 @@ def rejected_file(path: Path | None) -> Iterator[IO[Any] | None]:
     if path is None:
         yield None
         return
+    if path.is_dir():  # Or this would show only after the rows are saved.
+        raise IsADirectoryError(f"{path} is a directory. Name a file for the rejected rows.")
     is_workbook = path.suffix.lower() == ".xlsx"
     mode, text = ("b", {}) if is_workbook else ("", {"encoding": "utf-8", "newline": ""})
     # In its own directory, so that a wrong path fails before the first row.

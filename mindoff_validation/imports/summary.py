@@ -1,4 +1,4 @@
-"""What `validate_file` says of a whole file. It keeps counts, and only the first few rows."""
+"""What a command says of a whole file. It keeps counts, and only the first few rows."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -8,18 +8,22 @@ from .row import Row
 
 _MOST_KINDS = 10
 _FIRST_ROWS = 5
+_WORDS = {"create": "new", "update": "changed", "unchanged": "unchanged"}
 
 
 class Summary:
-    def __init__(self) -> None:
-        self.passed = self.failed = 0
+    def __init__(self, *, shows_actions: bool) -> None:
+        self.total = self.failed = 0
+        self._shows_actions = shows_actions
+        self._actions: Counter[str] = Counter()
         self._counts: Counter[tuple[str, str]] = Counter()
         self._examples: dict[tuple[str, str], str] = {}
         self._first: list[Row] = []
 
     def add(self, row: Row) -> None:
+        self.total += 1
         if row.ok:
-            self.passed += 1
+            self._actions[row.action] += 1
             return
         self.failed += 1
         if len(self._first) < _FIRST_ROWS:
@@ -32,7 +36,10 @@ class Summary:
                 self._examples[kind] = failure.message
 
     def lines(self) -> Iterator[str]:
-        yield f"{self.passed + self.failed:,} rows: {self.passed:,} passed, {self.failed:,} failed."
+        passed = f"{self.total - self.failed:,} passed"
+        if self._shows_actions:
+            passed = ", ".join(f"{self._actions[each]:,} {word}" for each, word in _WORDS.items())
+        yield f"{self.total:,} rows: {passed}, {self.failed:,} failed."
         if not self.failed:
             return
         yield ""
