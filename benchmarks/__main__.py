@@ -12,7 +12,7 @@ from django.core.management import call_command
 
 from . import report
 
-MODULES = ("order", "request", "shape", "django", "import", "serializer")
+MODULES = ("order", "request", "shape", "django", "import", "saving", "serializer")
 SETTINGS = {
     "SECRET_KEY": "benchmark",
     "ALLOWED_HOSTS": ["testserver"],

@@ -27,8 +27,9 @@ from .harness import Call, Workload
 from .payloads import members_csv, order
 
 MEMORY_CAP = 2**30
-CPU_SECONDS_CAP = 600
+CPU_SECONDS_CAP = 900
 MOST_GROWTH = 15  # For ten times the input.
+MOST_BLOCKS_KEPT = 6  # For each row of an import: its key, its unique value and its number.
 
 
 def checking(data: object, schema: object, **options: object) -> Call:
@@ -146,6 +147,36 @@ def imports(folder: Path) -> Iterator[tuple[bool, str]]:
         yield slower < MOST_GROWTH and larger < most_growth, f"a million rows {title}: {growth}"
 
 
+def saving(folder: Path, count: int = 1_000_000) -> Iterator[tuple[bool, str]]:
+    """`import_rows` in bulk. It may keep each row's key and unique value, and no more."""
+    from django.db import transaction
+
+    from example_project.members.serializers import MemberSerializer
+    from mindoff_validation.imports import Row, import_rows
+
+    def cost(rows: int) -> tuple[float, int]:
+        """The seconds, and the most memory blocks that were added on the way."""
+        path, blocks = folder / "members.csv", []
+        path.write_bytes(members_csv(rows))
+
+        def note(row: Row) -> None:
+            if row.number % (rows // 10) == 0:
+                blocks.append(sys.getallocatedblocks())
+
+        options = {"match_by": "email", "skip_failed": True, "bulk": True, "on_row": note}
+        gc.collect()
+        before, start = sys.getallocatedblocks(), time.perf_counter()
+        with transaction.atomic():
+            assert import_rows(path, MemberSerializer, **options).created > rows * 0.97
+            transaction.set_rollback(True)
+        return time.perf_counter() - start, max(blocks) - before
+
+    small, large = cost(count // 10), cost(count)
+    slower, kept = large[0] / small[0], (large[1] - small[1]) / (count - count // 10)
+    yield slower < MOST_GROWTH, f"saving {count:,} rows: {slower:.1f} times the time of a tenth"
+    yield kept < MOST_BLOCKS_KEPT, f"saving {count:,} rows: {kept:.1f} memory blocks for each"
+
+
 def blocks_after_inline_schemas(start: int, stop: int) -> int:
     for number in range(start, stop):
         compile_schema({f"field_{number}": f"int|min:{number}"})
@@ -184,6 +215,7 @@ def results(folder: Path) -> Iterator[tuple[bool, str]]:
         for measure, growth in growths.items():
             yield growth < MOST_GROWTH, f"ten times the {title}: {growth:.1f} times the {measure}"
     yield from imports(folder)
+    yield from saving(folder)
     early = blocks_after_inline_schemas(0, 10_000)
     growth = blocks_after_inline_schemas(10_000, 100_000) / early
     yield growth < 1.05, f"100,000 inline schemas: {growth:.3f} times the memory blocks of 10,000"

@@ -12,7 +12,7 @@ Results = dict[str, float]
 Measured = dict[str, list[tuple[Workload, Results]]]  # By the function that made the workloads.
 
 START, END = "<!-- figures -->", "<!-- end of figures -->"
-LEADING = ("requests", "imported_members", "compiled_serializers")
+LEADING = ("requests", "saved_members", "imported_members", "compiled_serializers")
 PACKAGES = """Django djangorestframework pydantic email-validator msgspec validatedata probatio
     dhampyr django-ninja jiter django-fastdrf drf-oxide django-import-export"""
 LONGEST_BAR = 4  # Times the first contender. Longer bars are cut off.
