@@ -56,7 +56,9 @@ nav:
       - cross-checks.md
       - uploads.md
       - dates.md
+      - live.md
       - imports.md
+      - admin.md
       - files.md
       - patch.md
       - bulk-updates.md

@@ -98,4 +98,5 @@ TEMPLATES = [
     }
 ]
 STATIC_URL = "static/"
+MEDIA_ROOT = os.environ.get("EXAMPLE_MEDIA", BASE_DIR / "media")  # An import waits here.
 TIME_ZONE = "UTC"

@@ -10,6 +10,7 @@ PUBLIC = {
     "": """CompiledSchema Failure MindoffValidationError MindoffValidator Rule SchemaError
         SchemaValidator UnfinalizedError ValidationError compile_schema mo_response_kit
         mo_validation_kit validate_schema Check cross_check""",
+    ".admin": "ImportAdminMixin",
     ".apps": "MindoffValidationConfig",
     ".classes": """ValidationConfiguration ValidationContext ValidationFailure ValidationPath
         ValidationResult default_config v validatable validate validate_dict x""",
