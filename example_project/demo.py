@@ -35,7 +35,7 @@ MEMBERS = """E-mail;Joined;Level;Team;Nickname
 ada@example.com;2024-03-01;3;RED;
 bob@example.com;2024-02-30;11;RED;Bob
 ada@example.com;2024-03-02;4;BLUE;Ada
-bob@example.com;2024-02-29;1;RED;Bob
+cy@example.com;2024-02-29;1;RED;Cy
 """
 
 
