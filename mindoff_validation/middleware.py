@@ -15,6 +15,7 @@ from .failures.interop import error_of_group
 from .internals.failed_queries import is_of_a_requests_commit
 from .kit.buffer import RequestBuffer, current_buffer, scoped
 from .kit.scopes import answer_of_block
+from .live.protocol import META_KEY, for_client, leads_to_a_live_view, with_headers
 from .reading.current import serving
 from .responses.catalogue import active_catalogue
 from .responses.render import error_answer
@@ -53,7 +54,7 @@ class ValidationMiddleware:
         token = scoped.set(buffer := RequestBuffer())
         buffer.request, response, outer = request, None, serving.set(buffer)
         try:
-            return (response := self.get_response(request))
+            return _marked(request, response := self.get_response(request))
         finally:
             scoped.reset(token)
             serving.reset(outer)
@@ -65,7 +66,7 @@ class ValidationMiddleware:
         token = scoped.set(buffer := RequestBuffer())
         buffer.request, response, outer = request, None, serving.set(buffer)
         try:
-            return (response := await self.get_response(request))
+            return _marked(request, response := await self.get_response(request))
         finally:
             scoped.reset(token)
             serving.reset(outer)
@@ -82,12 +83,20 @@ class ValidationMiddleware:
         """
         exception = error_of_group(exception) or answer_of_block(exception) or exception
         if isinstance(exception, MindoffValidationError):
-            return error_answer(exception).as_response()
+            return for_client(request, error_answer(exception)).as_response()
         # Logged now, so that raising them later cannot hide this exception.
         current_buffer().report_unfinalized()
         if is_of_a_requests_commit(exception):
             return _answer_as_the_view(request, exception)
         return None
+
+
+def _marked(request: HttpRequest, response: Any) -> Any:
+    """A live view cannot mark what is answered before it runs, such as a CSRF failure."""
+    may_be_unmarked = getattr(response, "status_code", 0) >= 300 or META_KEY in request.META
+    if may_be_unmarked and leads_to_a_live_view(request):
+        with_headers(request, response)
+    return response
 
 
 def _answer_as_the_view(request: HttpRequest, error: Exception) -> HttpResponse | None:
@@ -99,7 +108,7 @@ def _answer_as_the_view(request: HttpRequest, error: Exception) -> HttpResponse 
         if (view := view_of(request)) is not None:
             return drf_answer(view, error, is_decorated=is_decorated)
     refused = as_clients_error(error, request) if is_decorated else None
-    return None if refused is None else error_answer(refused).as_response()
+    return None if refused is None else for_client(request, error_answer(refused)).as_response()
 
 
 def _refuse_broken_configuration() -> None:

@@ -4,7 +4,7 @@ cd "$(dirname "$0")/.."
 bin=$(cd "$1" && pwd)
 shift
 tests=("$@")
-[ $# -gt 0 ] || tests=(tests/db tests/drf tests/imports/test_import_rows.py tests/internals tests/live/test_race.py tests/properties/test_saved_rows.py)
+[ $# -gt 0 ] || tests=(tests/admin/test_pages.py tests/db tests/drf tests/imports/test_import_rows.py tests/internals tests/live/test_race.py tests/properties/test_saved_rows.py)
 
 port=$("$bin/python" -c 'import socket; print(socket.create_server(("127.0.0.1", 0)).getsockname()[1])')
 work=$(mktemp -d)

@@ -19,7 +19,7 @@ from ..imports import Row, write_template
 from ..imports.options import ReadingOptions
 from ..imports.saving.run import Import
 from ..imports.saving.target import target_of
-from ..tables.opening import require_xlsx_extra
+from ..tables.extra import require_xlsx_extra
 from .preview import Preview
 
 
@@ -94,14 +94,12 @@ class Importer:
                 refusal_of=self._refusal_of,
                 **options,
             )
-            found = run.rows._source.layout.map
-            pairs = zip(found.columns, found.headers, strict=False)
-            preview.headers = {column.path: header for column, header in pairs if column}
+            preview.headers = run.headers
             preview.result = run.run(on_row or preview.add)
         except MindoffValidationError as error:
             preview.refuse(error)
         else:
-            preview.unanswered |= run.rows._open_questions
+            preview.unanswered |= run.open_questions
             if run.rows.guessed_encoding:
                 preview.unanswered.add("encoding")
         return preview

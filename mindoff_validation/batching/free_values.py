@@ -4,14 +4,17 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from itertools import count, repeat
 from typing import Any
+from uuid import UUID
 
-from django.db.models import F, Func, Q
+from django.db.models import Count, F, Func, Q
 from django.db.models.lookups import Exact, IsNull
 
 from ..internals.orm import AnyQuerySet
 from .answers import MOST_TERMS, Candidate, ChunkedAnswers
 from .columns import ModelColumn
 from .querysets import MOST_ROWS_FOR_A_KEY, most_parameters
+
+_MANY_STORED = 200  # From here on, two more queries are quicker than a term for each row.
 
 
 class FreeValues(ChunkedAnswers[bool]):
@@ -33,6 +36,8 @@ class FreeValues(ChunkedAnswers[bool]):
         self._names = [column.name for column in columns]
         self._compared = expressions
         self._nulls_are_distinct = nulls_are_distinct
+        self._is_plain = nulls_are_distinct and not expressions
+        self._is_read_exactly = all(column.value_type in (str, int, UUID) for column in columns)
         self._serial_numbers = count()
         self.may_be_refused = bool(expressions)
         if nulls_are_distinct and not expressions:  # The caller needs no query for a null.
@@ -51,6 +56,8 @@ class FreeValues(ChunkedAnswers[bool]):
         return self._queryset.filter(self._collision(row)).exists()
 
     def _ask(self, rows: list[Candidate]) -> list[Candidate]:
+        if not (rows := self._without_sole_holders(rows)):
+            return []
         # A list for each column is much quicker to build, and usually finds nothing either.
         is_rough = self._uses_lists and not (self._is_one_list or self._compared)
         similar = self._in_each_column(rows) if is_rough else self._colliding_with(rows)
@@ -64,6 +71,24 @@ class FreeValues(ChunkedAnswers[bool]):
         self._note(rows, repeat(True))
         return []
 
+    def _without_sole_holders(self, rows: list[Candidate]) -> list[Candidate]:
+        """Note the stored rows that keep values which no other has, and return the rest."""
+        stored = [row for row in rows if row.own_key is not None]
+        if len(stored) < _MANY_STORED or not (self._is_plain and self._is_read_exactly):
+            return rows
+        query = self._queryset.query
+        if query.annotations or query.distinct or query.extra:  # These would change the groups.
+            return rows
+        similar = self._in_each_column(stored)
+        held = set(similar.values_list(*self._names, "pk")[: len(stored) * MOST_ROWS_FOR_A_KEY])
+        keeping = {row for row in stored if (*row.values, row.own_key) in held}
+        # The database groups by its own collation.
+        groups = similar.values(*self._names).annotate(mindoff_holders=Count("*"))
+        if not keeping or groups.filter(mindoff_holders__gt=1)[:1]:
+            return rows
+        self._note(keeping, repeat(True))
+        return [row for row in rows if row not in keeping]
+
     def _in_each_column(self, rows: list[Candidate]) -> AnyQuerySet:
         """The stored rows that have, in each column, the value of one of these rows."""
         by_column = zip(self._names, zip(*(row.values for row in rows), strict=True), strict=True)
@@ -72,10 +97,11 @@ class FreeValues(ChunkedAnswers[bool]):
 
     def _colliding_with(self, rows: list[Candidate]) -> AnyQuerySet:
         """The other stored rows that have all the values of one of these rows."""
+        is_one_column = self._is_plain and len(self._names) == 1
+        if is_one_column and all(row.own_key is None for row in rows):
+            return self._in_each_column(rows)
         if not self._is_one_list:
             return self._queryset.filter(Q(*map(self._collision, rows), _connector=Q.OR))
-        if not self._compared:
-            return self._in_each_column(rows)
         wanted = [self._applied(self._compared[0], row) for row in rows]
         with_expression = self._queryset.alias(mindoff_compared=self._compared[0])
         matching: AnyQuerySet = with_expression.filter(mindoff_compared__in=wanted)

@@ -1,6 +1,8 @@
 """The MINDOFF_VALIDATION setting, typed, with defaults that need no Django settings."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
@@ -68,7 +70,7 @@ class Settings:
     @property
     def max_failures(self) -> int:
         count: int = _values["MAX_FAILURES"]
-        return count
+        return max(count, _fewest_failures.get())
 
     @property
     def compile_serializers(self) -> str:
@@ -102,3 +104,15 @@ def _forget(**kwargs: object) -> None:
 
 
 setting_changed.connect(_forget)
+
+_fewest_failures: ContextVar[int] = ContextVar("mindoff_validation.fewest_failures", default=0)
+
+
+@contextmanager
+def more_failures(count: int) -> Iterator[None]:
+    """Inside, MAX_FAILURES is at least this."""
+    token = _fewest_failures.set(count)
+    try:
+        yield
+    finally:
+        _fewest_failures.reset(token)

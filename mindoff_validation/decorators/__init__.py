@@ -5,7 +5,17 @@ import inspect
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from types import FunctionType
-from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec, Protocol, TypeVar, cast, overload
+from typing import (
+    TYPE_CHECKING,
+    Any,
+    Concatenate,
+    Literal,
+    ParamSpec,
+    Protocol,
+    TypeVar,
+    cast,
+    overload,
+)
 from weakref import WeakKeyDictionary
 
 from asgiref.sync import iscoroutinefunction, sync_to_async
@@ -14,10 +24,12 @@ from django.http import HttpRequest
 from ..engine.form_data import shape_of
 from ..engine.nodes import Record
 from ..errors import SchemaError
+from ..live.protocol import with_headers
 from ..payload import PatchMode, compile_schema, merges
 from ..reading import early_reads
 from ..reading.contracts import ATTRIBUTE, Contract, Part
 from ..reading.current import serving
+from .live_calls import LiveViewCall
 from .parameters import Body, Headers, Query, is_stand_in, with_parameters
 from .view_calls import ANSWERED, Validated, ViewCall
 
@@ -85,6 +97,8 @@ def validate_request(
     max_bytes: int | None = ...,
     max_depth: int | None = ...,
     patch_mode: PatchMode | None = ...,
+    live: bool = ...,
+    blanks: Literal["form"] | None = ...,
 ) -> _ViewDecorator: ...
 
 
@@ -99,6 +113,8 @@ def validate_request(
     max_bytes: int | None = None,
     max_depth: int | None = None,
     patch_mode: PatchMode | None = None,
+    live: bool = False,
+    blanks: Literal["form"] | None = None,
 ) -> Any:
     """Parse and validate a request before its view runs, and answer a bad one with its failures.
 
@@ -117,6 +133,9 @@ def validate_request(
         max_depth: How deeply a JSON body may nest. The default is the `MAX_DEPTH` setting.
         patch_mode: How a PATCH is checked. With "basic", the default, any key may be left out.
             With "merge", the items of a list must be whole. "whole" checks it as a POST.
+        live: Answer a request with `Precognition: true` with its failures alone, and do not run
+            the view. Any failed validation is then a 422. It implies `blanks="form"`.
+        blanks: With "form", a `""` in JSON is read as a form's empty input.
 
     Raises:
         SchemaError: A schema or an option is wrong, or there is nothing to check.
@@ -133,7 +152,7 @@ def validate_request(
         >>> quote(RequestFactory().get("/?qty=0")).status_code
         400
     """
-    given = (body, query, headers, methods, max_bytes, max_depth, patch_mode)
+    given = (body, query, headers, methods, max_bytes, max_depth, patch_mode, live or None, blanks)
     if view is not None and all(each is None for each in given):
         return _BARE(view)
     parts = [Part("query", compile_schema(query))] if query is not None else []
@@ -143,7 +162,14 @@ def validate_request(
             raise SchemaError("headers must describe an object, such as {'X-Tenant': 'slug'}.")
     merging = None if patch_mode is None else merges(patch_mode)
     contract = Contract.of(methods, max_bytes, max_depth, merging)
-    contract = replace(contract, takes_whole_patch=patch_mode == "whole")
+    if blanks not in (None, "form"):
+        raise SchemaError(f'blanks must be "form" or None, not {blanks!r}.')
+    contract = replace(
+        contract,
+        takes_whole_patch=patch_mode == "whole",
+        is_live=bool(live),
+        has_form_blanks=bool(live or blanks),
+    )
     body = None if body is None else compile_schema(body)
     decorator = _Decorator(replace(contract, body=body, parts=tuple(parts)))
     return decorator if view is None else decorator(view)
@@ -192,35 +218,38 @@ _BARE = _Decorator(Contract.of(None, None, None, None))
 
 
 def _wrapped(view: View, contract: Contract) -> View:
+    call_class = LiveViewCall if contract.is_live else ViewCall
+
     def sync_view(*args: Any, **kwargs: Any) -> Any:
-        call = ViewCall(contract, view, args, kwargs)
+        call = call_class(contract, view, args, kwargs)
         if call.is_async_dispatch:
             return async_view(*args, **kwargs)
         token = serving.set(call)
         try:
-            if failures := call.validate():
-                return call.refuse(failures)
-            return view(*args, **kwargs)
+            response = call.response_in_place_of_view()
+            response = view(*args, **kwargs) if response is None else response
         except ANSWERED as error:
-            return call.answer(error)
+            response = call.answer(error)
         finally:
             call.close()
             serving.reset(token)
+        return with_headers(call.http, response) if contract.is_live else response
 
     async def async_view(*args: Any, **kwargs: Any) -> Any:
-        call = ViewCall(contract, view, args, kwargs)
+        call = call_class(contract, view, args, kwargs)
         token = serving.set(call)
         try:
-            if contract.runs_user_code:  # It may use the ORM.
-                failures = await sync_to_async(call.validate)()
+            if call.may_use_the_orm:
+                response = await sync_to_async(call.response_in_place_of_view)()
             else:
-                failures = call.validate()
-            return call.refuse(failures) if failures else await view(*args, **kwargs)
+                response = call.response_in_place_of_view()
+            response = await view(*args, **kwargs) if response is None else response
         except ANSWERED as error:
-            return call.answer(error)
+            response = call.answer(error)
         finally:
             call.close()
             serving.reset(token)
+        return with_headers(call.http, response) if contract.is_live else response
 
     wrapper = functools.wraps(view)(async_view if iscoroutinefunction(view) else sync_view)
     setattr(wrapper, ATTRIBUTE, contract)

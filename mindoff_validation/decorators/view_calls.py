@@ -8,9 +8,11 @@ from weakref import WeakSet
 
 from django.core.exceptions import ValidationError as DjangoValidationError
 from django.http import HttpRequest
+from django.utils.datastructures import MultiValueDict
 
 from ..db.errors import DATABASE_ERRORS, as_clients_error
 from ..engine.advice import warn_developer
+from ..engine.form_data import read_form_state
 from ..engine.renamed_keys import warn_of_renamed_keys
 from ..engine.runtime import settled
 from ..errors import MindoffValidationError
@@ -19,6 +21,7 @@ from ..failures.interop import error_of_group, failures_of
 from ..failures.wording import Message, gettext_noop, joined
 from ..internals.drf import http_request
 from ..kit.buffer import RequestBuffer, scoped
+from ..live.protocol import META_KEY, for_client, is_live, not_live
 from ..notation.hints import signature_of
 from ..reading import bodies, early_reads, routing, streams
 from ..reading.camel_case import renames_keys
@@ -90,7 +93,7 @@ class ViewCall:
             self.is_drf, self.http = not isinstance(request, HttpRequest), http_request(request)
         self.request: Any = request
         caller = serving.get()
-        is_nested = type(caller) is ViewCall and caller.request is request and caller.is_running
+        is_nested = isinstance(caller, ViewCall) and caller.request is request and caller.is_running
         # The decorated view that has called this one, as with `super().post(request, line)`.
         self.caller: ViewCall | None = caller if is_nested else None
 
@@ -122,6 +125,23 @@ class ViewCall:
     @property
     def _outer(self) -> Any:
         return getattr(self.http.resolver_match, "func", None)
+
+    @property
+    def may_use_the_orm(self) -> bool:
+        return self.contract.runs_user_code
+
+    def response_in_place_of_view(self) -> Any:
+        """Validate the request. None if the view is to run."""
+        if META_KEY in self.http.META and is_live(self.http):
+            raise not_live()  # Or each keystroke would place an order.
+        failures = self.validate()
+        return self.refuse(failures) if failures else None
+
+    def prepare_serializer(self, serializer: Any) -> None:
+        if self.contract.has_form_blanks and not self.has_started:
+            from ..drf.live.form_state import with_form_blanks
+
+            serializer.initial_data = with_form_blanks(serializer, serializer.initial_data)
 
     def validate(self) -> list[Failure]:
         """Without failures, `request.validated` and the marked parameters in `kwargs` are set."""
@@ -192,7 +212,8 @@ class ViewCall:
             if method == "PATCH" and self._patches:
                 _warn_of_unchosen_dict(contract)
                 schema = contract.patch_body
-            return _checked(schema, self._read_body, failures, True)
+            has_blanks = contract.has_form_blanks
+            return _checked(schema, self._read_body, failures, True, has_blanks=has_blanks)
         if contract.methods or self.view or (parameter and self._declares(method)):
             return parameter.default if parameter and parameter.is_optional else None
         if parameter:
@@ -282,7 +303,7 @@ class ViewCall:
 
     def _response(self, answer: Answer) -> Any:
         if not self.is_drf:
-            return answer.as_response()
+            return for_client(self.http, answer).as_response()
         from ..drf.answering.handler import as_drf_response
 
         return as_drf_response(answer, self.request)
@@ -309,7 +330,14 @@ def _request_among(arguments: tuple[Any, ...], function: Any) -> Any:
     raise TypeError(f"{name} is not a view: its first argument is not a request.")
 
 
-def _checked(schema: Any, read: Callable[[], Any], failures: list[Failure], is_body: bool) -> Any:
+def _checked(
+    schema: Any,
+    read: Callable[[], Any],
+    failures: list[Failure],
+    is_body: bool,
+    *,
+    has_blanks: bool = False,
+) -> Any:
     try:
         data = read()
     except Exception as error:
@@ -320,7 +348,12 @@ def _checked(schema: Any, read: Callable[[], Any], failures: list[Failure], is_b
         failures.append(meant.failure)
         return None
     errors: list[Failure] = []
-    cleaned = schema.run(data, errors, None, is_body)
+    if has_blanks and isinstance(data, dict | list) and not isinstance(data, MultiValueDict):
+        reading = read_form_state(data, schema.tree, schema.options)
+        cleaned = schema.run(reading.data, errors, None, is_body)
+        reading.restate(errors)
+    else:
+        cleaned = schema.run(data, errors, None, is_body)
     if errors:
         failures += settled(errors)
     return cleaned

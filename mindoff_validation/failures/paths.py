@@ -62,6 +62,11 @@ def json_pointer(path: Path) -> str:
     return shorten("".join(f"/{step}" for step in steps), LONGEST_FIELD)
 
 
+def dotted(path: Path) -> str:
+    """`("lines", 3, "qty")` as JavaScript's form libraries write it: `lines.3.qty`."""
+    return shorten(".".join(map(_key_text, path)), LONGEST_FIELD)
+
+
 def as_path(field: FieldName) -> Path:
     """Read a `field=` argument: text such as `lines[3].qty`, an index, or a sequence of keys."""
     if field is None:

@@ -95,15 +95,24 @@ def import_rows(
 ) -> ImportResult:
     """Create and update the rows of a file, in one transaction. If one fails, nothing is kept.
 
-    It also takes the options of `validate_rows`.
-
     Args:
         source: A path, a binary or text file, an upload, or an iterable of dicts.
         serializer: A `ModelSerializer` class, whose `create()` and `update()` save each row.
+        match_by: The field or fields that name a stored row. The default is `Meta.match_by`.
+        queryset: The stored rows that may be updated. The default is all of them.
+        values: What each row gets whatever the file says, such as `{"shop": shop}`.
+        empty: Whether an empty cell clears a stored value, or keeps it.
         skip_failed: Keep the good rows even if others fail.
         dry_run: Only count. Nothing is written, and no signal is sent.
         bulk: Write in batches, without `save()` and signals.
         on_row: Is called with each `Row`, whose write-only values are masked.
+        context: The serializer's context.
+        rejected: A text or binary file for the bad rows.
+        encoding: That of a CSV file which is not Unicode.
+        sheet: The name or the index of a workbook's sheet.
+        decimal: The decimal mark of numbers in text.
+        date_order: Whether the day or the month comes first.
+        columns: The field of each header that names none.
 
     Raises:
         MindoffValidationError: The file cannot be read, lacks a required column, or has one twice.

@@ -5,7 +5,6 @@ from contextlib import ExitStack
 from itertools import islice
 from typing import IO, Any, Self
 
-from .evidence import Topic
 from .judges import Judge
 from .rejecting import RejectedRows
 from .row import Row
@@ -45,11 +44,6 @@ class Rows:
     def fraction_read(self) -> float | None:
         """How much of the file has been read, from 0 to 1. None if that is not known."""
         return self._source.fraction_read
-
-    @property
-    def _open_questions(self) -> set[Topic]:
-        """The options for want of which a cell has failed."""
-        return self._source.evidence.open_questions
 
     def _each_row(self) -> Generator[Row, None, None]:
         with self._resources:

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import IO, Any
 
-from ..tables.opening import require_xlsx_extra
+from ..tables.extra import require_xlsx_extra
 from ..tables.rejected import _guarded, _takes_text
 from .columns import Column, ExpectedColumns
 from .headers import ColumnFinder

@@ -40,6 +40,8 @@ class Contract:
     max_depth: int | None
     merges: bool | None  # None if the view did not say how it takes a PATCH.
     takes_whole_patch: bool = False
+    is_live: bool = False
+    has_form_blanks: bool = False  # In JSON, "" is read as in a form.
     body: Any = None  # A compiled schema.
     body_parameter: BodyParameter | None = None
     parts: tuple[Part, ...] = ()

@@ -19,6 +19,12 @@ def current_view() -> Any:
     return getattr(serving.get(), "view", None) if current_request() is not None else None
 
 
+def prepare_for_request(serializer: Any) -> None:
+    """Give a serializer that stands in a schema the options of the decorator that runs it."""
+    if prepare := getattr(serving.get(), "prepare_serializer", None):
+        prepare(serializer)
+
+
 @contextmanager
 def for_request(request: Any, view: Any = None) -> Iterator[None]:
     request, view = request or current_request(), view or current_view()

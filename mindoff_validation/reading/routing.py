@@ -72,17 +72,24 @@ def _class_of(function: Any) -> Any:
     return getattr(function, "view_class", None) or getattr(function, "cls", None)
 
 
-def contract_ahead(request: HttpRequest) -> Contract | None:
-    """That of the view that this request is on its way to."""
+def _function_ahead(request: HttpRequest) -> Any:
     try:
-        match = request.resolver_match or resolve(
-            request.path_info, getattr(request, "urlconf", None)
-        )
+        urlconf = getattr(request, "urlconf", None)
+        return (request.resolver_match or resolve(request.path_info, urlconf)).func
     except (Resolver404, AttributeError):  # Or there is no ROOT_URLCONF.
         return None
-    function, actions = match.func, getattr(match.func, "actions", None)
-    own = contract_on(function)
-    return own or contract_of(_class_of(function), request.method or "", actions)
+
+
+def view_class_ahead(request: HttpRequest) -> Any:
+    """That of the view that this request is on its way to, or None."""
+    return _class_of(_function_ahead(request))
+
+
+def contract_ahead(request: HttpRequest) -> Contract | None:
+    """That of the view that this request is on its way to."""
+    function = _function_ahead(request)
+    actions = getattr(function, "actions", None)
+    return contract_on(function) or contract_of(_class_of(function), request.method or "", actions)
 
 
 def takes_body(

@@ -46,6 +46,8 @@ class Answer(NamedTuple):
     content_type: str
     failures: Sequence[Failure] = ()
     items: Sequence[dict[str, Any]] = ()  # That of each failure, as `body` holds it.
+    row: ResponseRow | None = None
+    category: str = "danger"
 
     def respell(self, path_of: Callable[[Failure], Path]) -> None:
         """Name each failure's place as the client does."""
@@ -89,7 +91,16 @@ def failures_answer(row: ResponseRow, failures: list[Failure], category: str = "
         return _envelope(row, category, items, failures)
     for failure, item in zip(failures, items, strict=True):
         item.update(pointer=_pointer(failure.path), detail=item.pop("message"))
-    return _problem(row, errors=items)._replace(failures=failures, items=items)
+    return _problem(row, errors=items)._replace(
+        failures=failures, items=items, row=row, category=category
+    )
+
+
+def as_envelope(answer: Answer, status: int) -> Answer:
+    """The same failures with another status, whatever ERROR_FORMAT is."""
+    assert answer.row is not None
+    row, failures = dataclasses.replace(answer.row, http_status=status), list(answer.failures)
+    return _envelope(row, answer.category, _wire_items(failures), failures)
 
 
 def _pointer(path: Path) -> str:
@@ -139,7 +150,9 @@ def _envelope(
         },
         "data": data,
     }
-    return Answer(body, status, "application/json", failures, data if failures else ())
+    return Answer(
+        body, status, "application/json", failures, data if failures else (), row, category
+    )
 
 
 def _problem(row: ResponseRow, **members: Any) -> Answer:

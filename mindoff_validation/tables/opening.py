@@ -5,12 +5,11 @@ from contextlib import ExitStack
 from tempfile import SpooledTemporaryFile
 from typing import IO, Protocol, TypeAlias, cast
 
-from django.core.exceptions import ImproperlyConfigured
-
 from ..failures.wording import Message
 from .csv_table import open_csv
 from .decoding import CHUNK_BYTES, WORKBOOK_MARKS
 from .errors import UNDECODABLE, TableError, unreadable_format
+from .extra import require_xlsx_extra
 from .table import Score, Table
 
 _SPOOLED_IN_MEMORY = 4 * 1024 * 1024
@@ -87,13 +86,3 @@ def _open_workbook(
     from .sheets import open_sheet
 
     return open_sheet(file, score, sheet, resources)
-
-
-def require_xlsx_extra() -> None:
-    """Raise ImproperlyConfigured unless workbooks can be read and written."""
-    try:
-        import defusedxml  # noqa: F401  # openpyxl refuses XML bombs only if this is installed.
-        import openpyxl  # noqa: F401
-    except ImportError as error:
-        message = ".xlsx files need an extra: pip install 'mindoff-validation[xlsx]'."
-        raise ImproperlyConfigured(message) from error

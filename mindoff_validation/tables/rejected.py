@@ -9,6 +9,7 @@ from collections.abc import Collection, Sequence
 from typing import IO, Any, Protocol
 
 from ..failures.text import encodable
+from .extra import require_xlsx_extra
 
 # Not translated, since the reader knows them by name. They come first, so that a cell beyond the
 # header is still beyond it.
@@ -47,7 +48,6 @@ def rejected_writer(file: IO[Any], header: Sequence[str], delimiter: str) -> Rej
     """A writer of CSV for a text file, and of a workbook for a binary one."""
     if _takes_text(file):
         return _CsvWriter(file, header, delimiter)
-    from .opening import require_xlsx_extra
 
     require_xlsx_extra()
     from .rejected_xlsx import WorkbookWriter

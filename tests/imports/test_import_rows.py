@@ -328,3 +328,18 @@ def test_the_same_rows_are_stored_as_by_drf(outlet, bulk, seed):
         transaction.set_rollback(True)
     import_rows(dicts, Goods, **scope(outlet), bulk=bulk, skip_failed=True)
     assert stored() == expected
+
+
+@either_way
+def test_many_stored_rows_keep_or_change_their_unique_values(outlet, bulk):
+    Good.objects.bulk_create(
+        Good(outlet=outlet, sku=f"s{n}", title="T", barcode=f"c{n}", price=1) for n in range(300)
+    )
+    barcodes = {n: f"c{n}" for n in range(300)} | {3: "B2", 4: "free", 119: "c5"}
+    del barcodes[5]
+    rows = [{"sku": f"s{n}", "barcode": each, "stock": n % 7 + 2} for n, each in barcodes.items()]
+    result = import_rows(rows, Goods, **scope(outlet), skip_failed=True, bulk=bulk, dry_run=True)
+    assert (result.updated, result.failed) == (297, 2)
+    import_rows(rows, Goods, **scope(outlet), skip_failed=True, bulk=bulk)
+    stored = dict(Good.objects.filter(title="T").values_list("sku", "stock"))
+    assert stored == {f"s{n}": 1 if n in (3, 5, 119) else n % 7 + 2 for n in range(300)}

@@ -33,6 +33,7 @@ def test_a_common_word_names_one_class(name):
 PRIVATE_NAME = re.compile(r"_[a-z][a-z0-9_]*")
 # Public in spite of the underscore: of named tuples, of `sys`, and of Django's models.
 DOCUMENTED = {"_asdict", "_field_defaults", "_fields", "_replace", "_getframe", "_meta", "_state"}
+DOCUMENTED |= {"_rels", "_x", "_x0000_"}  # These are words of the .xlsx format.
 # internals/ reads these on other libraries' objects, and we have attributes of the same names.
 ALSO_OURS = {"_data", "_body", "_default", "_errors"}
 

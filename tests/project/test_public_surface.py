@@ -18,7 +18,8 @@ PUBLIC = {
     ".imports": "ImportResult Row Rows import_rows validate_rows write_template",
     ".forms": "AggregateFormMixin cross_check",
     ".decorators": "Body Headers Query Validated ValidatedRequest validate_request",
-    ".drf": """AggregateValidationMixin SchemaField SchemaSerializer StrictJSONParser as_drf_error
+    ".drf": """AggregateValidationMixin LiveValidationMixin SchemaField SchemaSerializer
+        StrictJSONParser as_drf_error
         cross_check exception_handler""",
     ".errors": """Failure MindoffValidationError SchemaError SchemaWarning UnfinalizedError
         ValidationError""",

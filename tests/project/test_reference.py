@@ -30,7 +30,7 @@ INTERNAL = """adjust deconstruct field_gatherer field_of has_checks_after_fields
     key_schema moved node owner_node placed prepare_field rows run state upload_bytes variant
     within"""
 # Users get these from a function, and never call the class.
-NOT_CONSTRUCTED = ("CompiledSchema", "Rows", "ValidationResult")
+NOT_CONSTRUCTED = ("CompiledSchema", "Row", "Rows", "ValidationResult")
 
 
 def is_ours(thing):

@@ -24,11 +24,12 @@ from ...failures.wording import Message, gettext_noop
 from ...internals.django import kept_body, was_read
 from ...internals.drf import declared_fields, http_request
 from ...internals.drf_requests import has_parsed_data
+from ...live.protocol import for_client
 from ...reading.transactions import roll_back_request
 from ...responses.catalogue import active_catalogue
 from ...responses.render import PROBLEM_JSON, Answer, error_answer, failures_answer, row_for
 from ..details import with_failures
-from .camel_case import camel_path, speaks_camel_case
+from .camel_case import spelling_of
 
 _TOO_LARGE = Message(gettext_noop("The request is over the size limit."))
 _TOO_MANY = Message(gettext_noop("The request has too many fields or files."))
@@ -127,8 +128,7 @@ def _rename_fields(error: MindoffValidationError, view: object) -> None:
 
 
 def as_drf_response(answer: Answer, request: Request | None) -> Response:
-    if speaks_camel_case(request):
-        answer.respell(camel_path)
+    answer = for_client(http_request(request), answer, spelling_of(request))
     # The browsable API, or any other format that the client asked for, keeps its own type.
     renders_json = getattr(getattr(request, "accepted_renderer", None), "format", "json") == "json"
     content_type = PROBLEM_JSON if renders_json and answer.content_type == PROBLEM_JSON else None

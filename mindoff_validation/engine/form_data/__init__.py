@@ -4,12 +4,13 @@ from django.utils.datastructures import MultiValueDict
 
 from ..nodes import Node, Record
 from ..writer import Options
+from .form_state import with_form_blanks
 from .keys import flat
 from .reader import Reader
 from .reading import FormReading
 from .shapes import is_nested, shape_of
 
-__all__ = ["FormReading", "is_nested", "read_form", "shape_of"]
+__all__ = ["FormReading", "is_nested", "read_form", "read_form_state", "shape_of"]
 
 
 def read_form(
@@ -26,4 +27,13 @@ def read_form(
     is_body = True if options.partial and is_body is None else is_body
     reader = Reader(reading, options.partial, options.whole_items, is_body, options.omit_blank)
     reading.data = reader.record(entries, shape, ())
+    return reading
+
+
+def read_form_state(data: object, node: Node, options: Options) -> FormReading:
+    """Read the blanks of a JSON body as a form's. Its other values stay as they are."""
+    reading = FormReading(data)
+    if not node.reads_forms:
+        reader = Reader(reading, options.partial, options.whole_items, True, options.omit_blank)
+        reading.data = with_form_blanks(reader, data, node, ())
     return reading

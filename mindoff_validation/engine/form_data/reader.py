@@ -97,7 +97,7 @@ class Reader(NamedTuple):
         if len(path) > conf.max_depth:
             return ""  # No record or list accepts it.
         if [*group.values()] == [[""]] and group.keys() <= {*OWN_KEYS}:
-            return self._blank(node, field)
+            return self.blank(node, field)
         values, shape = group.get("", []), shape_of(node)
         has_parts = group.keys() != {""}
         if values and isinstance(values[-1], FromJson):
@@ -114,7 +114,7 @@ class Reader(NamedTuple):
         if takes_json and isinstance(last, str) and json_text.is_json_object(last):
             return self._beside_json(self._parsed(last), {**group, "": []}, node, path)
         if not has_parts:
-            return self._blank(node, field) if last == "" else _single_value(last, shape)
+            return self.blank(node, field) if last == "" else _single_value(last, shape)
         if last != "":
             return self.reading.refuse(path, _SENT_TWICE)
         parts = {rest: sent for rest, sent in group.items() if rest}
@@ -158,7 +158,8 @@ class Reader(NamedTuple):
             return self._items(indexed, listed, path)
         return self.reading.refuse(path, _SENT_TWICE)
 
-    def _blank(self, node: Node, field: Field | None) -> object:
+    def blank(self, node: Node, field: Field | None) -> object:
+        """What an empty input stands for."""
         if field is not None and (field.omits_blank or self.omit_blank):
             return MISSING
         is_required = field is not None and field.required

@@ -2,6 +2,9 @@
 
 from collections.abc import Hashable
 
+from django.core.files import File
+
+from ...failures.paths import Path
 from ..converters.kinds import TEXT
 from ..nodes import Field, Fixed, Node, Nullable, Record, Scalar, Sequence, Union, union
 
@@ -69,3 +72,19 @@ def allows_null(node: Node | None) -> bool:
             return None in (node.kind.choices or ())
         node = node.wrapped()
     return node is not None
+
+
+def is_file(node: Node) -> bool:
+    core = node.core
+    return isinstance(core, Scalar) and core.kind.gives is File
+
+
+def takes_files(node: Node, path: Path) -> bool:
+    """Whether the value at this path is a file, or a list of them."""
+    shape = shape_of(node)
+    if isinstance(shape, Sequence):
+        return takes_files(shape.item, path[1:])
+    if not path:
+        return is_file(node)
+    field = shape.by_key.get(path[0]) if isinstance(shape, Record) else None
+    return field is not None and takes_files(field.node, path[1:])

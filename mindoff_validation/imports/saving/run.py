@@ -9,6 +9,8 @@ from typing import IO, Any
 from django.db import router, transaction
 
 from ...failures import Failure
+from ...failures.paths import Path
+from ..evidence import Topic
 from ..opening import open_rows
 from ..options import ReadingOptions
 from ..result import ImportResult
@@ -48,6 +50,17 @@ class Import:
             refusal_of=refusal_of,
         )
         self.rows = open_rows(source, self._saver, options, rejected)
+
+    @property
+    def headers(self) -> dict[Path, str]:
+        """The file's header for each field that has a column."""
+        found = self.rows._source.layout.map
+        return {c.path: header for c, header in zip(found.columns, found.headers, strict=True) if c}
+
+    @property
+    def open_questions(self) -> set[Topic]:
+        """The options for want of which a cell has failed."""
+        return self.rows._source.evidence.open_questions
 
     def run(self, on_row: Callable[[Row], object] | None = None) -> ImportResult:
         """`on_row` is called within the transaction, after the row's batch is written."""

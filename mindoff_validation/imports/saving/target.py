@@ -48,7 +48,9 @@ def target_of(
         )
     if queryset is not None and not key:
         raise SchemaError('queryset= needs match_by, such as match_by="sku".')
-    rows = _filterable(meta.model._default_manager if queryset is None else queryset, meta.model)
+    rows = _filterable(
+        meta.model._meta.default_manager if queryset is None else queryset, meta.model
+    )
     return Target(serializer, meta.model, key, match_by is None, rows, values or {}, empty)
 
 

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from datetime import date
 from functools import partial
 from typing import Any
 
@@ -9,6 +10,7 @@ from django.db.models import Model
 from rest_framework.serializers import BaseSerializer
 from rest_framework.utils.model_meta import get_field_info
 
+from ...batching.querysets import in_chunks
 from ...drafts.draft import fields_by_name
 from ...drf.rows.waiting import save_one
 from ...drf.stock import overridden
@@ -20,6 +22,8 @@ from .judge import Planned
 from .target import Target
 
 _ROWS_IN_A_STATEMENT = 500
+_FEWEST_ALIKE = 3
+_PLAIN_TYPES = frozenset({str, int, bool, date, type(None)})  # Equal only if stored alike.
 
 
 class RowWriter:
@@ -59,7 +63,7 @@ class BulkWriter(RowWriter):
         super().__init__(target)
         _require_plain_saving(target, fields)
         self._model = model = target.model
-        self._manager = model._base_manager
+        self._manager = model._meta.base_manager
         relations = get_field_info(model).relations
         self._to_many = {name for name, relation in relations.items() if relation.to_many}
         self._automatic = [f for f in model._meta.concrete_fields if getattr(f, "auto_now", False)]
@@ -89,13 +93,34 @@ class BulkWriter(RowWriter):
                 by_columns[self._changed_columns(plan)].append(row)
         for names, changed in by_columns.items():
             if names:
-                self._manager.bulk_update(changed, names, _ROWS_IN_A_STATEMENT)
+                self._update(changed, names)
         new = [row for plan, row in zip(plans, rows, strict=True) if not plan.row._is_stored]
         self._manager.bulk_create(new, _ROWS_IN_A_STATEMENT)
         for name in self._to_many:
             triples = zip(plans, rows, data, strict=True)
             _set_related(name, [(row, own[name]) for p, row, own in triples if name in p.changed])
         return rows
+
+    def _update(self, rows: list[Model], names: tuple[str, ...]) -> None:
+        """Rows that get the same values share an UPDATE, which is far quicker than CASEs."""
+        attnames = [fields_by_name(self._model)[name].attname for name in names]
+        alike: dict[tuple[object, ...], list[Model]] = defaultdict(list)
+        others = []
+        for row in rows:
+            values = [getattr(row, name) for name in attnames]
+            types = [*map(type, values)]
+            if _PLAIN_TYPES.issuperset(types) and not _has_unsaved_relation(row, names):
+                alike[(*values, *types)].append(row)
+            else:
+                others.append(row)
+        for group in alike.values():
+            if len(group) < _FEWEST_ALIKE:
+                others += group
+                continue
+            shared = {name: getattr(group[0], name) for name in attnames}
+            for chunk in in_chunks([row.pk for row in group], _ROWS_IN_A_STATEMENT):
+                self._manager.filter(pk__in=chunk).update(**shared)
+        self._manager.bulk_update(others, names, _ROWS_IN_A_STATEMENT)
 
     def _with_values(self, plan: Planned, data: dict[str, Any]) -> Model:
         values = {name: value for name, value in data.items() if name not in self._to_many}
@@ -115,6 +140,15 @@ class BulkWriter(RowWriter):
         changed = [columns[name] for name in names] if names <= columns.keys() else columns.values()
         fields = (*changed, *self._automatic)
         return tuple(sorted({f.name for f in fields if not (f.primary_key or f.generated)}))
+
+
+def _has_unsaved_relation(row: Model, names: tuple[str, ...]) -> bool:
+    """Its key reads as None. `bulk_update` fills that in, or refuses it."""
+    fields: list[Any] = [fields_by_name(type(row))[name] for name in names]
+    return any(
+        each.is_relation and getattr(row, each.attname) is None and getattr(row, each.name)
+        for each in fields
+    )
 
 
 def _has_unfinished_clean(plan: Planned) -> bool:

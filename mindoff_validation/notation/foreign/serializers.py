@@ -11,7 +11,7 @@ from ...engine.writer import Options
 from ...failures import Failure
 from ...failures.interop import detail_failures
 from ...failures.portable import json_safe
-from ...reading.current import current_request, current_view
+from ...reading.current import current_request, current_view, prepare_for_request
 from .base import Foreign, Shape
 from .described import choice, class_names, limits, list_of, plain_field, scalar
 
@@ -23,6 +23,7 @@ class SerializerNode(Foreign):
 
     def cleaned(self, data: Any, options: Options, failures: list[Failure]) -> Any:
         serializer = self.cls(data=data, partial=options.partial, context=_context())
+        prepare_for_request(serializer)
         if options.whole_items:
             _make_items_whole(serializer, data)
         if serializer.is_valid():

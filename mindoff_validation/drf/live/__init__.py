@@ -1,0 +1,1 @@
+"""Live validation in DRF's generic views."""

@@ -1,0 +1,1 @@
+"""Live validation: Laravel's Precognition protocol, which checks a request and runs no view."""
