@@ -12,6 +12,7 @@ from pkgutil import resolve_name
 import pytest
 from django.db.models import Model
 from django.forms import Form
+from rest_framework.generics import GenericAPIView
 from rest_framework.serializers import Serializer
 
 from ..conftest import PACKAGE, ROOT
@@ -45,7 +46,7 @@ def members_of(cls):
     """Its methods and properties, but for those that Django, DRF or Python documents."""
     theirs = {name for base in cls.__mro__ if not is_ours(base) for name in dir(base)}
     if cls.__name__.endswith("Mixin"):
-        theirs |= {*dir(Form), *dir(Model), *dir(Serializer)}
+        theirs |= {*dir(Form), *dir(Model), *dir(Serializer), *dir(GenericAPIView)}
     for name in sorted({*dir(cls)} - theirs - {*INTERNAL.split()}):
         member = inspect.getattr_static(cls, name)
         is_code = inspect.isfunction(member) or isinstance(member, property | cached_property)
