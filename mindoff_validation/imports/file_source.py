@@ -88,6 +88,7 @@ class FileSource(Source):
                 row = row._replace(cells=row.cells[:width])
                 if row.cells.count("") == width:
                     continue
+            row.cells.extend([""] * (width - len(row.cells)))
             yield row
 
     def _without_headers(self, rows: Iterator[TableRow]) -> Iterator[TableRow]:

@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import IO, Any
 
 from ..tables.extra import require_xlsx_extra
-from ..tables.rejected import _guarded, _takes_text
+from ..tables.rejected import guarded, takes_text
 from .columns import Column, ExpectedColumns
 from .headers import ColumnFinder
 from .opening import judge_for
@@ -42,7 +42,7 @@ def write_template(
     if not hasattr(file, "write"):
         raise TypeError("write_template takes an open file, and not a path.")
     expected = _expected(schema, dict(context or {}), match_by, values)
-    if _takes_text(file):
+    if takes_text(file):
         _write_csv(file, [header for header, _ in _headed_columns(expected, mark="")])
         return
     require_xlsx_extra()
@@ -97,4 +97,4 @@ def _write_csv(file: IO[str], headers: list[str]) -> None:
     if encoding == "utf-8":
         file.write("\ufeff")  # Without it, Excel does not read UTF-8.
     writer = csv.writer(file, lineterminator="\n", quoting=csv.QUOTE_ALL)
-    writer.writerow(map(_guarded, headers))
+    writer.writerow(map(guarded, headers))

@@ -13,7 +13,7 @@ from ..failures.text import encodable
 from ..tables.limits import MOST_SHEET_ROWS
 from ..tables.xlsx_text import escaped, plain_text
 from .columns import Column
-from .readers.base import _folded, _values_by_label
+from .readers.base import folded_label, values_by_label
 
 _TEXT_FORMAT = "@"
 # In these a spreadsheet would make 7 of 007, and a date of 1-2.
@@ -46,11 +46,11 @@ def write_workbook(file: IO[bytes], columns: Sequence[tuple[str, Column]]) -> No
 
 def _offered(choices: Mapping[str, tuple[str, ...]]) -> list[str]:
     """Each choice's label, or its value if the label would not be read as that choice."""
-    by_label = _values_by_label(choices)
+    by_label = values_by_label(choices)
     offered = []
     for value, (label, *_) in choices.items():
         read = plain_text(escaped(label))
-        meant = read if read in choices else by_label.get(_folded(read))
+        meant = read if read in choices else by_label.get(folded_label(read))
         offered.append(label if read and meant == value else value)
     return offered
 

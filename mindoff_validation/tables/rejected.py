@@ -46,7 +46,7 @@ class RejectedWriter(Protocol):
 
 def rejected_writer(file: IO[Any], header: Sequence[str], delimiter: str) -> RejectedWriter:
     """A writer of CSV for a text file, and of a workbook for a binary one."""
-    if _takes_text(file):
+    if takes_text(file):
         return _CsvWriter(file, header, delimiter)
 
     require_xlsx_extra()
@@ -55,7 +55,7 @@ def rejected_writer(file: IO[Any], header: Sequence[str], delimiter: str) -> Rej
     return WorkbookWriter(file, [*ADDED_COLUMNS, *map(str, header)])
 
 
-def _takes_text(file: IO[Any]) -> bool:
+def takes_text(file: IO[Any]) -> bool:
     """Wrappers hide a file's class, and not every file has a mode."""
     try:
         file.write("")
@@ -81,7 +81,7 @@ class _CsvWriter:
         self._writer = csv.writer(
             file, delimiter=delimiter, lineterminator="\n", quoting=csv.QUOTE_ALL
         )
-        self._writer.writerow([*ADDED_COLUMNS, *map(_guarded, header)])
+        self._writer.writerow([*ADDED_COLUMNS, *map(guarded, header)])
 
     def write(
         self, number: int, cells: Sequence[object], messages: Sequence[str], bad: Collection[int]
@@ -89,7 +89,7 @@ class _CsvWriter:
         said = _writable("; ".join(map(str, messages)))
         if said and not said[0].isalnum():  # It is not read back, but must not be a formula.
             said = _GUARD + said
-        self._writer.writerow([number, said, *map(_guarded, cells)])
+        self._writer.writerow([number, said, *map(guarded, cells)])
 
     def close(self) -> None:
         pass
@@ -99,7 +99,7 @@ def _writable(text: str) -> str:
     return encodable(text).replace("\0", "\ufffd")
 
 
-def _guarded(cell: object) -> str:
+def guarded(cell: object) -> str:
     text = _writable(str(cell))
     return text if _is_safe(text) else _GUARD + text
 

@@ -14,6 +14,7 @@ from rest_framework.validators import UniqueValidator
 
 from mindoff_validation import SchemaError
 from mindoff_validation import mo_validation_kit as kit
+from mindoff_validation.errors import SchemaWarning
 from mindoff_validation.imports import import_rows, validate_rows
 
 from ..conftest import error_of, model_serializer
@@ -343,3 +344,35 @@ def test_many_stored_rows_keep_or_change_their_unique_values(outlet, bulk):
     import_rows(rows, Goods, **scope(outlet), skip_failed=True, bulk=bulk)
     stored = dict(Good.objects.filter(title="T").values_list("sku", "stock"))
     assert stored == {f"s{n}": 1 if n in (3, 5, 119) else n % 7 + 2 for n in range(300)}
+
+
+def test_a_hook_sees_an_earlier_row_as_it_will_be():
+    class Checked(Clerks):
+        def validate(self, attrs):
+            if attrs["boss"] and attrs["boss"].desk == attrs["desk"]:
+                raise s.ValidationError("shares the boss's desk")
+            return attrs
+
+    Clerk.objects.create(code="ada", desk="1")
+    text = "code,desk,boss\nada,2,\nbo,2,ada\ncy,1,ada\n"
+    assert run(text, Checked, match_by="code", empty="keep") == [
+        [("boss", "required")],  # Its `validate()` reads the value that the row leaves out.
+        "create",
+        [(None, "invalid")],
+    ]
+    Clerk.objects.update(boss=Clerk.objects.create(code="top", desk="0"))
+    found = run(text.replace("ada,2,", "ada,2,top"), Checked, match_by="code")
+    assert found == ["update", [(None, "invalid")], "create"]
+
+
+def test_a_line_that_is_cut_off_clears_nothing(outlet):
+    assert run("sku,title,barcode\ntea,Tea\n", **scope(outlet)) == ["unchanged"]
+
+
+def test_the_developer_is_told_if_saving_changes_the_key(outlet):
+    class Shouts(Goods):
+        def create(self, values):
+            return super().create(values | {"sku": values["sku"].upper()})
+
+    with pytest.warns(SchemaWarning, match="will not find the row"):
+        import_rows([{"sku": "gin", "title": "Gin", "price": 1}], Shouts, **scope(outlet))

@@ -48,7 +48,7 @@ class ColumnReader:
 
     def __init__(self, takes: Takes, around: Surroundings) -> None:
         self.takes, self.around = takes, around
-        self._by_label = _values_by_label(takes.choices)
+        self._by_label = values_by_label(takes.choices)
         self._remembered: dict[str, object] = {}
         if takes.choices:
             self.changes_text = True
@@ -78,7 +78,7 @@ class ColumnReader:
     def _read_anew(self, text: str) -> object:
         if text in self.takes.choices:
             return text
-        if self._by_label and (value := self._by_label.get(_folded(text))):
+        if self._by_label and (value := self._by_label.get(folded_label(text))):
             return value
         if text.startswith(("#", "Err:")) and _ERROR.fullmatch(text):
             return _ERROR_CELL
@@ -87,7 +87,7 @@ class ColumnReader:
         return self.from_text(text)
 
     def is_a_choice(self, text: str) -> bool:
-        return bool(self._by_label and self._by_label.get(_folded(text)))
+        return bool(self._by_label and self._by_label.get(folded_label(text)))
 
     def from_text(self, text: str) -> object:
         return text
@@ -127,14 +127,14 @@ class ColumnReader:
         evidence.notes.setdefault((column, template), message)
 
 
-def _values_by_label(choices: Mapping[str, tuple[str, ...]]) -> dict[str, str | None]:
+def values_by_label(choices: Mapping[str, tuple[str, ...]]) -> dict[str, str | None]:
     """A label that two choices share gives None."""
     values: dict[str, str | None] = {}
     for value, labels in choices.items():
-        for label in map(_folded, (value, *labels)):
+        for label in map(folded_label, (value, *labels)):
             values[label] = value if values.get(label, value) == value else None
     return values
 
 
-def _folded(label: str) -> str:
+def folded_label(label: str) -> str:
     return " ".join(label.casefold().split())

@@ -65,11 +65,13 @@ class EarlierRows:
         self._rows = {key: each for key, each in self._rows.items() if not is_gone(each[0])}
 
     def _find(self, name: str, field: Any, ask: Callable[[object], Model], sent: object) -> Model:
+        key = self._columns[name].key(sent)
+        number, row = self._rows.get((name, key), (0, None))
         try:
-            return ask(sent)
+            stored = ask(sent)
+            # A hook must see it as the earlier row leaves it.
+            return copy_of_row(row) if row is not None and row.pk == stored.pk else stored
         except ValidationError as error:
-            key = self._columns[name].key(sent)
-            number, row = self._rows.get((name, key), (0, None))
             if row is None or key is UNSURE or not _may_be_among(field.get_queryset(), row):
                 raise
             stand_in, failures = copy_of_row(row), [*detail_failures(error.detail, (name,))]

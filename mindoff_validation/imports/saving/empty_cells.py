@@ -38,17 +38,20 @@ class EmptyCells:
         }
 
     def filled(self, entry: Entry, stored: Model | None) -> tuple[dict[Any, Any], list[Failure]]:
-        """Return the row's data, and a failure for each value that cannot be cleared."""
+        """Return the row's data, and a failure for each value that cannot be cleared.
+
+        A line that ends early clears nothing, as it may have been cut off.
+        """
         data: dict[Any, Any] = entry.data
         failures = []
-        for column in entry.columns:
+        for index, column in enumerate(entry.columns):
             if column is None or column not in self._cells or _has(data, column.path):
                 continue
             cell = self._cells[column]
             if stored is None:
                 if self._is_cleared_when_new(column, cell) and _has(data, column.path[:-1]):
                     data = _with(data, column.path, column.cleared)
-            elif self._must_clear(column, cell, stored):
+            elif index < len(entry.cells) and self._must_clear(column, cell, stored):
                 if column.cleared is MISSING:
                     message = str(cell.field.error_messages["required"])
                     failures.append(Failure(column.path, "required", message))
@@ -97,7 +100,7 @@ def _default(field: Any, column: Any) -> object:
         return _COMPUTED if callable(field.default) else field.default
     if not column or not (column.has_default() or column.has_db_default()):
         return MISSING
-    default = constant_default(column)
+    default = column.default() if column.default in (dict, list) else constant_default(column)
     return _COMPUTED if default is MISSING else default
 
 

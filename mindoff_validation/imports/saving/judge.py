@@ -16,6 +16,7 @@ from ...drf.rows import drafting
 from ...drf.rows.items import Item, ItemRecord, recording
 from ...drf.rows.judging import repeat_of
 from ...drf.rows.plans import plan_of
+from ...engine.advice import warn_developer
 from ...failures import Failure
 from ...failures.wording import Message, gettext_noop
 from ..columns import Column, ExpectedColumns
@@ -53,6 +54,7 @@ class Planned:
 
 class MatchingJudge(SerializerJudge):
     child: Any  # The serializer of the last batch.
+    _has_warned = False
 
     def __init__(self, target: Target, context: dict[str, Any]) -> None:
         self._values = target.values
@@ -161,7 +163,14 @@ class MatchingJudge(SerializerJudge):
         child.instance, items.partial = row.instance, row._is_stored
         self.earlier.references = each.references = []
         entry = each.entry if each.sent is each.entry.data else each.entry._replace(data=each.sent)
-        row.data, failures = self._validate(items, record, index, entry)
+        try:
+            row.data, failures = self._validate(items, record, index, entry)
+        except KeyError as error:  # A `validate()` that was written for whole rows.
+            name = self._names.get(error.args[0]) if error.args else None
+            if name is None or name in each.sent:
+                raise
+            message = str(self._fields[name].error_messages["required"])
+            row.data, failures = None, [Failure((name,), "required", message)]
         row.failures += failures
         if not failures and index not in record.items:
             record.items[index] = Item(child, row.instance, row.data, row.data)
@@ -219,6 +228,17 @@ class MatchingJudge(SerializerJudge):
                 change = (old_value(row.instance, source), row.data[source])
                 is_secret = name in self._secrets or source == "password"
                 row.changes[name] = (change[0] and MASK, MASK) if is_secret else change
+
+    def warn_if_key_was_changed(self, plan: Planned) -> None:
+        """Call this once a new row is saved: the next import would not find it."""
+        if plan.key is None or self._read_only_keys or self._has_warned:
+            return
+        if self._keys.key_of_row(plan.row.instance) != plan.key:
+            self._has_warned = True
+            warn_developer(
+                f"Saving a {self._model.__name__} has changed its match_by key, so the next import "
+                "will not find the row. Tidy the key in the serializer's validate_<field>()."
+            )
 
     def masked(self, data: dict[str, Any]) -> dict[str, Any]:
         """Return validated data without its write-only values."""

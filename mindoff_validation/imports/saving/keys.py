@@ -61,6 +61,11 @@ class RowKeys:
         )
         return key if UNSURE in final else final
 
+    def key_of_row(self, row: Model) -> Key:
+        return tuple(
+            each.column.key(getattr(row, each.column.field.attname)) for each in self.parts
+        )
+
     def rows_of(self, keys: Iterable[Key | None]) -> dict[Key, list[Model]]:
         """A key names a row only as it is spelt there, whatever the database's collation."""
         wanted = [*{key: None for key in keys if key is not None}]
@@ -70,8 +75,7 @@ class RowKeys:
         for chunk in in_chunks(wanted, size):
             among = map(_among, columns, zip(*chunk, strict=True))
             for row in queryset.filter(*among).order_by():
-                key = tuple(each.key(getattr(row, each.field.attname)) for each in columns)
-                found[key][row.pk] = row
+                found[self.key_of_row(row)][row.pk] = row
         return {key: [*rows.values()] for key, rows in found.items()}
 
 

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from contextlib import nullcontext
 
 from django.db import transaction
+from django.db.models import Model
 
 from ...db.errors import failure_of_a_write
 from ...drf.rows.plans import plan_of
@@ -82,6 +83,8 @@ class Saver(Judge):
         else:
             for each, row in zip(group, saved, strict=True):
                 each.row.instance = row
+                if isinstance(row, Model):
+                    self._judge.warn_if_key_was_changed(each)
 
     def _of_the_database(self, error: Exception) -> list[Failure]:
         failure = failure_of_a_write(error)
