@@ -204,7 +204,8 @@ def _field(cls: type, name: str, hint: Any, settings: FrozenConfig, tr: Translat
         field = each.adjust(field, tr)
     for rule in (spec.converter, *spec.verifiers):
         if isinstance(rule, Embedded):  # `v` itself says whether the key is required.
-            field = replace(field, key=rule.adjust(field, tr).key)
+            adjusted = rule.adjust(field, tr)
+            field = replace(field, key=adjusted.key, label=adjusted.label)
     return field
 
 

@@ -57,6 +57,10 @@ class Settings:
         return bool(_values["EXPOSE_CONTEXT"])
 
     @property
+    def failure_details(self) -> bool:
+        return bool(_values["FAILURE_DETAILS"])
+
+    @property
     def raise_unfinalized(self) -> bool:
         if _values["UNFINALIZED"] is None:
             return has_settings() and settings.DEBUG

@@ -56,6 +56,7 @@ OPTIONS = {
     "RESPONSES_ENCODING": _Option(None, _is_text_encoding, "an encoding such as 'cp1250'"),
     "ERROR_FORMAT": _choice("envelope", "envelope", "problem"),
     "EXPOSE_CONTEXT": _Option(False, lambda value: isinstance(value, bool), "True or False"),
+    "FAILURE_DETAILS": _Option(False, lambda value: isinstance(value, bool), "True or False"),
     "UNFINALIZED": _choice(None, "raise", "log"),
     "MAX_DEPTH": _count(100),
     "MAX_FAILURES": _count(1000),

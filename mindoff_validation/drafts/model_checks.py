@@ -7,6 +7,7 @@ from django.core.exceptions import FieldDoesNotExist, ObjectDoesNotExist
 from django.db.models import Model
 
 from ..engine.values import MISSING
+from ..failures.wording import UserText
 from ..kit.cross_checks import cross_checks_run_by
 from ..kit.readiness import FieldState, Host, Origin, due_steps
 
@@ -48,6 +49,10 @@ class _ModelFields(Host):
             if field.name not in failed
             and (field.name in names or not (field.is_relation or field.attname in deferred))
         }
+
+    def declared_label(self, name: str) -> UserText | None:
+        labels = {field.name: field.verbose_name for field in self._instance._meta.fields}
+        return labels.get(name)
 
     def state_of(self, name: str) -> FieldState:
         if name in self._failed:

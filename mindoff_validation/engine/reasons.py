@@ -23,11 +23,13 @@ class Reason:
     kwargs: Mapping[str, Any] = field(default_factory=dict)
     error_class: type | None = None  # The subclass of `Invalid` that stands for it.
     code: str = VALIDATION_ERR
+    params: Mapping[str, Any] | None = None  # What the schema declares, for FAILURE_DETAILS.
 
     def at(self, *path: Hashable) -> Failure:
         failure = _new(Failure)  # Calling the class would take twice as long.
         failure.path, failure.rule, failure.wording = path, self.rule, self.message
         failure.code, failure.origin, failure.source = self.code, self, None
+        failure.label, failure.params, failure.declared_in = None, self.params, None
         failure.type = "TypeError" if self.rule == "type" else "ValueError"
         return failure
 
@@ -35,6 +37,11 @@ class Reason:
     def own_message(self) -> UserText | None:
         """The user's wording, if they gave one."""
         return None if isinstance(self.message, Message) else self.message
+
+    def declaring(self, **params: object) -> "Reason":
+        """Clients get these, so they must come from the schema, and never from the data."""
+        given = {name: value for name, value in params.items() if value is not None}
+        return replace(self, params=given)
 
     def worded(self, message: UserText | None) -> "Reason":
         return replace(self, message=message, short=None) if is_given(message) else self

@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any, Self
 
 from .paths import Path, field_text
-from .portable import picklable
+from .portable import json_safe, picklable
 from .text import one_line
-from .wording import Message, Wording, active_translation
+from .wording import Message, UserText, Wording, active_translation
 
 VALIDATION_ERR = "VALIDATION_ERR"
 INVALID_PAYLOAD = "INVALID_PAYLOAD"
@@ -41,7 +41,18 @@ class Failure:
         (('lines', 0, 'qty'), 'lines[0].qty', 'required', 'is required')
     """
 
-    __slots__ = ("code", "origin", "path", "rule", "source", "type", "wording")
+    __slots__ = (
+        "code",
+        "declared_in",
+        "label",
+        "origin",
+        "params",
+        "path",
+        "rule",
+        "source",
+        "type",
+        "wording",
+    )
 
     def __init__(
         self,
@@ -59,6 +70,10 @@ class Failure:
         self.type = type  # The native exception's name.
         self.origin = origin  # The engine's Reason, for notations that report in their own terms.
         self.source: str | None = None
+        self.label: UserText | None = None  # Of its field, if that declares one.
+        self.params: Mapping[str, Any] | None = None  # Only what the schema declares.
+        # A serializer or form, and the path in it. Asking it is put off, as few answers need that.
+        self.declared_in: tuple[object, Path] | None = None
 
     @property
     def field(self) -> str | None:
@@ -78,12 +93,13 @@ class Failure:
     def moved(self, path: Path) -> Self:
         """A copy of this failure at another path."""
         moved = type(self)(path, self.rule, self.wording, self.code, self.type, self.origin)
-        moved.source = self.source
+        moved.source, moved.label, moved.params = self.source, self.label, self.params
+        moved.declared_in = self.declared_in
         return moved
 
     def state(self) -> dict[str, Any]:
         """What is stored. Later releases read this: add keys, but never change one."""
-        return {
+        state: dict[str, Any] = {
             "path": self.path,
             "rule": self.rule,
             "message": self.message,
@@ -91,6 +107,11 @@ class Failure:
             "type": self.type,
             "source": self.source,
         }
+        if self.label is not None:
+            state["label"] = str(self.label)
+        if self.params:
+            state["params"] = json_safe(self.params)
+        return state
 
     def __copy__(self) -> Self:
         return self.moved(self.path)
@@ -148,6 +169,7 @@ def restore_failure(state: Mapping[str, Any]) -> Failure:
     path = tuple(tuple(key) if isinstance(key, list) else key for key in state["path"])
     failure = cls(path, state["rule"], state["message"], state["code"], state["type"])
     failure.source = state["source"]
+    failure.label, failure.params = state.get("label"), state.get("params")
     if isinstance(failure, _ErrorItem):
         failure.check, failure.operands, failure.cause = state["check"], state["context"], None
         failure.call_site = tuple(state["call_site"])

@@ -8,6 +8,7 @@ from django.core.exceptions import NON_FIELD_ERRORS
 from django.core.exceptions import ValidationError as DjangoValidationError
 
 from ..errors import MindoffValidationError, ValidationError
+from .declared import found_by
 from .failure import INVALID_PAYLOAD, VALIDATION_ERR, Failure
 from .paths import Path
 from .wording import Message, gettext_noop
@@ -117,16 +118,24 @@ def _django_failures(error: DjangoValidationError) -> Iterator[Failure]:
 
 def detail_failures(detail: Any, path: Path = ()) -> Iterator[Failure]:
     """Flatten DRF's `serializer.errors`, whether it reports lists as lists or by index."""
+    serializer = getattr(detail, "serializer", None)
+    if serializer is None:
+        return _flattened(detail, path)
+    found = (found_by(serializer, failure) for failure in _flattened(detail, ()))
+    return (failure.moved((*path, *failure.path)) for failure in found) if path else found
+
+
+def _flattened(detail: Any, path: Path) -> Iterator[Failure]:
     if isinstance(detail, Mapping):
         from rest_framework.settings import api_settings
 
         for key, inner in detail.items():
             is_own = key in (api_settings.NON_FIELD_ERRORS_KEY, NON_FIELD_ERRORS)
-            yield from detail_failures(inner, path if is_own else (*path, key))
+            yield from _flattened(inner, path if is_own else (*path, key))
     elif isinstance(detail, list):
         for index, inner in enumerate(detail):
             is_item = isinstance(inner, Mapping | list)
-            yield from detail_failures(inner, (*path, index) if is_item else path)
+            yield from _flattened(inner, (*path, index) if is_item else path)
     else:
         yield _failure(path, getattr(detail, "code", None), str(detail))
 

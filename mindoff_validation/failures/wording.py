@@ -50,11 +50,13 @@ class Term(str):
     """A word or a list inside a message, which is translated with it. As text, it is English."""
 
     context = ""
-    items: tuple[str, ...] = ()
+    items: tuple[UserText, ...] = ()
+    separator = ""
 
     def render(self, translation: Any) -> str:
         if self.items:
-            return _COMMA.render(translation).join(_rendered(i, translation) for i in self.items)
+            separator: str = _rendered(self.separator, translation)
+            return separator.join(str(_rendered(item, translation)) for item in self.items)
         key = f"{self.context}\x04{self}"  # How gettext stores a message with a context.
         text: str = translation.gettext(key) if translation else key
         return str(self) if text == key else text
@@ -69,10 +71,10 @@ def pgettext_noop(context: str, text: str) -> Term:
 _COMMA = pgettext_noop("between the items of a list", ", ")
 
 
-def joined(items: Iterable[str]) -> Term:
+def joined(items: Iterable[UserText], separator: str = _COMMA) -> Term:
     items = tuple(items)
-    term = Term(", ".join(items))
-    term.items = items
+    term = Term(separator.join(map(str, items)))
+    term.items, term.separator = items, separator
     return term
 
 

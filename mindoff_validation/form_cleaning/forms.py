@@ -15,6 +15,7 @@ from ..db.model_mixin import AggregateModelMixin, gathering_in
 from ..drafts.model_checks import stored_value
 from ..engine.validator_results import observe_results
 from ..engine.values import MISSING
+from ..failures.wording import UserText
 from ..internals.failed_queries import is_of_a_parameter
 from ..kit.cross_checks import CrossCheck
 from ..kit.readiness import FieldState, Host, Origin, due_steps
@@ -27,6 +28,10 @@ class FormFields(Host):
         self._form = form
         self.is_partial = is_partial
         self.values = form.cleaned_data
+
+    def declared_label(self, name: str) -> UserText | None:
+        field = self._form.fields.get(name) or getattr(self._form, "base_fields", {}).get(name)
+        return field.label if field else None
 
     def state_of(self, name: str) -> FieldState:
         form = self._form

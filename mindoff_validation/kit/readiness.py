@@ -11,8 +11,9 @@ from typing import Any, NamedTuple
 
 from ..errors import MindoffValidationError, SchemaWarning
 from ..failures import INVALID_PAYLOAD, Failure
-from ..failures.paths import Path, field_text
-from ..failures.wording import Message, gettext_noop, joined
+from ..failures.labels import label_or_words
+from ..failures.paths import Path
+from ..failures.wording import Message, UserText, gettext_noop, joined
 from .crashes import CAUSED_BY_VALUES, excuse_crash
 from .cross_checks import CrossCheck
 from .scopes import gathering
@@ -68,6 +69,13 @@ class Host:
     def key_of(self, name: str) -> Hashable:
         """The client's name for a field."""
         return name
+
+    def declared_label(self, name: str) -> UserText | None:
+        return None
+
+    def label_of(self, name: str) -> UserText:
+        """What a message calls a field."""
+        return label_or_words(self.declared_label(name), self.key_of(name))
 
     def is_empty_only_if_absent(self, name: str) -> bool:
         """Whether the field may have no value, and the client has no way to say so."""
@@ -132,7 +140,7 @@ def warn_if_unsendable(host: Host, name: str) -> None:
 
 
 def _listed(host: Host, names: Iterable[str]) -> str:
-    return joined(field_text((host.key_of(name),)) or "" for name in names)
+    return joined(map(host.label_of, names))
 
 
 def due_steps(

@@ -13,6 +13,7 @@ from ..engine.nodes import Field, Instance, Node, Record, Sequence, features_of
 from ..engine.nodes.record_output import attribute_for, item_for
 from ..engine.values import MISSING
 from ..failures.paths import Path
+from ..failures.wording import UserText
 from ..kit.readiness import FieldState, Host, Origin
 from .constants import as_input
 
@@ -40,6 +41,9 @@ class RecordFields(Host):
 
     def key_of(self, name: Hashable) -> Hashable:
         return self._fields[name].key if name in self._fields else name
+
+    def declared_label(self, name: Hashable) -> UserText | None:
+        return self._fields[name].label if name in self._fields else None
 
     def state_of(self, name: Hashable) -> FieldState:
         field = self._fields[name]

@@ -5,7 +5,7 @@ Whether one is due is decided as for a `@cross_check`.
 
 import operator
 from collections.abc import Callable, Hashable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime, time
 from decimal import Decimal
 from functools import partial
@@ -13,10 +13,10 @@ from typing import Any, NamedTuple
 
 from ..engine.blanks import is_blank
 from ..engine.converters.dates import aligned
-from ..engine.converters.kinds import is_json_value
-from ..engine.nodes import Range, Record, Scalar
+from ..engine.converters.kinds import is_json_value, listed
+from ..engine.nodes import Record, Scalar
 from ..engine.nodes.base import JsonSchema
-from ..engine.nodes.bounds import bound_as
+from ..engine.nodes.bounds import bound_as, range_template
 from ..engine.nodes.constraints import COLLECTIONS, UNCHECKABLE
 from ..engine.nodes.key_rules import SiblingRule
 from ..engine.reasons import Reason, because
@@ -24,8 +24,8 @@ from ..engine.runtime import BAD_VALUE, Run
 from ..engine.values import MISSING, identity
 from ..engine.writer import Place, Writer
 from ..failures import Failure
-from ..failures.paths import Path, field_text
-from ..failures.wording import gettext_noop
+from ..failures.paths import Path
+from ..failures.wording import UserText, gettext_noop, joined, pgettext_noop
 from ..kit.operands import on_one_scale
 from ..kit.readiness import (
     REQUIRED_TOGETHER,
@@ -42,10 +42,15 @@ from .record_fields import RecordFields, stored_at
 _TEMPLATES = {
     "same": gettext_noop("must be the same as %(values)s"),
     "different": gettext_noop("must not be the same as %(values)s"),
-    "required_if": gettext_noop("is required for this value of %(values)s"),
+    "required_if": gettext_noop("is required when %(values)s is set"),
     "required_with": REQUIRED_TOGETHER,
     "required_without": gettext_noop("is required when %(values)s is not given"),
 }
+_REQUIRED_IF_IS = gettext_noop("is required when %(field)s is %(values)s")
+_REQUIRED_IF_HAS = gettext_noop("is required when %(field)s includes %(values)s")
+_OR = pgettext_noop("between alternatives", " or ")
+# Whether the lower and the upper end are open.
+_ENDS = {"min": (False, None), "gt": (True, None), "max": (None, False), "lt": (None, True)}
 _ORDERS: dict[str, Callable[[Any, Any], bool]] = {
     "min": operator.ge,
     "max": operator.le,
@@ -61,6 +66,7 @@ class SiblingCheck(NamedTuple):
     sibling: Any
     rule: SiblingRule
     awaited: Awaited | None
+    sibling_is_list: bool
 
     def failures(self, fields: RecordFields) -> Iterator[Failure]:
         test = self.rule.test
@@ -136,13 +142,27 @@ class SiblingCheck(NamedTuple):
             value, bound = bound_as(Decimal, value), bound_as(Decimal, bound)
         try:
             if not _ORDERS[self.rule.test](value, bound):
-                yield self._failure(fields)
+                yield self._failure(fields, is_moment=isinstance(value, date | time))
         except BAD_VALUE:
             yield UNCHECKABLE.at(fields.key_of(self.name))
 
-    def _failure(self, fields: RecordFields) -> Failure:
-        reason = _reason(self.rule, field_text((fields.key_of(self.sibling),)))
+    def _failure(self, fields: RecordFields, *, is_moment: bool = False) -> Failure:
+        label = fields.label_of(self.sibling)
+        reason = self._reason(label, is_moment).declaring(other=label)
         return self.rule.naming.give(reason.worded(self.rule.message).at(fields.key_of(self.name)))
+
+    def _reason(self, label: UserText, is_moment: bool) -> Reason:
+        test, awaited = self.rule.test, self.rule.value
+        if test in _ENDS:
+            template = range_template(*_ENDS[test], is_moment=is_moment)
+            reason = because("range", template, low=label, high=label)
+            return replace(reason, short="number out of range")
+        if awaited is MISSING:
+            name = "required" if self.rule.is_demand else test
+            return because(name, _TEMPLATES[test], values=label)
+        values = listed(awaited if isinstance(awaited, tuple) else (awaited,))
+        template = _REQUIRED_IF_HAS if self.sibling_is_list else _REQUIRED_IF_IS
+        return because("required", template, field=label, values=joined(values.items, _OR))
 
     def describe(self, record: Record) -> JsonSchema:
         """JSON Schema can say that a key is required, but cannot compare two values."""
@@ -180,17 +200,8 @@ def _is_given(state: FieldState) -> bool:
     return is_real and not (state.value is None or is_blank(state.value) or is_empty_list)
 
 
-def _reason(rule: SiblingRule, sibling: str | None) -> Reason:
-    if rule.test in _TEMPLATES:
-        name = "required" if rule.is_demand else rule.test
-        return because(name, _TEMPLATES[rule.test], values=sibling)
-    if rule.test in ("min", "gt"):
-        return Range.of(sibling, None, low_is_open=rule.test == "gt").reason
-    return Range.of(None, sibling, high_is_open=rule.test == "lt").reason
-
-
-def _asked_for(fields: RecordFields, name: Hashable, sent: Hashable) -> Failure:
-    reason = because("required", REQUIRED_TOGETHER, values=field_text((fields.key_of(sent),)))
+def _asked_for(fields: RecordFields, name: Hashable, sent: Any) -> Failure:
+    reason = because("required", REQUIRED_TOGETHER, values=fields.label_of(sent))
     return reason.at(fields.key_of(name))
 
 

@@ -86,7 +86,9 @@ def _check(
         fix = f"Write required_if:{sibling.key}=VALUE, or required_with:{sibling.key}."
         raise SchemaError(f"{sibling.key!r} is text, which is neither true nor false. {fix}", path)
     awaited = None if rule.value is MISSING else Awaited(_awaited(rule.value, sibling, path))
-    return SiblingCheck(field.name, sibling.name, rule, awaited)
+    return SiblingCheck(
+        field.name, sibling.name, rule, awaited, isinstance(sibling.node.core, Sequence)
+    )
 
 
 def _gives(node: Node) -> type:

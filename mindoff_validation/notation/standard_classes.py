@@ -5,6 +5,8 @@ from dataclasses import replace
 from itertools import dropwhile
 from typing import Any
 
+from django.utils.functional import Promise
+
 from ..engine.nodes import Default, Field, Instance, Node
 from ..engine.nodes.named_tuples import NamedItems, TupleRecord
 from ..engine.values import MISSING
@@ -89,6 +91,7 @@ def _has_generated_init(cls: type) -> bool:
 
 
 def _field(name: str, hint: Any, declared: "dataclasses.Field[Any]", tr: Translator) -> Field:
+    label = declared.metadata.get("label")
     if moved := moved_into_annotation(hint, declared.default):
         hint = moved.annotation
         if moved.factory:
@@ -99,7 +102,10 @@ def _field(name: str, hint: Any, declared: "dataclasses.Field[Any]", tr: Transla
             declared = dataclasses.field(default=moved.default)
     else:
         warn_if_check(hint, declared.default, name)
-    return _with_default(tr.field(name, hint), declared)
+    field = tr.field(name, hint)
+    if field.label is None and isinstance(label, str | Promise):
+        field = replace(field, label=label)
+    return _with_default(field, declared)
 
 
 def _with_default(field: Field, declared: "dataclasses.Field[Any]") -> Field:

@@ -9,6 +9,7 @@ from django.http import UnreadablePostError
 from django.http.multipartparser import MultiPartParserError
 
 from ..failures import INVALID_PAYLOAD, VALIDATION_ERR, Failure
+from ..failures.sizes import rounded_size
 from ..failures.wording import Message, Wording, gettext_noop, joined, ngettext_noop
 from .json_text import JsonError
 
@@ -21,6 +22,7 @@ _TOO_LARGE = ngettext_noop(
     "the body must not be larger than %(limit)s bytes",
     "limit",
 )
+_OVER_SIZE = gettext_noop("the body must not be larger than %(size)s")
 _MEDIA_TYPE = gettext_noop("the Content-Type must be one of: %(types)s")
 
 
@@ -35,7 +37,13 @@ class RequestError(Exception):
 
 
 def too_large(limit: int | None) -> RequestError:
-    return RequestError("size", Message(_TOO_LARGE, limit=limit), "PAYLOAD_TOO_LARGE")
+    if limit is None or limit < 1000:
+        message = Message(_TOO_LARGE, limit=limit)
+    else:
+        message = Message(_OVER_SIZE, size=rounded_size(limit, is_most=True))
+    error = RequestError("size", message, "PAYLOAD_TOO_LARGE")
+    error.failure.params = None if limit is None else {"max": limit}
+    return error
 
 
 def unsupported(*types: str) -> RequestError:

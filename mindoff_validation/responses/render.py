@@ -13,7 +13,9 @@ from django.http import JsonResponse
 from ..conf import conf
 from ..errors import MindoffValidationError
 from ..failures import VALIDATION_ERR, Failure
+from ..failures.declared import with_declared
 from ..failures.interop import failures_of
+from ..failures.labels import label_of
 from ..failures.paths import Path, field_text, json_pointer
 from ..failures.portable import ADDRESS_CLASSES, is_period, is_pydantic_model, json_safe
 from ..failures.text import encodable
@@ -27,6 +29,7 @@ Category = Literal["danger", "warning", "info", "success"]
 PROBLEM_JSON = "application/problem+json"
 WITHOUT_BODY = (204, 205, 304)
 _LONGEST_OPERAND = 200
+_MOST_CHOICES = 500  # They are sent again with each failure.
 
 logger = logging.getLogger("mindoff_validation")
 
@@ -123,7 +126,18 @@ def _wire_items(failures: list[Failure]) -> list[dict[str, Any]]:
         if expose_context:
             item["context"] = json_safe(failure.context, _LONGEST_OPERAND)
         items.append(item)
+    if conf.failure_details:
+        for failure, item in zip(map(with_declared, failures), items, strict=True):
+            label = label_of(failure)
+            item.update(label=label and encodable(label), params=_wire_params(failure))
     return items
+
+
+def _wire_params(failure: Failure) -> Any:
+    params = dict(failure.params or {})
+    if len(params.get("choices", ())) > _MOST_CHOICES:
+        del params["choices"]
+    return json_safe(params)
 
 
 def _is_problem(row: ResponseRow) -> bool:

@@ -185,7 +185,8 @@ class ConstraintBuilder:
         count = self._count(value, "length")
         if self.gives is int:
             return Predicate(
-                because("length", _DIGITS, count=count), lambda n: len(str(abs(n))) == count
+                because("length", _DIGITS, count=count).declaring(min=count, max=count),
+                lambda n: len(str(abs(n))) == count,
             )
         return Length.of(count, count, self.gives)
 
@@ -227,7 +228,7 @@ class ConstraintBuilder:
 
     def contains(self, values: Any) -> Constraint:
         parts = self._parts(values, "contains")
-        reason = because("contains", _CONTAINS, values=listed(parts))
+        reason = because("contains", _CONTAINS, values=listed(parts)).declaring(values=tuple(parts))
         if self.gives is str:
             return Predicate(reason, lambda text: all(part in text for part in parts))
         wanted = [self._items([part]) for part in parts]
@@ -235,7 +236,7 @@ class ConstraintBuilder:
 
     def _affix(self, key: str, values: Any) -> Constraint:
         parts = self._parts(values, key)
-        reason = because(*_AFFIXES[key], values=listed(parts))
+        reason = because(*_AFFIXES[key], values=listed(parts)).declaring(values=tuple(parts))
         if self.gives is str:
             has_affix, affixes = getattr(str, key), tuple(parts)
             return Predicate(reason, lambda text: has_affix(text, affixes))

@@ -46,7 +46,7 @@ from .uploads import UPLOAD_KEYS
 
 _EVERY_TYPE = {"type", "options", "excludes", "strict", "nullable", "optional", "default"}
 _EVERY_TYPE |= {"transform", "depends_on", "message", "alias", "omit_blank", "code", "rule"}
-_EVERY_TYPE |= {*SIBLING_KEYS}
+_EVERY_TYPE |= {"label", *SIBLING_KEYS}
 KEYS = _EVERY_TYPE.union(*(rule_type.keys for rule_type in TYPES.values()))
 _SOME_TYPES = KEYS - _EVERY_TYPE
 _MESSAGE_KEYS = {
@@ -73,6 +73,8 @@ class RuleDict(Embedded):
             raise tr.error("depends_on and pass_data need siblings. Put the rule in a field map.")
         if "alias" in rule and not tr.is_field:
             raise tr.error("alias names a key of the input. Put the rule in a field map.")
+        if "label" in rule and not tr.is_field:
+            raise tr.error("label names a field. Put the rule in a field map.")
         if rule.get("split") and (edits or transform):
             raise tr.error("With split, a transform goes on the items, as in 'list[str|lower]'.")
         node = self._typed_node(builder, edits, tr)
@@ -217,6 +219,8 @@ class RuleDict(Embedded):
             changes["required"] = False
         if "alias" in rule:
             changes |= {"key": rule["alias"], "attribute": field.name}
+        if "label" in rule:
+            changes["label"] = rule["label"]
         if "depends_on" in rule:
             changes["dependency"] = self._dependency(rule["depends_on"], tr)
         _, transform, passes_data = self._transforms(tr)
@@ -263,7 +267,7 @@ def _check_key(key: Any, value: Any, tr: Translator) -> None:
         raise tr.error("alias takes the key as the input spells it.")
     if key in ("code", "rule") and not (isinstance(value, str) and value):
         raise tr.error(f"{key} takes a name, as text.")
-    if key.endswith("message") and not isinstance(value, str | Promise):
+    if (key == "label" or key.endswith("message")) and not isinstance(value, str | Promise):
         raise tr.error(f"{key} takes text.")
 
 

@@ -137,8 +137,9 @@ INSTEAD = _by_name(
         ),
         "Name the field in write_only_fields, in the Meta of a SchemaSerializer.": "write_only",
         "Name the field as the result has it, and give the input's key as 'alias:KEY'.": "source",
+        "Write 'label:TEXT'.": "verbose_name",
         "Leave it out: a rule only validates.": (
-            "label help_text description verbose_name initial style widget examples db_index "
+            "help_text description initial style widget examples db_index "
             "localize coerce_to_string serialization_alias deprecated"
         ),
         "Leave it out: every failure is reported.": "bail fail_fast",

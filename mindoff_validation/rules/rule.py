@@ -72,7 +72,7 @@ class Rule(Embedded):
         own = self._field
         inner = own.node.inner if isinstance(own.node, Nullable) else own.node
         is_about_key = own.dependency or own.prepare or own.key or isinstance(inner, KeyRules)
-        if is_about_key and not tr.is_field:
+        if (is_about_key or own.label is not None) and not tr.is_field:
             return self._dict.node(tr)  # Which says what is wrong with that.
         return self._field.node
 
@@ -80,6 +80,8 @@ class Rule(Embedded):
         own = self._field
         if own.key:
             field = replace(field, key=own.key, attribute=field.name)
+        if own.label is not None:
+            field = replace(field, label=own.label)
         if own.required and own.missing is field.missing and not (own.dependency or own.prepare):
             return field
         return replace(

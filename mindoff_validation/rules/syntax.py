@@ -38,6 +38,7 @@ VALUED: dict[str, str] = {
     "digits": "digits",
     "default": "default",
     "alias": "alias",
+    "label": "label",
     **{str(name): name for name in SIBLING_KEYS},
     **{name: name for name in UPLOAD_KEYS},
     "re": "expression",
@@ -48,7 +49,7 @@ HINTS = Hints(
     MODIFIERS, VALUED | {"min": "range", "max": "range"} | dict.fromkeys(TRANSFORMS, "transform")
 )
 _NOT_VALIDATORS = {"type", "transform", "strict", "nullable", "optional", "default", "alias"}
-_NOT_VALIDATORS |= {"omit_blank", "required_if", "required_with", "required_without"}
+_NOT_VALIDATORS |= {"label", "omit_blank", "required_if", "required_with", "required_without"}
 _COLLECTION = re.compile(r"\s*(list|tuple|set)\b")
 # They cannot apply to text, so after a pattern they are one more of its alternatives.
 _NOT_FOR_TEXT = {"gt", "lt", "multiple_of", "digits", "split", "unique", *UPLOAD_KEYS}
@@ -177,7 +178,7 @@ def _add_modifier(rule: dict[str, Any], token: str) -> None:
 def _value(name: str, text: str) -> Any:
     if name in ("re", "msg"):
         return text
-    if name in ("alias", "unique"):
+    if name in ("alias", "label", "unique"):
         return text.strip()
     if name in ("starts_with", "ends_with", "contains", "default"):
         return Written(text)

@@ -13,6 +13,7 @@ from ..engine.uploads.constraints import Amount
 from ..engine.uploads.contents import known_types
 from ..engine.uploads.files import type_named
 from ..engine.uploads.pictures import IMAGE_TYPES, can_read
+from ..failures.sizes import rounded_size, size_text
 from ..failures.text import shown, suggest
 from ..notation import Translator
 
@@ -48,13 +49,15 @@ def upload_constraints(rule: Mapping[str, Any], tr: Translator) -> Iterator[tupl
 def _amounts(bounds: object, tr: Translator) -> tuple[Amount | None, Amount | None]:
     if not isinstance(bounds, tuple | list) or len(bounds) != 2:
         raise tr.error("range takes two bounds. Did you mean ('any', '2MB')?")
-    low, high = (_amount(bound, tr) for bound in bounds)
+    low, high = _amount(bounds[0], tr, is_most=False), _amount(bounds[1], tr, is_most=True)
     if low and high and low.bytes > high.bytes:
         raise tr.error("min is above max, so nothing can pass. Swap them.")
+    if low and high and low.bytes * 100 > high.bytes * 98:  # Rounded, they might cross.
+        low, high = (Amount(each.bytes, f"{each.bytes} B") for each in (low, high))
     return low, high
 
 
-def _amount(given: object, tr: Translator) -> Amount | None:
+def _amount(given: object, tr: Translator, *, is_most: bool) -> Amount | None:
     if given in (None, "any", inf):
         return None
     match = _AMOUNT.fullmatch(str(given).strip())
@@ -62,10 +65,9 @@ def _amount(given: object, tr: Translator) -> Amount | None:
     if match is None or unit.lower() not in _UNITS:
         raise tr.error(f"Cannot read the size {shown(given)}. Write bytes, or 500kB, 2MB or 2MiB.")
     size = int(Decimal(match[1]) * _UNITS[unit.lower()])
-    if not match[2] and size >= _UNITS["mb"]:  # People do not count a photo in bytes.
-        unit = "MiB" if size % _UNITS["mib"] == 0 else "MB"
-        return Amount(size, f"{Decimal(size) / _UNITS[unit.lower()]:f} {unit}")
-    return Amount(size, f"{match[1]} {unit}")
+    if unit.lower() == "b":  # People do not count a photo in bytes.
+        return Amount(size, rounded_size(size, is_most=is_most))
+    return Amount(size, size_text(match[1], unit))
 
 
 def _types(given: object, is_image: bool, tr: Translator) -> list[str]:

@@ -47,7 +47,7 @@ def test_the_message_names_the_date_at_which_the_value_failed(at):
     with at("2030-06-01T12:00Z"):
         error = error_of(validate_schema, "2029-01-01", "day|max:today-18y")
         assert validate_schema({}, {"on": "day|default:today+1d"}) == {"on": dt.date(2030, 6, 2)}
-    assert error.failures[0].message == "must be at most 2012-06-01"
+    assert error.failures[0].message == "must not be after 2012-06-01"
 
 
 @time_machine.travel(dt.datetime(2030, 10, 27, 0, 30, tzinfo=dt.UTC), tick=False)

@@ -136,8 +136,8 @@ def test_classes_and_aliases():
     assert [
         str(each) for each in error_of(validate_schema, {"isCompany": True}, Firm).failures
     ] == [
-        "name: is required for this value of isCompany",
-        "vat: is required for this value of isCompany",
+        "name: is required when is company is set",
+        "vat: is required when is company is set",
     ]
     assert faults([2, 1], Span) == [("[1]", "range")]
     assert faults({"low": 2, "high": 1}, Span) == [("high", "range")]

@@ -162,7 +162,7 @@ def test_an_image_is_cut_off_wherever_it_ends_early(kind):
         ("image", claiming(10_000, 10_000), "too many pixels"),
         ("image", claiming(10**6, 10**6), "too many pixels"),
         ("file|min:5000000", PDF, " 5 MB"),
-        ("file|min:5242880", PDF, " 5 MiB"),
+        ("file|min:5242880", PDF, " 5.25 MB"),
     ],
     ids=lambda value: "" if isinstance(value, bytes) else value,
 )

@@ -9,6 +9,7 @@ from rest_framework.serializers import BaseSerializer, Serializer
 
 from ...engine.advice import warn_developer
 from ...engine.values import MISSING
+from ...failures.wording import UserText
 from ...kit.readiness import FieldState, Host, Origin
 from ..compiling import peek
 from ..interface import AnyField
@@ -50,6 +51,11 @@ class SerializerFields(Host):
         removed.bind(name, self._serializer)
         removed.read_only, removed.required, removed.default = True, False, empty
         return removed
+
+    def declared_label(self, name: str) -> UserText | None:
+        label = self._field(name).label
+        is_automatic = type(label) is str and label == name.replace("_", " ").capitalize()
+        return None if is_automatic else label
 
     def state_of(self, name: str) -> FieldState:
         if name in self._failed:

@@ -1,10 +1,10 @@
 """`SchemaField`, and the fields that show a schema in DRF's forms."""
 
-import json
 from collections.abc import Iterator, Mapping
 from datetime import date
 from typing import Any
 
+from django.apps import apps
 from django.core.exceptions import FieldDoesNotExist
 from django.core.files import File
 from django.db import models
@@ -28,6 +28,25 @@ class JsonText(str):
     """DRF's forms show this as it is, instead of encoding it as JSON."""
 
     is_json_string = True
+
+
+class _Untouched:
+    """The start of a JSON field: an empty box in a form, and `raw` in Raw data."""
+
+    is_json_string = True
+
+    def __init__(self, raw: object) -> None:
+        self._raw = raw
+
+    def __bool__(self) -> bool:
+        return False
+
+    def __str__(self) -> str:
+        return ""
+
+    def tolist(self) -> object:
+        """DRF's JSON encoder asks for this."""
+        return self._raw
 
 
 class SchemaField(serializers.JSONField):
@@ -55,8 +74,24 @@ class SchemaField(serializers.JSONField):
         if type(self).__init__ is SchemaField.__init__:
             set_arguments(self, (self.compiled,), dict(kwargs))  # Copies need not compile again.
         kwargs.setdefault("allow_null", isinstance(self.compiled.tree, Nullable))
-        kwargs.setdefault("initial", JsonText(""))
         super().__init__(**kwargs)
+
+    def get_initial(self) -> Any:
+        if (given := super().get_initial()) is not None:
+            return given
+        return _Untouched(_outline(self.compiled.tree, 4))
+
+    @property
+    def style(self) -> dict[str, Any]:
+        """DRF's own template would show only the keys of nested failures."""
+        is_chosen = self._style.keys() & {"template", "base_template"}
+        if is_chosen or not apps.is_installed("mindoff_validation"):
+            return self._style
+        return self._style | {"template": "mindoff_validation/schema_field.html"}
+
+    @style.setter
+    def style(self, style: dict[str, Any]) -> None:
+        self._style = style
 
     def get_value(self, dictionary: Mapping[str, object]) -> Any:
         value = super().get_value(dictionary)
@@ -107,15 +142,20 @@ _BY_TYPE: dict[type, type[AnyField]] = {
 def display_fields(record: Record, write_only: frozenset[str]) -> Iterator[tuple[str, AnyField]]:
     """DRF's fields that show this record in forms and OPTIONS. They never validate."""
     for field in record.fields:
-        options = {"required": field.required, "write_only": field.key in write_only}
+        options = {
+            "required": field.required,
+            "write_only": field.key in write_only,
+            "label": field.label,
+        }
         yield str(field.key), _display_field(field, options)
 
 
 def _display_field(field: Field, options: dict[str, Any]) -> AnyField:
     core = field.node.core
     if isinstance(core, Record | Sequence):
-        example = json.dumps(_outline(core, 4), indent=4) if field.required else ""
-        return serializers.JSONField(initial=JsonText(example), style={"rows": 8}, **options)
+        outline = _outline(core, 4)
+        initial: Any = outline if field.required else _Untouched(outline)
+        return serializers.JSONField(initial=initial, style={"rows": 8}, **options)
     if field.default and field.default.value not in (None, MISSING):
         options["initial"] = dump(core, field.default.value)
     if not isinstance(core, Scalar):

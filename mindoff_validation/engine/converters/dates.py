@@ -9,7 +9,9 @@ from django.utils.timezone import get_current_timezone
 from ...conf import conf
 from ...failures.wording import gettext_noop
 from ..reasons import Reason, because
-from .written_dates import NOT_A_DATE, read_written
+from .written_dates import NO_SUCH_DAY, NOT_A_DATE, read_written
+
+_ISO_DAY = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
 
 NOT_A_DATETIME = because(
     "type", gettext_noop("must be a date and time, such as 2025-12-31T09:30:00Z"), "datetime"
@@ -99,12 +101,21 @@ def as_calendar_day(value: Any) -> date | Reason:
     return _TEXT_FOR_STRICT if isinstance(value, str) else to_calendar_day(value)
 
 
+def _why_not_iso(text: str) -> Reason:
+    is_no_day = _ISO_DAY.match(text) and read_written(text[:10], None) is NO_SUCH_DAY
+    return NO_SUCH_DAY if is_no_day else NOT_A_DATE
+
+
 def iso_day(value: Any) -> date | Reason:
-    return to_day(read_iso(value) if isinstance(value, str) else value)
+    if isinstance(value, str):
+        return to_day(read_iso(value) or _why_not_iso(value))
+    return to_day(value)
 
 
 def iso_datetime(value: Any) -> date | Reason:
-    return to_datetime(read_iso(value) if isinstance(value, str) else value)
+    if isinstance(value, str):
+        return to_datetime(read_iso(value) or _why_not_iso(value))
+    return to_datetime(value)
 
 
 def as_moment(value: Any) -> date | Reason:

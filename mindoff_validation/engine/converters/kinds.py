@@ -16,7 +16,7 @@ from django.core.files import File
 from ...failures.portable import json_safe
 from ...failures.terms import type_name
 from ...failures.text import shorten
-from ...failures.wording import gettext_noop, joined
+from ...failures.wording import Term, gettext_noop, joined
 from ..reasons import Reason, because
 from ..values import identity
 from . import basic, dates, formats, periods, times
@@ -181,13 +181,17 @@ def enum_schema(values: Iterable[Any]) -> dict[str, Any]:
     return {"type": types[0] if len(types) == 1 else types, "enum": values}
 
 
-def listed(values: Iterable[Any]) -> str:
+def listed(values: Iterable[Any]) -> Term:
     texts = [_as_typed(value) for value in values]
     if isinstance(values, set | frozenset):
         texts.sort()
     return joined(
         [shorten(t, 60) for t in texts[:_MOST_LISTED]] + ["…"] * (len(texts) > _MOST_LISTED)
     )
+
+
+def in_order(values: Iterable[Any]) -> tuple[Any, ...]:
+    return tuple(sorted(values, key=_as_typed) if isinstance(values, set | frozenset) else values)
 
 
 def _as_typed(value: Any) -> str:
@@ -238,6 +242,7 @@ def lookup(pairs: list[tuple[Any, Any]], name: str) -> Kind:
     """Each pair is a value as it arrives, and the result for it."""
     keys = [key for key, _ in pairs]
     wrong = because("in", gettext_noop("must be one of: %(values)s"), name, values=listed(keys))
+    wrong = wrong.declaring(choices=tuple(keys))
     results = {identity(result): result for _, result in pairs}
     results |= {identity(key): result for key, result in pairs}
     by_text = {_as_typed(key): result for key, result in pairs} | results

@@ -9,6 +9,7 @@ from ..reasons import Reason, because
 LONGEST_DATE = 100
 
 NOT_A_DATE = because("type", gettext_noop("must be a complete date, such as 2025-12-31"), "date")
+NO_SUCH_DAY = because("type", gettext_noop("is a day that does not exist"), "date")
 AMBIGUOUS = because(
     "date", gettext_noop("day and month are ambiguous; write the date as YYYY-MM-DD"), "date"
 )
@@ -106,15 +107,21 @@ def _day(parts: dict[str, str], order: str | None) -> date | Reason:
     year = int(parts["year"])
     if month := parts.get("month"):
         number = int(month) if month.isdigit() else _MONTHS.index(month[:3].lower()) + 1
-        return _date(year, number, int(parts["day"])) or NOT_A_DATE
+        day = int(parts["day"])
+        return _date(year, number, day) or _why_no_date(year, number, day)
     first, second = int(parts["first"]), int(parts["second"])
     readings = {"dmy": _date(year, second, first), "mdy": _date(year, first, second)}
     possible = {each for each in readings.values() if each}
     if not possible:
-        return NOT_A_DATE
+        return _why_no_date(year, min(first, second), max(first, second))
     if order:
         return readings[order] or _OUT_OF_ORDER[order]
     return possible.pop() if len(possible) == 1 else AMBIGUOUS
+
+
+def _why_no_date(year: int, month: int, day: int) -> Reason:
+    is_past_end_of_month = year > 0 and 1 <= month <= 12 and 29 <= day <= 31
+    return NO_SUCH_DAY if is_past_end_of_month else NOT_A_DATE
 
 
 def _date(year: int, month: int, day: int) -> date | None:

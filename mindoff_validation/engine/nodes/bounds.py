@@ -23,11 +23,12 @@ class Range(Constraint):
 
     @classmethod
     def of(cls, low: Any, high: Any, low_is_open: bool = False, high_is_open: bool = False) -> Self:
-        template = _RANGE_TEMPLATES[
-            None if low is None else low_is_open, None if high is None else high_is_open
-        ]
-        reason = because("range", template, low=low, high=high)
-        if not isinstance(high if low is None else low, date | time | timedelta):
+        bound = high if low is None else low
+        ends = (None if low is None else low_is_open, None if high is None else high_is_open)
+        template = range_template(*ends, is_moment=isinstance(bound, date | time))
+        bounds = {"gt" if low_is_open else "min": low, "lt" if high_is_open else "max": high}
+        reason = because("range", template, low=low, high=high).declaring(**bounds)
+        if not isinstance(bound, date | time | timedelta):
             reason = replace(reason, short="number out of range")
         return cls(reason, low, high, low_is_open, high_is_open)
 
@@ -82,6 +83,19 @@ _RANGE_TEMPLATES = {
     (True, False): gettext_noop("must be greater than %(low)s and at most %(high)s"),
     (False, True): gettext_noop("must be at least %(low)s and less than %(high)s"),
 }
+_MOMENT_TEMPLATES = _RANGE_TEMPLATES | {
+    (False, None): gettext_noop("must not be before %(low)s"),
+    (None, False): gettext_noop("must not be after %(high)s"),
+    (True, None): gettext_noop("must be after %(low)s"),
+    (None, True): gettext_noop("must be before %(high)s"),
+    (True, True): gettext_noop("must be after %(low)s and before %(high)s"),
+    (True, False): gettext_noop("must be after %(low)s and no later than %(high)s"),
+    (False, True): gettext_noop("must be no earlier than %(low)s and before %(high)s"),
+}
+
+
+def range_template(low_is_open: bool | None, high_is_open: bool | None, *, is_moment: bool) -> str:
+    return (_MOMENT_TEMPLATES if is_moment else _RANGE_TEMPLATES)[low_is_open, high_is_open]
 
 
 def bound_as(gives: type, bound: Any) -> Any:
@@ -110,6 +124,7 @@ class Length(Constraint):
     def of(cls, low: int | None, high: int | None, gives: type = object) -> Self:
         shape = "exact" if low == high else "max" if low is None else "min" if high is None else ""
         reason = because("length", _LENGTH_TEMPLATES[gives is str][shape], low=low, high=high)
+        reason = reason.declaring(min=low, max=high)
         return cls(
             replace(reason, short="invalid string length" if gives is str else None), low, high
         )

@@ -8,7 +8,7 @@ from typing import Any, Self
 
 from ...failures.text import shorten
 from ...failures.wording import gettext_noop
-from ..converters.kinds import enum_schema, is_json_value, listed
+from ..converters.kinds import enum_schema, in_order, is_json_value, listed
 from ..patterns import exported
 from ..reasons import Reason, because
 from ..runtime import BAD_VALUE
@@ -45,7 +45,9 @@ class Constraint(Node):
         with w.block("try:"), w.block(f"if not ({self.guarded_condition(w, var)}):"):
             w.fail(self.reason, at)
         with w.block(f"except {w.bind('bad_value', BAD_VALUE)}:"):
-            blamed = replace(self.reason, rule=UNCHECKABLE.rule, message=UNCHECKABLE.message)
+            blamed = replace(
+                self.reason, rule=UNCHECKABLE.rule, message=UNCHECKABLE.message, params=None
+            )
             w.fail(blamed.worded(self.reason.own_message), at)
         w.copy(var)
 
@@ -92,7 +94,7 @@ class OneOf(Constraint):
         elif isinstance(values, COLLECTIONS):
             reason = because(
                 "in", gettext_noop("must be one of: %(values)s"), values=listed(values)
-            )
+            ).declaring(choices=in_order(values))
         else:
             reason = because("in", gettext_noop("must be one of the allowed values"))
         return cls(reason, members, is_negated)
@@ -129,7 +131,7 @@ class Matches(Constraint):
     def of(cls, pattern: re.Pattern[str], is_whole: bool = True) -> Self:
         template = gettext_noop("must match the pattern %(pattern)s")
         reason = because("pattern", template, pattern=shorten(str(pattern.pattern), 200))
-        return cls(reason, pattern, is_whole)
+        return cls(reason.declaring(pattern=pattern.pattern), pattern, is_whole)
 
     def condition(self, w: Writer, var: str) -> str:
         partly = self.pattern.match if self.is_anchored else self.pattern.search

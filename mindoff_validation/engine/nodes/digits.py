@@ -41,7 +41,7 @@ def multiple_of(step: int | float | Decimal) -> Predicate:
     is_binary = exact.denominator.bit_count() == 1
     schema = {"multipleOf": int(exact) if exact.denominator == 1 else float(exact)}
     return Predicate(
-        because("multiple_of", _MULTIPLE, step=step),
+        because("multiple_of", _MULTIPLE, step=step).declaring(step=step),
         lambda number: Fraction(_decimal(number)) % exact == 0,
         schema if is_binary else None,
         NUMBERS,
@@ -49,7 +49,7 @@ def multiple_of(step: int | float | Decimal) -> Predicate:
 
 
 def most_places(count: int) -> Predicate:
-    reason = because("places", _PLACES, count=count)
+    reason = because("places", _PLACES, count=count).declaring(max=count)
     return Predicate(
         reason, lambda n: basic.decimal_places(_decimal(n)) <= count, None, NUMBERS, count
     )
@@ -64,4 +64,7 @@ def most_digits(count: int, places: int | None) -> Predicate:
         return whole + (basic.decimal_places(exact) if places is None else places) <= count
 
     template = _WHOLE_DIGITS if places else _DIGITS
-    return Predicate(because("digits", template, count=count - (places or 0)), fits, None, NUMBERS)
+    most = count - (places or 0)
+    return Predicate(
+        because("digits", template, count=most).declaring(max=most), fits, None, NUMBERS
+    )

@@ -88,6 +88,7 @@ class Field:
     description: UserText | None = None
     omits_blank: bool = False
     left_blank: LeftBlank | None = None
+    label: UserText | None = None  # What people call it.
 
     @property
     def name(self) -> Hashable:

@@ -1,12 +1,12 @@
 """Keys that exclude each other, or that must come together."""
 
-from collections.abc import Container, Hashable, Iterable, Iterator
+from collections.abc import Container, Hashable, Iterable, Iterator, Mapping
 from itertools import combinations
 from typing import NamedTuple
 
 from ...failures import Failure
-from ...failures.wording import UserText, gettext_noop
-from ..converters.kinds import listed
+from ...failures.labels import label_or_words
+from ...failures.wording import UserText, gettext_noop, joined
 from ..reasons import because
 from .base import JsonSchema
 
@@ -24,6 +24,7 @@ class Group(NamedTuple):
     keys: tuple[Hashable, ...]
     is_exclusive: bool
     message: UserText | None
+    labels: Mapping[Hashable, UserText]
 
     def failures(self, data: Container[Hashable], *path: Hashable) -> list[Failure]:
         given = [key for key in self.keys if key in data]
@@ -32,10 +33,11 @@ class Group(NamedTuple):
         else:
             wrong = [key for key in self.keys if given and key not in data]
             rule, template, others = "inclusive", _INCLUSIVE, given
-        return [
-            because(rule, template, values=listed(others)).worded(self.message).at(*path, key)
-            for key in wrong
-        ]
+        if not wrong:
+            return []
+        labels = joined(label_or_words(self.labels.get(key), key) for key in others)
+        reason = because(rule, template, values=labels).worded(self.message)
+        return [reason.at(*path, key) for key in wrong]
 
     def describe(self) -> JsonSchema:
         names = [key for key in self.keys if isinstance(key, str)]
@@ -47,10 +49,12 @@ class Group(NamedTuple):
         return {"anyOf": [{"required": names}, none]}
 
 
-def groups_of(members: Iterable[tuple[Hashable, Membership]]) -> Iterator[Group]:
+def groups_of(
+    members: Iterable[tuple[Hashable, Membership]], labels: Mapping[Hashable, UserText]
+) -> Iterator[Group]:
     groups: dict[tuple[Hashable, bool], dict[Hashable, UserText | None]] = {}
     for key, (group, is_exclusive, message) in members:
         groups.setdefault((group, is_exclusive), {})[key] = message
     for (_, is_exclusive), messages in groups.items():
         first = next((each for each in messages.values() if each is not None), None)
-        yield Group(tuple(messages), is_exclusive, first)
+        yield Group(tuple(messages), is_exclusive, first, labels)

@@ -92,7 +92,19 @@ class Record(Node):
 
     @cached_property
     def groups(self) -> list[Group]:
-        return list(groups_of((f.key, f.membership) for f in self.fields if f.membership))
+        members = ((f.key, f.membership) for f in self.fields if f.membership)
+        return list(groups_of(members, self.labels))
+
+    @cached_property
+    def labels(self) -> dict[Hashable, UserText]:
+        return {field.key: field.label for field in self.fields if field.label is not None}
+
+    def give_labels(self, errors: list[Failure], mark: int, depth: int) -> None:
+        """Label the failures of its fields, and those of their items."""
+        for failure in errors[mark:]:
+            steps = failure.path[depth:]
+            if steps and failure.label is None and all(type(step) is int for step in steps[1:]):
+                failure.label = self.labels.get(steps[0])
 
     def _policy(self, unknown: Unknown) -> Unknown:
         policy = self.unknown or unknown
@@ -116,7 +128,7 @@ class Record(Node):
         read = w.bind("read", self.as_dict)
         with w.block(f"if type({var}) is dict or ({var} := {read}({var})) is not None:"):
             self._emit_omission(w, var)
-            mark = w.mark() if self.sibling_checks else ""
+            mark = w.mark() if self.sibling_checks or self.labels else ""
             values = self._emit_fields(w, var, at)
             if self.sibling_checks:
                 by_name = ", ".join(f"{name}: {value}" for name, value in values)
@@ -124,6 +136,9 @@ class Record(Node):
                 self.sibling_checks.emit(w, self, var, f"{{{by_name}}}", failed, at)
             for group in self.groups:
                 w.report(w.bind("group", group.failures), var, *at)
+            if self.labels:
+                with w.block(f"if {w.errors}:"):
+                    w.line(f"{w.bind('label', self.give_labels)}({w.errors}, {mark}, {len(at)})")
             if self._policy(w.options.unknown) == "reject" and not self.patterns:
                 self._emit_rejection(w, var, at)
             elif self._counts_lost_keys(w) and not self.patterns:

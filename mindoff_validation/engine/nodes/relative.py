@@ -10,9 +10,8 @@ from django.utils import timezone
 
 from ...conf import conf
 from ...failures import Failure
-from ...failures.wording import Wording
 from ..converters.dates import aligned
-from ..reasons import Reason
+from ..reasons import INVALID, Reason
 from ..writer import Writer
 from .bounds import Range
 from .constraints import Constraint
@@ -64,12 +63,14 @@ class Relative(NamedTuple):
 class _MovingReason(Reason):
     """Its message names the bounds as they are when a value fails."""
 
-    wording_now: Callable[[], Wording] = str
+    reason_now: Callable[[], Reason] = lambda: INVALID
 
     def at(self, *path: Hashable) -> Failure:
         failure = Reason.at(self, *path)
+        now = self.reason_now()
+        failure.params = now.params
         if self.own_message is None:
-            failure.wording = self.wording_now()
+            failure.wording = now.message
         return failure
 
 
@@ -83,9 +84,9 @@ class _Ends(NamedTuple):
         low, high = (end.at(now) if isinstance(end, Relative) else end for end in self[:2])
         return low, high
 
-    def wording(self) -> Wording:
+    def reason(self) -> Reason:
         low, high = (e.replace(microsecond=0) if isinstance(e, datetime) else e for e in self.now())
-        return Range.of(low, high, self.is_open, self.is_open).reason.message
+        return Range.of(low, high, self.is_open, self.is_open).reason
 
     def hold(self, value: date) -> bool:
         low, high = self.now()
@@ -119,7 +120,7 @@ class RelativeRange(Constraint):
         ends = _Ends(low, high, is_open)
         usual = Range.of(low, high, is_open, is_open).reason
         return cls(
-            _MovingReason(usual.rule, usual.message, usual.name, wording_now=ends.wording), ends
+            _MovingReason(usual.rule, usual.message, usual.name, reason_now=ends.reason), ends
         )
 
     def condition(self, w: Writer, var: str) -> str:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from ...errors import SchemaError
 from ...failures import Failure
+from ...failures.labels import label_or_words
 from ...failures.text import suggest
 from ...failures.wording import Message, UserText, gettext_noop, joined
 from ..reasons import Reason, because
@@ -29,6 +30,7 @@ class _ComparedField(NamedTuple):
 
     keys: tuple[Hashable, ...]  # In the input.
     names: tuple[Hashable, ...]  # In the result.
+    label: UserText | None = None
 
     def key_in(self, sent: object) -> Hashable:
         """The key as the client spelt it."""
@@ -56,14 +58,19 @@ class UniqueKeys:
     def finder_factory(self, item: Node) -> Callable[[], RepeatFinder]:
         return partial(_SeenItems, self, [_compared_field(name, item) for name in self.names])
 
-    def failure(self, keys: list[Hashable], path: tuple[Hashable, ...]) -> Failure:
+    def failure(
+        self, keys: list[Hashable], fields: list[_ComparedField], path: tuple[Hashable, ...]
+    ) -> Failure:
         """One field is blamed itself. Several are blamed on their item, as in a serializer."""
         if len(keys) == 1:
             reason, path = _REPEATED, (*path, *keys)
         else:
-            together = Message(_REPEATED_TOGETHER, fields=joined(map(str, keys)))
+            labels = map(label_or_words, (field.label for field in fields), keys)
+            together = Message(_REPEATED_TOGETHER, fields=joined(labels))
             reason = replace(_REPEATED, message=together)
-        return self.naming.give(reason.worded(self.message).at(*path))
+        failure = reason.worded(self.message).at(*path)
+        failure.label = fields[0].label if len(keys) == 1 else None
+        return self.naming.give(failure)
 
 
 class _SeenItems:
@@ -94,7 +101,7 @@ class _SeenItems:
             as_cleaned = _identity_of([field.value_in(cleaned) for field in self._fields])
             is_repeat = self._add(as_sent, as_cleaned)
         if is_repeat:
-            errors.append(self._rule.failure(keys, path))
+            errors.append(self._rule.failure(keys, self._fields, path))
 
     def _add(self, as_sent: Hashable, as_cleaned: Hashable) -> bool:
         """Record an item, and return whether it is a repeat."""
@@ -140,16 +147,18 @@ def _compared_field(name: str, item: Node) -> _ComparedField:
     records = [shape for shape in shapes if isinstance(shape, Record)]
     keys: list[Hashable] = []
     names: list[Hashable] = []
+    label = None
     for record in records:
         by_name = {field.name: field for field in record.fields}
         if field := by_name.get(name) or record.by_key.get(name):
             names.append(field.name)
+            label = field.label if label is None else label
             keys.append(field.key)
             keys += [key for key, each in record.by_key.items() if each is field]
             if isinstance(record, TupleRecord):
                 keys.append(record.fields.index(field))
     if names:
-        return _ComparedField(tuple(dict.fromkeys(keys)), tuple(dict.fromkeys(names)))
+        return _ComparedField(tuple(dict.fromkeys(keys)), tuple(dict.fromkeys(names)), label)
     if any(map(_may_have_any_key, shapes)):
         return _ComparedField((name,), (name,))
     known = [field.name for record in records for field in record.fields]

@@ -41,6 +41,7 @@ class FileSize(Constraint):
     def of(cls, low: Amount | None, high: Amount | None) -> Self:
         message = Range.of(low and low.text, high and high.text).reason.message
         reason = Reason("file_size", message, "file_size")
+        reason = reason.declaring(min=low and low.bytes, max=high and high.bytes)
         return cls(reason, low.bytes if low else 0, high.bytes if high else None)
 
     def condition(self, w: Writer, var: str) -> str:
@@ -97,7 +98,8 @@ def of_types(given: Sequence[str], *, is_image: bool) -> Constraint:
         return True
 
     shown = [name for name in given if not is_image or can_read(type_named(name))]
-    return Predicate(because("file_type", _WRONG_TYPE, values=listed(shown)), fits)
+    reason = because("file_type", _WRONG_TYPE, values=listed(shown))
+    return Predicate(reason.declaring(choices=tuple(shown)), fits)
 
 
 def pixels(width: int, height: int, *, is_most: bool) -> Constraint:
@@ -110,4 +112,5 @@ def pixels(width: int, height: int, *, is_most: bool) -> Constraint:
         return picture.width >= width and picture.height >= height
 
     template = _MOST_PIXELS if is_most else _FEWEST_PIXELS
-    return Predicate(because("image_size", template, width=width, height=height), fits)
+    reason = because("image_size", template, width=width, height=height)
+    return Predicate(reason.declaring(**{"max" if is_most else "min": (width, height)}), fits)

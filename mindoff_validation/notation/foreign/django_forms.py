@@ -20,6 +20,7 @@ from ...engine.nodes.sequences import NOT_A_LIST
 from ...engine.reasons import Reason, because
 from ...engine.writer import Options
 from ...failures import Failure
+from ...failures.declared import found_by
 from ...failures.interop import failures_of
 from ...failures.portable import json_safe
 from ...failures.wording import gettext_noop
@@ -64,6 +65,7 @@ class FormNode(Foreign):
             form.fields = {n: f for n, f in form.fields.items() if _was_sent(form, n, data)}
         if not form.is_valid():
             found = failures_of(ValidationError(form.errors.as_data())) or []
+            found = [found_by(form, failure) for failure in found]
             failures += [f for f in found if not (f.path and f.path[0] in entries.refused)]
         failures += [reason.at(name) for name, reason in entries.refused.items()]
         failures += unknown

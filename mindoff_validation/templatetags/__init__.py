@@ -1,0 +1,1 @@
+"""Filters for our own templates."""
