@@ -45,7 +45,10 @@ REST_FRAMEWORK = {
     "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
 }
 
-MINDOFF_VALIDATION = {"ERROR_FORMAT": os.environ.get("EXAMPLE_ERROR_FORMAT", "envelope")}
+MINDOFF_VALIDATION = {
+    "ERROR_FORMAT": os.environ.get("EXAMPLE_ERROR_FORMAT", "envelope"),
+    "FAILURE_DETAILS": os.environ.get("EXAMPLE_FAILURE_DETAILS") == "1",
+}
 
 SPECTACULAR_SETTINGS = {
     "TITLE": "Orders",

@@ -1,6 +1,5 @@
 from django.contrib import admin
 from django.urls import include, path
-from django.views.generic import TemplateView
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerView
 from rest_framework.routers import DefaultRouter
 
@@ -20,7 +19,7 @@ urlpatterns = [
     path("delivery/", views.delivery),
     path("price/", views.price),
     path("pickup/", views.pickup),
-    path("join/", TemplateView.as_view(template_name="members/join.html")),
+    path("join/", members.join),
     path("sign-up/", members.sign_up),
     path("members/import/", members.import_members),
     path("schema/", SpectacularAPIView.as_view(), name="schema"),

@@ -1,10 +1,29 @@
+from django.contrib.auth.models import User
+from django.utils.translation import gettext as _
+
+from mindoff_validation import Rule
+from mindoff_validation import mo_validation_kit as kit
+from mindoff_validation.db import Lookup
+from mindoff_validation.schema import All
+
+from .models import Member, Team
+
 SIGN_UP = {
-    "email": "email|strip|omit_blank|required_without:phone",
-    "phone": "phone|format:national|region:GB|omit_blank|optional",
+    "email": "email|strip|lower|max:150",
     "password": "str|min:12",
     "again": "str|same:password",
     "born": "day|max:today-18y",
-    "is_company": "bool|default:false",
-    "vat_id": "str|required_if:is_company",
-    "avatar": "image|optional|max:2MB|types:png,jpeg|min_size:64x64",
+}
+
+
+def unused(email: str) -> str:
+    members = Member.objects.filter(email__iexact=email)
+    users = User.objects.filter(username__iexact=email)
+    kit.ensure_falsey(members.exists() or users.exists(), msg=_("is already in use"))
+    return email
+
+
+JOIN = SIGN_UP | {
+    "email": All(Rule(SIGN_UP["email"]), unused),
+    "team": Lookup(Team.objects.all(), "code"),
 }

@@ -1,22 +1,39 @@
 import io
 
+from django.contrib.auth.models import User
+from django.core.exceptions import ImproperlyConfigured
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.utils import timezone
+from drf_spectacular.utils import extend_schema
 from rest_framework.decorators import api_view
+from rest_framework.exceptions import ValidationError
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from mindoff_validation.decorators import validate_request
 from mindoff_validation.imports import import_rows
 
-from .schemas import SIGN_UP
+from .models import Member, Team
+from .schemas import JOIN
 from .serializers import MemberSerializer
 
 
+def join(request: HttpRequest) -> HttpResponse:
+    return render(request, "members/join.html", {"teams": Team.objects.order_by("code")})
+
+
+@extend_schema(responses={201: MemberSerializer})
 @api_view(["POST"])
-@validate_request(body=SIGN_UP)
+@validate_request(body=JOIN, live=True)
 def sign_up(request: Request) -> Response:
-    """Rules alone check the whole form. The page at /join/ shows each failure beside its input."""
+    """Makes a member with an account. The page at /join/ has it check each input as it is left."""
     person = request.validated.body
-    return Response({"welcome": person.get("email") or person["phone"]})
+    User.objects.create_user(person["email"], person["email"], person["password"])
+    member = Member.objects.create(
+        email=person["email"], team=person["team"], joined=timezone.localdate(), level=1
+    )
+    return Response(MemberSerializer(member).data, 201)
 
 
 @api_view(["POST"])
@@ -24,9 +41,12 @@ def sign_up(request: Request) -> Response:
 def import_members(request: Request) -> Response:
     """Adds and updates the good rows. The others come back as CSV, to be mended and sent again."""
     file, rejected = request.validated.body["file"], io.StringIO()
-    result = import_rows(
-        file, MemberSerializer, match_by="email", skip_failed=True, rejected=rejected
-    )
+    try:
+        result = import_rows(
+            file, MemberSerializer, match_by="email", skip_failed=True, rejected=rejected
+        )
+    except ImproperlyConfigured as error:  # A workbook, and the extra `xlsx` is not installed.
+        raise ValidationError({"file": str(error)}, "format") from error
     return Response(
         {
             "imported": result.created + result.updated,

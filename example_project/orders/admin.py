@@ -1,5 +1,5 @@
 from django.contrib import admin
 
-from .models import Order
+from .models import Order, Product, Supplier, Tag
 
-admin.site.register(Order)
+admin.site.register([Order, Product, Supplier, Tag])

@@ -24,14 +24,18 @@ def address(tmp_path):
         yield f"http://127.0.0.1:{port}"
 
 
+def chromium(folder):
+    options = webdriver.ChromeOptions()
+    options.binary_location = CHROMIUM
+    as_root = ["--no-sandbox"] if os.geteuid() == 0 else []
+    for flag in [*FLAGS.split(), f"--user-data-dir={folder / 'profile'}", *as_root]:
+        options.add_argument(flag)
+    return webdriver.Chrome(options, webdriver.ChromeService(DRIVER))
+
+
 @pytest.fixture
 def browser(tmp_path):
     if not (CHROMIUM and DRIVER):
         pytest.skip("needs chromium and chromedriver")
-    options = webdriver.ChromeOptions()
-    options.binary_location = CHROMIUM
-    as_root = ["--no-sandbox"] if os.geteuid() == 0 else []
-    for flag in [*FLAGS.split(), f"--user-data-dir={tmp_path / 'profile'}", *as_root]:
-        options.add_argument(flag)
-    with webdriver.Chrome(options, webdriver.ChromeService(DRIVER)) as driver:
+    with chromium(tmp_path) as driver:
         yield driver

@@ -45,6 +45,9 @@ class SchemaSerializer(GatheringSerializer, _Serializer):
     be read-only, and join the output. `validate_<field>`, `validate()` and `@cross_check` methods
     run, and their checks are gathered.
 
+    `validated_data` is a dict, even if the schema is a class. `.data` leaves out the keys that its
+    object lacks, and gives a related row's id. Changing `.fields` does not change validation.
+
     Args:
         *args: The arguments of DRF's `Serializer`.
         patch_mode: "basic", "merge" or "whole", in place of `Meta.patch_mode`.
