@@ -219,9 +219,10 @@ def test_openapi():
         return {(each["in"], each["name"]): each for each in found}
 
     def body(url, method):
-        return document["paths"][url][method]["requestBody"]["content"]["application/json"][
-            "schema"
-        ]
+        content = document["paths"][url][method]["requestBody"]["content"]
+        schema = content["application/json"]["schema"]
+        name = schema.get("$ref", "").rpartition("/")[2]
+        return document["components"]["schemas"].get(name, {}) | schema
 
     for url in ("/drf/{id}", "/wrapped/{id}"):
         assert parameters(url, "post")["header", "x-tenant"]["required"]

@@ -1,6 +1,8 @@
 import re
+from dataclasses import make_dataclass
 from typing import Literal
 
+import pydantic
 import pytest
 from django.core.management import call_command
 from django.urls import path
@@ -17,7 +19,12 @@ from rest_framework.views import APIView
 from example_project.orders.views import OrderViewSet
 from mindoff_validation import compile_schema
 from mindoff_validation.decorators import validate_request
-from mindoff_validation.drf import AggregateValidationMixin, SchemaField
+from mindoff_validation.drf import (
+    AggregateValidationMixin,
+    LiveValidationMixin,
+    SchemaField,
+    SchemaSerializer,
+)
 from mindoff_validation.schema import All, Any, Range, Self
 
 from ..engine.test_unions import Locker, Post
@@ -143,3 +150,72 @@ def test_our_docstrings_do_not_describe_the_users_serializers():
 
     document = document_of(CreateAPIView.as_view(serializer_class=Plain))
     assert "description" not in document["components"]["schemas"]["Plain"]
+
+
+def posting(body, **options):
+    return api_view(["POST"])(validate_request(body=body, **options)(lambda request: None))
+
+
+def test_a_class_is_a_component_and_a_namesake_does_not_take_its_place():
+    seat, namesake = make_dataclass("Seat", [("row", int)]), make_dataclass("Seat", [("x", int)])
+    bodies = {"a": seat, "b": seat, "c": namesake, "d": pydantic.create_model("Car", y=(int, ...))}
+    patterns = [path(url, posting(body)) for url, body in bodies.items()]
+    document = SchemaGenerator(patterns=patterns).get_schema(public=True)
+    validate_document(document)
+    found = []
+    for item in document["paths"].values():
+        schema = item["post"]["requestBody"]["content"]["application/json"]["schema"]
+        name = schema["$ref"].rpartition("/")[2]
+        found.append((name, *document["components"]["schemas"][name]["properties"]))
+    assert found == [
+        ("SeatBody", "row"),
+        ("SeatBody", "row"),
+        ("CCreateBody", "x"),
+        ("CarBody", "y"),
+    ]
+
+
+class Uploads(SchemaSerializer):
+    class Meta:
+        schema = {"a": "image|types:png,jpg", "b": ["file|types:csv,xlsx"], "c": "file"}
+
+
+@pytest.mark.parametrize(
+    "view", [posting(Uploads.Meta.schema), CreateAPIView.as_view(serializer_class=Uploads)]
+)
+def test_an_upload_has_its_allowed_types(view):
+    content = document_of(view)["paths"]["/x/"]["post"]["requestBody"]["content"]
+    parts = content["multipart/form-data"]["encoding"]
+    assert {name: part["contentType"] for name, part in parts.items()} == {
+        "a": "image/png, image/jpeg",
+        "b": "text/csv, application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    }
+
+
+@pytest.mark.parametrize("version", ["3.0.3", "3.1.0"])
+@pytest.mark.parametrize("has_details", [False, True])
+def test_a_live_view_is_described_as_it_answers(version, has_details, configure, rf, db):
+    configure(ERROR_FORMAT="problem", FAILURE_DETAILS=has_details)
+    view = posting({"n": "int|min:1"}, live=True)
+    document = document_of(view, version)
+    post = document["paths"]["/x/"]["post"]
+    assert [p["name"] for p in post["parameters"]] == ["Precognition", "Precognition-Validate-Only"]
+    assert list(post["responses"]) == ["200", "204", "409", "422", "4XX"]
+    assert list(post["responses"]["204"]["headers"]) == ["Precognition", "Precognition-Success"]
+    assert list(post["responses"]["422"]["content"]) == ["application/json"]
+    schema = document["components"]["schemas"]["LiveValidationFailure"]
+    answer = view(rf.post("/", {"n": 0}, "application/json")).data
+    assert set(schema["required"]) == set(answer)
+    item = schema["properties"]["data"]["items"]
+    assert set(item["required"]) == set(answer["data"][0]) - {"source"}
+
+
+def test_only_the_mixins_create_and_update_are_live():
+    class Orders(LiveValidationMixin, OrderViewSet): ...
+
+    router = SimpleRouter()
+    router.register("orders", Orders)
+    paths = SchemaGenerator(patterns=router.urls).get_schema(public=True)["paths"]
+    operations = [pair for item in paths.values() for pair in item.items()]
+    live = [method for method, operation in operations if "422" in operation["responses"]]
+    assert live == ["post", "put", "patch"]

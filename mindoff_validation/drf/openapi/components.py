@@ -1,5 +1,7 @@
 """SchemaSerializer and SchemaField in the document."""
 
+import re
+from contextlib import suppress
 from typing import Any
 
 from drf_spectacular.extensions import OpenApiSerializerExtension, OpenApiSerializerFieldExtension
@@ -10,7 +12,7 @@ from drf_spectacular.utils import Direction
 from rest_framework.serializers import Serializer
 
 from ...engine.json_schema import Definitions
-from ...engine.nodes import Nullable
+from ...engine.nodes import Nullable, Record
 from ...engine.nodes.base import JsonSchema, Node
 from ...engine.writer import Options
 from ...internals.drf import declared_fields
@@ -53,6 +55,23 @@ def described(auto_schema: AutoSchema, node: Node, options: Options, prefix: str
     for name, definition in definitions.schemas.items():
         register(auto_schema, name, definition)
     return in_dialect(schema)
+
+
+def named_after_its_class(
+    auto_schema: AutoSchema, node: Node, options: Options, schema: JsonSchema, other_name: str
+) -> JsonSchema:
+    """A reference to the schema of a body, if that was written as a class."""
+    core = node.core
+    cls = getattr(node, "cls", None) or getattr(core, "cls", None)
+    name = (core.name if isinstance(core, Record) else "") or getattr(cls, "__name__", "")
+    if not name or "$ref" in schema:
+        return schema
+    # The suffix keeps it apart from the serializer of a model with the same name.
+    name = "Patched" * options.partial + re.sub(r"[^A-Za-z0-9_]", "_", name) + "Body"
+    with suppress(KeyError):
+        if auto_schema.registry[name, ResolvedComponent.SCHEMA].schema != in_dialect(schema):
+            name = other_name  # Another class has the name, or this one with other options.
+    return register(auto_schema, name, schema)
 
 
 def _allow_any_duration(schema: object) -> None:

@@ -2,10 +2,8 @@
 
 import copy
 import re
-from collections.abc import Mapping
 from typing import Any
 
-from django.core.files import File
 from drf_spectacular.extensions import OpenApiViewExtension
 from drf_spectacular.openapi import AutoSchema
 from drf_spectacular.types import OpenApiTypes
@@ -16,8 +14,7 @@ from rest_framework.permissions import SAFE_METHODS
 from ...conf import conf
 from ...db.errors import CONFLICT
 from ...engine.form_data import is_nested, shape_of
-from ...engine.nodes import Node, Record, Scalar, Sequence
-from ...engine.nodes.base import JsonSchema, walk
+from ...engine.nodes import Node, Record, Sequence
 from ...engine.nodes.named_tuples import TupleRecord
 from ...failures import INVALID_PAYLOAD
 from ...notation.foreign import SerializerNode
@@ -25,28 +22,14 @@ from ...reading.contracts import Contract, Part, contract_on
 from ...reading.routing import handler_of, takes_body
 from ...reading.streams import MULTIPART
 from ...responses.render import PROBLEM_JSON, row_for
-from .components import described, register
+from ..schemas.serializers import SchemaSerializer
+from .components import described, named_after_its_class, register
+from .failures import error_schema
+from .live import live_parameters, with_live_responses
+from .uploads import encodings, media_types
 
-_TEXT = {"type": "string"}
+_ACTIONS = {"POST": "create", "PUT": "update", "PATCH": "partial_update"}
 _REPLACEMENT = "_mindoff_validation_replacement"
-
-
-def _object(required: Mapping[str, object], **optional: object) -> JsonSchema:
-    return {"type": "object", "properties": {**required, **optional}, "required": list(required)}
-
-
-def _items(**wording: object) -> JsonSchema:
-    item = {"field": {"type": ["string", "null"]}, "code": _TEXT, "rule": _TEXT, **wording}
-    return {"type": "array", "items": _object(item, source=_TEXT)}
-
-
-def _error_schema() -> JsonSchema:
-    if conf.problem_format:
-        members = dict.fromkeys(("type", "title", "detail", "code"), _TEXT)
-        errors = _items(pointer=_TEXT, detail=_TEXT)
-        return _object(members | {"status": {"type": "integer"}, "errors": errors})
-    message = _object(dict.fromkeys(("code", "title", "description", "category"), _TEXT))
-    return _object({"status": _TEXT, "message": message, "data": _items(message=_TEXT)})
 
 
 def _set_style(parameter: dict[str, Any], node: Node) -> None:
@@ -59,20 +42,6 @@ def _set_style(parameter: dict[str, Any], node: Node) -> None:
         parameter.update(style="deepObject", explode=True)
     elif isinstance(shape, Sequence) and shape.splits:
         parameter.update(style="form", explode=False)
-
-
-def _media_types(accepted: list[str], tree: Node) -> list[str]:
-    """A file can be sent only in a multipart form, which a client's tools should offer first."""
-    if MULTIPART not in accepted or not any(map(_is_upload, walk(tree))):
-        return accepted
-    shape = shape_of(tree)
-    fields = shape.fields if isinstance(shape, Record) else ()
-    needs_file = any(field.required and _is_upload(field.node.core) for field in fields)
-    return [MULTIPART] if needs_file else [MULTIPART, *(m for m in accepted if m != MULTIPART)]
-
-
-def _is_upload(node: Node) -> bool:
-    return isinstance(node, Scalar) and node.kind.gives is File
 
 
 class _Operations(AutoSchema):
@@ -92,6 +61,14 @@ class _Operations(AutoSchema):
         if contract and takes_body(contract, self.method, self._handler, self.view):
             return contract.body
         return None
+
+    @property
+    def _takes_live_requests(self) -> bool:
+        if self._contract and self._contract.is_live:
+            return True
+        action = getattr(self.view, "action", _ACTIONS.get(self.method))
+        has_action = action in _ACTIONS.values() and hasattr(self.view, str(action))
+        return has_action and hasattr(self.view, "_is_live")
 
     def _prefix(self, part: str) -> str:
         return re.sub(r"[\W_]+", "", self.get_operation_id().title()) + part
@@ -117,21 +94,31 @@ class _Operations(AutoSchema):
         if self.method == "PATCH" and self._contract:
             body = self._contract.patch_body
         schema = described(self, body.tree, body.options, self._prefix("Body"))
-        return dict.fromkeys(_media_types(self.map_parsers(), body.tree), schema)
+        schema = named_after_its_class(self, body.tree, body.options, schema, self._prefix("Body"))
+        return dict.fromkeys(media_types(self.map_parsers(), body.tree), schema)
 
     def _get_request_body(self, direction: Direction = "request") -> Any:
         body = super()._get_request_body(direction)  # type: ignore[no-untyped-call]
+        if body and (multipart := body["content"].get(MULTIPART)) and (parts := self._encodings()):
+            multipart.setdefault("encoding", parts)
         if not (body and self._body and self._contract):
             return body
         parameter = self._contract.body_parameter
         return body | {"required": not (parameter and parameter.is_optional)}
+
+    def _encodings(self) -> dict[str, Any]:
+        if self._body and not isinstance(self._body.tree, SerializerNode):
+            return encodings(self._body.tree)
+        serializer = self._body.tree.cls if self._body else self.get_request_serializer()
+        cls = serializer if isinstance(serializer, type) else type(serializer)
+        return encodings(cls._record) if issubclass(cls, SchemaSerializer) else {}
 
     @property
     def _parts(self) -> tuple[Part, ...]:
         return self._contract.parts if self._contract else ()
 
     def get_override_parameters(self) -> list[Any]:
-        ours = []
+        ours = live_parameters() if self._takes_live_requests else []
         for source, compiled, *_ in self._parts:
             prefix = self._prefix(source.title())
             schema = described(self, compiled.tree.core, compiled.options, prefix)
@@ -153,12 +140,18 @@ class _Operations(AutoSchema):
 
     def _get_response_bodies(self, direction: Direction = "response") -> Any:
         responses = dict(super()._get_response_bodies(direction))
+        if direction != "response":
+            return responses
+        responses = self._with_errors(responses)
+        return with_live_responses(self, responses) if self._takes_live_requests else responses
+
+    def _with_errors(self, responses: dict[str, Any]) -> dict[str, Any]:
         handler = self.view.get_exception_handler()
         is_ours = self._contract or handler is not views.exception_handler
-        if direction != "response" or not is_ours:
+        if not is_ours:
             return responses
         media_type = PROBLEM_JSON if conf.problem_format else "application/json"
-        content = {media_type: {"schema": register(self, "ValidationFailure", _error_schema())}}
+        content = {media_type: {"schema": register(self, "ValidationFailure", error_schema())}}
         codes = []
         if self._contract or self.method in ("POST", "PUT", "PATCH"):
             codes.append(INVALID_PAYLOAD)
@@ -167,6 +160,8 @@ class _Operations(AutoSchema):
         added: dict[str, str] = {}
         for row in map(row_for, codes):
             added.setdefault(str(row.http_status), row.description)
+        if self._takes_live_requests:  # It has a 422 of its own for these.
+            added = {key: words for key, words in added.items() if key not in ("400", "422")}
         if handler is not views.exception_handler:
             added["4XX"] = "The request was refused."
         for status, words in added.items():
