@@ -5,7 +5,7 @@ PORT ?= 8000
 # Two peers, probatio and django-fastdrf, need Python 3.12 or later.
 BENCH_PYTHON ?= $(shell scripts/find-python 3.13 || scripts/find-python 3.12 || echo $(PYTHON))
 
-.PHONY: demo test serve lint docs messages bench limits record-release test-api test-postgres test-mariadb test-versions
+.PHONY: demo test serve lint docs messages bench limits picture record-release test-api test-frontend test-postgres test-mariadb test-versions
 
 demo: $(VENV)/.example
 	$(BIN)/python -m example_project.demo
@@ -16,6 +16,7 @@ test: $(VENV)/.test
 
 serve: $(VENV)/.example
 	$(BIN)/python manage.py migrate --verbosity 0
+	$(BIN)/python manage.py sample_data
 	$(BIN)/python manage.py runserver 127.0.0.1:$(PORT)
 
 lint: $(VENV)/.lint $(VENV)/.test
@@ -26,7 +27,8 @@ lint: $(VENV)/.lint $(VENV)/.test
 	$(BIN)/python manage.py lint_responses --strict
 
 docs: $(VENV)/.docs
-	$(BIN)/mkdocs build --strict
+	$(BIN)/python scripts/stage_docs.py
+	$(BIN)/zensical build --clean --strict
 
 messages: $(VENV)/.test
 	$(BIN)/python scripts/messages.py
@@ -43,6 +45,13 @@ test-versions:
 test-api: $(VENV)/.api
 	scripts/test-api $(BIN)
 
+test-frontend: $(VENV)/.test
+	npm install --prefix tests/frontend --no-package-lock --no-audit --no-fund --ignore-scripts
+	$(BIN)/pytest tests/frontend/with_node.py
+
+picture: $(VENV)/.test
+	$(BIN)/python -m scripts.screenshot
+
 test-postgres: $(VENV)/.postgres
 	scripts/test-postgres $(BIN)
 
@@ -57,10 +66,10 @@ bench:
 	$(MAKE) VENV=.venv-oxide PYTHON=$(BENCH_PYTHON) .venv-oxide/.oxide
 	.venv-bench/bin/python -m benchmarks --oxide .venv-oxide/bin/python $(ARGS)
 
-$(VENV)/.example: pyproject.toml
+$(VENV)/.example: pyproject.toml Makefile
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/python -m pip install --quiet "pip>=25.1"
-	$(BIN)/python -m pip install --quiet --editable . --group example
+	$(BIN)/python -m pip install --quiet --editable ".[xlsx]" --group example
 	@touch $@
 
 $(VENV)/.test $(VENV)/.lint $(VENV)/.docs $(VENV)/.bench $(VENV)/.oxide $(VENV)/.api $(VENV)/.postgres $(VENV)/.mariadb: $(VENV)/.%: $(VENV)/.example

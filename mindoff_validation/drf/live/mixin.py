@@ -20,6 +20,8 @@ from ...reading.routing import contract_of
 from ...responses.render import failures_answer, row_for
 from ..answering.camel_case import spelling_of
 from ..answering.handler import as_drf_response, exception_handler
+from ..gathering.form_keys import in_drf_spelling
+from ..interface import GathersFailures
 from .early_checks import run_checks_early
 from .form_state import takes_files, with_form_blanks
 
@@ -66,7 +68,10 @@ class LiveValidationMixin(_View):
     def get_serializer(self, *args: Any, **kwargs: Any) -> BaseSerializer[Any]:
         serializer = super().get_serializer(*args, **kwargs)
         if hasattr(serializer, "initial_data") and self._live_action():
-            serializer.initial_data = with_form_blanks(serializer, serializer.initial_data)
+            data = with_form_blanks(serializer, serializer.initial_data)
+            # With a file, the client sends `lines[0][qty]`. Our own serializers read that already.
+            is_ours = isinstance(getattr(serializer, "child", serializer), GathersFailures)
+            serializer.initial_data = data if is_ours else in_drf_spelling(serializer, data)
         return serializer
 
     def dispatch(self, request: Any, *args: Any, **kwargs: Any) -> Any:
