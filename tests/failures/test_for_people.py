@@ -86,10 +86,10 @@ def test_wording(data, schema, message):
 
 
 def test_labels_and_sizes_follow_the_language():
-    schema = {"a": Rule({"type": "str", "label": gettext_lazy("Conflict")}), "b": "str|same:a"}
+    schema = {"a": Rule({"type": "str", "label": gettext_lazy("Yes")}), "b": "str|same:a"}
     (failure,) = error_of(validate_schema, {"a": "x", "b": "y"}, schema).failures
     with translation.override("fr"):
-        assert failure.message == "doit être identique à Conflit"
+        assert failure.message == "doit être identique à Oui"
         assert too_large(2_621_440).failure.message == "le corps ne doit pas dépasser 2,62 Mo"
 
 

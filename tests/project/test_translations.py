@@ -62,7 +62,7 @@ def test_a_catalogue_is_whole_and_compiled(sources, app, language):
         ("es", "str|min:2", "debe tener al menos 2 caracteres"),
         ("pt-br", "str|min:2", "deve ter no mínimo 2 caracteres"),
         ("en", int | list[int], "must be one of: int, list"),
-        ("de-at", int | list[int], "muss eines davon sein: Ganzzahl, Liste"),
+        ("de-at", int | list[int], "muss einer dieser Werte sein: Ganzzahl, Liste"),
         ("zh-hans", "str|in:int,list", "必须是以下之一：int、list"),
     ],
 )
