@@ -1,8 +1,7 @@
 site_name: mindoff-validation
 strict: true
 use_directory_urls: false
-hooks: [scripts/docs_hook.py]
-watch: [README.md, mindoff_validation]
+docs_dir: build/docs
 
 validation:
   omitted_files: warn
@@ -11,7 +10,6 @@ validation:
   anchors: warn
 
 theme:
-  name: material
   font: false # Web fonts would come from another host.
   features: [content.code.copy, navigation.footer, navigation.sections, search.highlight]
 extra_css: [reference/tables.css]

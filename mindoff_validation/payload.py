@@ -171,6 +171,8 @@ def validate_schema(
 ) -> Any:
     """Return a cleaned copy of `data`, or raise one error that lists every failure.
 
+    With a compiled schema, an option applies only if it differs from the default.
+
     Args:
         data: The input, such as parsed JSON or a `QueryDict`. It is never changed.
         schema: A schema in any notation, such as a dataclass or a dict of rules.

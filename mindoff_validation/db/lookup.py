@@ -71,6 +71,10 @@ class Lookup(Embedded):
 
     A key that no row has fails with the rule `exists`. The keys of a list are fetched in batches.
 
+    A key with several rows fails with `unique`. A manager is not asked until a payload is
+    validated, so it may need a tenant. In async code, call `validate_schema` through
+    `sync_to_async`. In output, a row becomes its key.
+
     Args:
         queryset: The rows to search: a queryset, a manager or a model. It may also be a function
             that gives one for the current request, which is None outside a request.

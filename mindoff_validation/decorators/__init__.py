@@ -122,6 +122,11 @@ def validate_request(
     the cleaned input in `request.validated`, or in parameters marked `Body`, `Query` or `Headers`.
     In a DRF function view, put it below `@api_view`.
 
+    Django's CSRF check still applies to a Django view, and DRF's to session logins. In an async
+    view, a schema that holds functions of yours runs in a thread, so they may use the ORM. A
+    header's name ignores case, and `_` stands for `-`. The answer is the same if middleware reads
+    the body first.
+
     Args:
         view: The view, when the decorator is written without brackets.
         body: The schema of the body, in any notation. JSON and forms are read.

@@ -1,4 +1,9 @@
-"""A unique value that repeats within one payload, or within one imported file."""
+"""A unique value that repeats within one payload, or within one imported file.
+
+A validator that no constraint backs counts only for the rows of its queryset. A constraint that
+Django leaves out of this database counts only if a validator or `full_clean` checks it. A blank
+that was not sent is not compared if a `save()` may fill it in.
+"""
 
 from collections import defaultdict
 from collections.abc import Hashable, Sequence

@@ -46,6 +46,19 @@ class MindoffValidator(
     failure is being gathered: then it returns None, and the next check runs. An instance holds no
     state, because gathered failures belong to the current scope, such as the request.
 
+    A database error propagates, as the input did not cause it. Other unusual operands:
+
+    - Numbers compare as in Python, so bound a Decimal with Decimals.
+    - A day beside a datetime is ordered by that one's local day. Aware datetimes compare as
+      moments, also inside containers. Today is neither past nor future.
+    - NaN fails a range or tolerance check, and its negation too. So does what cannot be checked at
+      all, as in `"a" > 1`.
+    - A file is put back where it was, and a model's file compares by name. `""` is no path.
+    - A coroutine raises TypeError, as an `await` is missing. `ensure`, `truthy` and `falsey` also
+      refuse a generator, which has not run.
+
+    In `if kit.ensure_type(x, int):` and `if kit.ensure_not_none(x):`, type checkers narrow `x`.
+
     Example:
         >>> from mindoff_validation import mo_validation_kit as kit
         >>> kit.ensure_greater(0, 1, field="qty", msg="must be more than 1")
@@ -198,6 +211,14 @@ class MindoffValidator(
 
     def aggregate(self, *, code: str = VALIDATION_ERR, message: UserText = AGGREGATED) -> Block:
         """Run every check in a `with` block or a decorated function, and raise once at its end.
+
+        A crash after a failed check is logged, and the failure is reported. That holds for
+        `AttributeError`, `TypeError`, `LookupError`, `ValueError`, `ArithmeticError` and
+        `ObjectDoesNotExist`.
+
+        Inside a generator, a block gathers only that generator's checks, and those of tasks that
+        join by `carry`. If the generator is closed early, its failures are only logged. A
+        `@contextmanager`'s or a pytest fixture's block covers the code that uses it.
 
         Args:
             code: The row of responses.csv that words the response. Each check's own `code` is

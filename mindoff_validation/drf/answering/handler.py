@@ -64,6 +64,10 @@ def exception_handler(exc: Exception, context: Mapping[str, Any]) -> Response | 
     It answers our errors, DRF's exceptions, Django's `ValidationError`, `Http404` and
     `PermissionDenied`, and the database errors that a client's input causes.
 
+    Your own `APIException` is worded by its code if the catalogue has that, and else by its status.
+    The text of `Http404` and `PermissionDenied` is not sent. Under djangorestframework-camel-case,
+    fields are named in camel case.
+
     Args:
         exc: What the view raised.
         context: DRF's context, with the `request` and the `view`.

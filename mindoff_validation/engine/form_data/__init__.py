@@ -1,4 +1,10 @@
-"""A query string or a form, as the dicts and lists that a schema expects."""
+"""A query string or a form, as the dicts and lists that a schema expects.
+
+A blank item of a list is None if items are nullable, "" if they are text, and else a failure. Gaps
+in indexes are closed, but a gap in only one of several parallel lists stays. `tags[]=` always sends
+one item, whatever it looks like. `validate_schema` cannot tell a query from a form, and reads
+blanks as in a query, but for a required nullable field and in a partial update.
+"""
 
 from django.utils.datastructures import MultiValueDict
 

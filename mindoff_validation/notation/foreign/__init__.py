@@ -1,4 +1,9 @@
-"""DRF serializers, Django forms and pydantic models, as schemas. Their own code validates."""
+"""DRF serializers, Django forms and pydantic models, as schemas. Their own code validates.
+
+An instance of the class passes as it is. `unknown="reject"` allows every key that the class reads,
+such as an alias or a widget's. If a class chooses its fields by the request, form keys and JSON
+Schema follow those that it has without one.
+"""
 
 from typing import Any
 
