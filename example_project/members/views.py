@@ -1,13 +1,11 @@
 import io
 
 from django.contrib.auth.models import User
-from django.core.exceptions import ImproperlyConfigured
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils import timezone
 from drf_spectacular.utils import extend_schema
 from rest_framework.decorators import api_view
-from rest_framework.exceptions import ValidationError
 from rest_framework.request import Request
 from rest_framework.response import Response
 
@@ -41,12 +39,9 @@ def sign_up(request: Request) -> Response:
 def import_members(request: Request) -> Response:
     """Adds and updates the good rows. The others come back as CSV, to be mended and sent again."""
     file, rejected = request.validated.body["file"], io.StringIO()
-    try:
-        result = import_rows(
-            file, MemberSerializer, match_by="email", skip_failed=True, rejected=rejected
-        )
-    except ImproperlyConfigured as error:  # A workbook, and the extra `xlsx` is not installed.
-        raise ValidationError({"file": str(error)}, "format") from error
+    result = import_rows(
+        file, MemberSerializer, match_by="email", skip_failed=True, rejected=rejected
+    )
     return Response(
         {
             "imported": result.created + result.updated,

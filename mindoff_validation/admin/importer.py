@@ -5,7 +5,6 @@ from contextlib import contextmanager
 from io import TextIOWrapper
 from typing import IO, Any
 
-from django.core.exceptions import ImproperlyConfigured
 from django.db import router, transaction
 from django.http import HttpRequest
 from django.utils.text import capfirst
@@ -19,7 +18,7 @@ from ..imports import Row, write_template
 from ..imports.options import ReadingOptions
 from ..imports.saving.run import Import
 from ..imports.saving.target import target_of
-from ..tables.extra import require_xlsx_extra
+from ..tables.extra import MissingExtra, require_xlsx_extra
 from .preview import Preview
 
 
@@ -135,8 +134,8 @@ def _is_workbook(source: IO[bytes]) -> bool:
 def _missing_extra() -> str | None:
     try:
         require_xlsx_extra()
-    except ImproperlyConfigured as error:
-        return str(error)
+    except MissingExtra as error:
+        return error.failures[0].message
     return None
 
 

@@ -57,7 +57,8 @@ class StrictClaim(Claim):
 
 def read(serializer):
     assert serializer.is_valid(), serializer.errors
-    return serializer.validated_data
+    # DRF 3.16 gives {} for a DictField that a form lacks.
+    return {name: value for name, value in serializer.validated_data.items() if value != {}}
 
 
 @pytest.mark.parametrize("compiled", ["none", "mixin", "all"])

@@ -330,3 +330,4 @@ def test_a_missing_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "defusedxml", None)
     with pytest.raises(ImproperlyConfigured, match=r"\[xlsx\]"):
         validate_rows(book, {"a": int})
+    assert error_of(validate_rows, book, {"a": int}).failures[0].rule == "format"

@@ -47,7 +47,7 @@ def test_a_workbook_with_and_without_the_extra(client, monkeypatch):
     assert upload().json()["imported"] == 1
     monkeypatch.setitem(sys.modules, "openpyxl", None)
     response = upload()
-    assert (response.status_code, wire(response)) == (400, [("file", "format")])
+    assert (response.status_code, wire(response)) == (400, [(None, "format")])
     assert "[xlsx]" in response.text
 
 
