@@ -138,6 +138,7 @@ urlpatterns = [
         "not-live/",
         validate_request(body={"name": str, "age": "int|optional"}, blanks="form")(order),
     ),
+    path("typed/", validate_request(body={"qty": int, "rate": float}, live=True)(order)),
     path("renames/<int:pk>/", Renames.as_view()),
     *router.urls,
 ]
@@ -191,7 +192,7 @@ def test_an_untouched_field_hides_no_failure(client, url, configure):
     assert check(client, url, data, "starts") == 204
     assert check(client, url, data | {"starts": "?"}, "ends") == 204
     assert check(client, url, GOOD | {"lines": 7}, "lines.0.qty") == ["lines"]
-    for unreadable in ("{", "7"):
+    for unreadable in ("{", "7", "[]"):
         assert check(client, url, unreadable, "name") == ["non_field_errors"]
     configure(MAX_FAILURES=3)
     assert check(client, url, data | {"lines": [{}] * 9}, "ends") == ["ends"]
@@ -242,6 +243,11 @@ def test_a_viewset_under_drfs_own_handler(client, settings):
     assert check(client, f"/users/{ada.pk}/", {}, method="DELETE") == 400
     assert client.post("/users/", {"username": "ada"}).json()["errors"].keys() == {"username"}
     assert User.objects.count() == 1
+
+
+def test_a_number_may_come_as_an_inputs_text(client):
+    assert check(client, "/typed/", {"qty": "5", "rate": 1.5}) == 204
+    assert check(client, "/typed/", {"qty": "5.5", "rate": True}) == ["qty", "rate"]
 
 
 def test_a_view_that_is_not_live_does_not_run(client):

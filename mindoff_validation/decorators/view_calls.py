@@ -212,6 +212,9 @@ class ViewCall:
             if method == "PATCH" and self._patches:
                 _warn_of_unchosen_dict(contract)
                 schema = contract.patch_body
+            if contract.is_live and not schema.tree.reads_forms:
+                # An input holds text, and the same form is sent as multipart once it has a file.
+                schema = schema.variant(text=True)
             has_blanks = contract.has_form_blanks
             return _checked(schema, self._read_body, failures, True, has_blanks=has_blanks)
         if contract.methods or self.view or (parameter and self._declares(method)):

@@ -98,7 +98,9 @@ class Cleaner:
         has_unset = any(name not in fields_by_name(draft.model) for name in draft.failed)
         if isinstance(stop, Exception) and not (has_unset or excuse_crash(stop, failures)):
             raise stop
-        return Cleaned(failures, guesses=guesses)
+        # Another request may add to its nested rows before this one has locked it.
+        may_be_raced = bool(draft.outcomes) and not draft.is_new
+        return Cleaned(failures, Wait.ROWS if may_be_raced else None, guesses=guesses)
 
 
 def clean_as_it_is(row: Model) -> Cleaned:

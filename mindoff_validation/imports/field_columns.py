@@ -146,6 +146,8 @@ def _order_in(formats: tuple[str, ...]) -> str | None:
 
 
 def _cleared(field: Any) -> object:
+    if "ListSerializer" in class_names(field):  # An empty cell must not delete rows.
+        return MISSING
     if field.allow_null:
         return None
     if _held_by(field) == "list":

@@ -51,7 +51,9 @@ class Selection(NamedTuple):
         if not failure.path and (NO_FIELD in asked or "*" in asked):
             return True
         # It is of something that holds an asked field.
-        is_readable = isinstance(_sent_at(self.data, failure.path), Mapping | list)
+        sent = _sent_at(self.data, failure.path)
+        asks_for_items = any(name == "*" or str(name).isdigit() for tree in trees for name in tree)
+        is_readable = isinstance(sent, Mapping) or (isinstance(sent, list) and asks_for_items)
         return any(trees) and (failure.rule in _HIDING or not is_readable)
 
 

@@ -57,8 +57,14 @@ class StrictClaim(Claim):
 
 def read(serializer):
     assert serializer.is_valid(), serializer.errors
+    data = serializer.validated_data
     # DRF 3.16 gives {} for a DictField that a form lacks.
-    return {name: value for name, value in serializer.validated_data.items() if value != {}}
+    return data if isinstance(data, list) else {key: it for key, it in data.items() if it != {}}
+
+
+def drf_reads(query, partial):
+    """DRF 3.16 reads no dict from a form, and no indexed list in a partial update."""
+    return bool(read(PlainClaim(data=QueryDict(query), partial=partial)))
 
 
 @pytest.mark.parametrize("compiled", ["none", "mixin", "all"])
@@ -85,6 +91,10 @@ def test_every_spelling(claim, partial, compiled, configure):
         "sizes[a][]=1&sizes[b]=2&sizes[b]=3": {"sizes": {"a": [1], "b": [2, 3]}},
         "homes[a][city]=York&homes.b.city=York": {"homes": {"a": york, "b": york}},
     }.items():
+        if expected.keys() & {"labels", "sizes", "homes"} and not drf_reads("labels.a=x", partial):
+            continue
+        if ("tags[1]" in query or "grid" in query) and not drf_reads("tags[0]=a", partial):
+            continue
         form = QueryDict(query, mutable=True)
         assert read(claim(data=form, partial=partial)) == expected
         assert form == QueryDict(query)

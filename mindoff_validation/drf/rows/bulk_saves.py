@@ -7,14 +7,18 @@ from typing import Any, cast
 
 from django.db import router, transaction
 from django.db.models import Model
+from rest_framework.exceptions import ValidationError
 from rest_framework.serializers import ListSerializer
 
+from ...db.lookup import NO_ROW
 from ...drafts.write_order import key_order
 from ...engine.values import identity
 from ...errors import SchemaError
 from ...internals.related_rows import forget_prefetched
+from ..details import with_failures
 from ..interface import AnySerializer
 from ..stock import overridden
+from .locking import lock_and_find_deleted
 from .matching import MATCHED, acting_for
 
 
@@ -55,6 +59,8 @@ def _update_rows(
     with ExitStack() as transactions:
         for alias in sorted({router.db_for_write(type(row), instance=row) for row in rows}):
             transactions.enter_context(transaction.atomic(alias))
+        if gone := lock_and_find_deleted(rows):
+            raise ValidationError(with_failures({}, [NO_ROW.at(index, key.name) for index in gone]))
         # By key, so that two requests lock their rows in the same order.
         for index in sorted(range(len(rows)), key=lambda index: key_order(rows[index])):
             with acting_for(child, rows[index]):

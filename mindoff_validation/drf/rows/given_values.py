@@ -1,6 +1,9 @@
 """`values=`: what the view says of a row beforehand, in place of adding it in `save()`."""
 
 from collections.abc import Mapping
+from typing import Any
+
+from rest_framework.validators import UniqueTogetherValidator
 
 from ...drafts.draft import fields_by_name
 from ...errors import SchemaError
@@ -39,6 +42,25 @@ def close_given_fields(serializer: AnySerializer, values: Mapping[str, object]) 
             field = serializer.fields[name]
             field.read_only, field.required = True, False
             field.default = _Constant(by_column[column])
+            _leave_to_the_draft(serializer, name)
+
+
+def _leave_to_the_draft(serializer: AnySerializer, name: str) -> None:
+    """Drop DRF's validators of this field's unique pairs. Our failure names the other field."""
+    if model_of(serializer) and getattr(serializer.Meta, "validators", None) is None:  # type: ignore[attr-defined]
+        serializer.validators = [each for each in serializer.validators if not _is_of(each, name)]
+        forget_plan(serializer)
+
+
+def _is_of(validator: Any, name: str) -> bool:
+    is_plain = type(validator) is UniqueTogetherValidator and not getattr(
+        validator, "condition", None
+    )
+    return (
+        is_plain
+        and name in validator.fields
+        and validator.message == UniqueTogetherValidator.message
+    )
 
 
 def close_parent_key(child: AnySerializer) -> None:

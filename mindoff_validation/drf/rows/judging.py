@@ -61,7 +61,7 @@ class Judgement:
                 due = [draft for draft, e in by_draft.items() if not _was_judged(e, draft, rule)]
                 taken = _taken_by_list(rule, {draft: by_draft[draft] for draft in due})
                 for draft, failure in self._while_there_is_room(taken):
-                    self._fail(by_draft[draft], failure)
+                    self._fail(by_draft[draft], plan.placed(rule, failure))
                     self._taken[by_draft[draft], rule.label] = by_draft[draft].failures[-1]
             if plan.checks_constraints and by_draft:
                 for draft, failure in self._while_there_is_room(violations_among([*by_draft])):

@@ -14,6 +14,7 @@ from ...batching.columns import has_stock_methods
 from ...drafts.draft import fields_by_name
 from ...drafts.repeats import RepeatRule
 from ...drafts.uniqueness import Uniqueness, for_period, of_fields, uniqueness_of
+from ...failures import Failure
 from ...internals.django import has_projects_receivers
 from ..compiling import peek
 from ..interface import AnyField, AnySerializer
@@ -82,6 +83,13 @@ class RowPlan:
         self.knows_its_rows = True
         if not overridden(type(self._serializer), ("create", "update", "save")):
             self.is_saved_as_it_is = self.checks_constraints = True
+
+    def placed(self, rule: Uniqueness, failure: Failure) -> Failure:
+        """A name that is unique for each tenant fails on its field, if `values` has the tenant."""
+        given = {_model_name(rule.model, name) for name in self._given_values}
+        others = [name for name in rule.names if name not in given]
+        is_of_one = len(others) == 1 < len(rule.names) and others[0] in self.offered
+        return failure.moved((others[0],)) if is_of_one and not failure.path else failure
 
     def names_in(self, model: type[Model]) -> dict[str, str]:
         """Return the name of each field that gives a value, by the model's name for that."""

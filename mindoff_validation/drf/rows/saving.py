@@ -19,6 +19,7 @@ from ...failures.paths import Path
 from ...internals.related_rows import forget_prefetched
 from ..details import with_failures
 from ..interface import AnySerializer
+from .locking import lock_and_find_deleted
 from .match_key import MatchKey, match_key_of
 from .matching import acting_for
 from .plans import NestedField, plan_of
@@ -42,6 +43,8 @@ def save_with_nested(
         if nested.mode and nested.source in own and not isinstance(own[nested.source], Model)
     ]
     with transaction.atomic(router.db_for_write(plan.model, instance=row)):
+        if row is not None and not plan.is_saved_by_parent and lock_and_find_deleted([row]):
+            raise ValidationError(with_failures({}, [NO_ROW.at()]))
         for field in fields:
             own |= field.save_before_parent(row)
         saved = save_own(own)

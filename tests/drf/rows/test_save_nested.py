@@ -8,6 +8,7 @@ from rest_framework import serializers as s
 from mindoff_validation import SchemaError, cross_check
 from mindoff_validation import mo_validation_kit as kit
 from mindoff_validation.failures.interop import failures_of
+from mindoff_validation.imports import import_rows
 
 from ...conftest import faults_of, model_serializer, not_on_mariadb
 from .models import Buyer, Cart, CartLine, Extra, Receipt, Shipment, Site
@@ -325,7 +326,7 @@ def test_clean_gets_the_lines_in_the_models_order(cart, monkeypatch):
     seen = []
     monkeypatch.setattr(Cart, "clean", lambda self: seen.append(self.lines.first().sku))
     assert patch(carts("merge", CLEANS), cart, lines=[{"sku": "rum"}, {"sku": "ale"}]) == []
-    assert seen == ["ale"]
+    assert seen == ["ale", "ale"]  # Before the rows are written, and after.
 
 
 @pytest.mark.parametrize(
@@ -349,3 +350,30 @@ def test_a_clean_that_reads_a_sent_many_to_many_field_waits_for_it(cart, monkeyp
     assert patch(cls, cart, friends=[banned.id]) == [("in save", None, "fine")]
     cart.friends.add(banned)
     assert patch(cls, cart, friends=[Buyer.objects.create().id]) == []
+
+
+def test_a_line_that_another_request_has_added_counts_in_the_parents_clean(cart):
+    serializer = carts("merge", CLEANS)(
+        cart, {"budget": 8, "lines": [{"sku": "rum"}]}, partial=True
+    )
+    assert faults_of(serializer) == []
+    cart.lines.create(sku="gin", quantity=3)
+    with pytest.raises(s.ValidationError, match="budget"):
+        serializer.save()
+    assert "rum" not in dict(lines_of(cart))
+
+
+@pytest.mark.parametrize("many", [False, True])
+def test_a_row_that_another_request_has_deleted_stays_deleted(cart, many):
+    cls, data = carts("merge", BY_ID), {"id": cart.id, "most": 1, "lines": []}
+    serializer = cls(Cart.objects, [data], many=True) if many else cls(cart, data)
+    assert faults_of(serializer) == []
+    Cart.objects.all().delete()
+    with pytest.raises(s.ValidationError, match="exists"):
+        serializer.save()
+    assert not Cart.objects.exists()
+
+
+def test_an_empty_cell_deletes_no_lines(cart):
+    result = import_rows([{"id": cart.id, "lines": ""}], carts("replace"), match_by="id")
+    assert (result.failed, len(lines_of(cart))) == (1, 2)

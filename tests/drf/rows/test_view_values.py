@@ -35,7 +35,7 @@ def test_values_are_judged_and_saved_whatever_the_client_sends(ada, banned, fiel
     first = cls(data={"title": "a", "buyer": banned.pk}, values=values)
     assert faults_of(first) == []
     assert first.save().buyer == ada
-    assert faults_of(cls(data={"title": "a"}, values=values)) == [(None, "unique")]
+    assert faults_of(cls(data={"title": "a"}, values=values)) == [("title", "unique")]
     twice = cls(data=[{"title": "b"}] * 2, many=True, values=values)
     assert [rule for _, rule in faults_of(twice)] == ["unique"]
 
@@ -114,3 +114,9 @@ def test_json_with_text_that_cannot_be_stored_fails(ada, field, wrap, text):
 def test_a_misspelt_value_is_refused_at_once(ada):
     with pytest.raises(SchemaError, match="Did you mean 'buyer'"):
         model_serializer(Review, ["title"])(data={}, values={"buyr": ada})
+
+
+def test_a_name_that_is_unique_for_each_owner_fails_on_its_field(ada):
+    Review.objects.create(buyer=ada, title="Fine")
+    serializer = model_serializer(Review, ["title"])(data={"title": "Fine"}, values={"buyer": ada})
+    assert faults_of(serializer) == [("title", "unique")]
