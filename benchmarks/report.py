@@ -126,12 +126,16 @@ def write_readme(readme: Path, measured: Measured) -> None:
         return f"{ratio:.0f}" if ratio >= 10 else f"{ratio:.1f}"
 
     request, imported = measured["requests"][0][1], measured["imported_members"][0][1]
-    order = measured["compiled_serializers"][0][1]
+    order, saved = measured["compiled_serializers"][0][1], measured["saved_members"][0][1]
     rows = {
         "A request with an order of 20 lines, from its bytes to the response": (
             f"{times(request, 'ours', 'pydantic')} times pydantic's time"
         ),
-        "An import of 2,000 rows, from the file's bytes": (
+        "Importing 3,000 rows that create and update, with a `save()` for each": (
+            f"{times(saved, 'django-import-export', 'ours: import_rows')} times as fast "
+            "as django-import-export"
+        ),
+        "Checking 2,000 rows without saving, from the file's bytes": (
             f"{times(imported, 'django-import-export', 'ours: validate_rows')} times as fast "
             "as django-import-export"
         ),
