@@ -98,9 +98,9 @@ class Cleaner:
         has_unset = any(name not in fields_by_name(draft.model) for name in draft.failed)
         if isinstance(stop, Exception) and not (has_unset or excuse_crash(stop, failures)):
             raise stop
-        # Another request may add to its nested rows before this one has locked it.
-        may_be_raced = bool(draft.outcomes) and not draft.is_new
-        return Cleaned(failures, Wait.ROWS if may_be_raced else None, guesses=guesses)
+        # Once more with its nested rows saved: it may look at them only `if self.pk`, and another
+        # request may add some before this one has locked it.
+        return Cleaned(failures, Wait.ROWS if draft.outcomes else None, guesses=guesses)
 
 
 def clean_as_it_is(row: Model) -> Cleaned:

@@ -5,7 +5,7 @@ from itertools import chain, islice, tee
 from typing import Any
 
 from ..failures import Failure
-from .columns import ExpectedColumns
+from .columns import Column, ExpectedColumns
 from .options import ReadingOptions
 from .row_reader import TOO_LONG, RowReader
 from .sources import Entry, Source, refuse_file
@@ -51,13 +51,14 @@ class DictSource(Source):
                 continue
             reader, refusal = self._reader_of(tuple(keys))
             placed = self._under_headers(keys, cells)
+            columns = self._under_headers(keys, [*reader.map.columns])
             if refusal or reader.is_too_long(cells):
                 yield Entry(number, placed, {}, None, refusal or TOO_LONG.at())
                 continue
             if self.evidence.search:  # The dicts may come only once.
                 reader.add_proofs(cells, self.evidence)
             reading = reader.reading(cells, is_sheet=False)
-            yield Entry(number, placed, reading.data, reading, None, reader.map.columns)
+            yield Entry(number, placed, reading.data, reading, None, [*map(_or_none, columns)])
 
     def _search_the_rest(self) -> None:
         self._unread, ahead = tee(self._unread)
@@ -86,6 +87,10 @@ class DictSource(Source):
             else:
                 placed[place] = cell
         return placed
+
+
+def _or_none(column: object) -> Column | None:
+    return column if isinstance(column, Column) else None
 
 
 def _keys_of(keys: Iterable[object]) -> list[str]:

@@ -376,3 +376,13 @@ def test_the_developer_is_told_if_saving_changes_the_key(outlet):
 
     with pytest.warns(SchemaWarning, match="will not find the row"):
         import_rows([{"sku": "gin", "title": "Gin", "price": 1}], Shouts, **scope(outlet))
+
+
+@pytest.mark.parametrize(("empty", "is_senior"), [("keep", True), ("clear", False)])
+def test_an_empty_cell_beside_crosses(empty, is_senior):
+    Clerk.objects.bulk_create(Clerk(code=code, desk=code) for code in "abc")
+    dicts = [{"code": "a", "is_senior": "x"}, {"is_senior": "", "code": "b"}]
+    dicts.append({"desk": "", "is_senior": "no", "code": "c"})
+    import_rows(dicts, Clerks, match_by="code", empty=empty, skip_failed=True)
+    assert Clerk.objects.get(code="b").is_senior is is_senior
+    assert Clerk.objects.get(code="c").is_senior is not is_senior  # Or its desk has failed it.

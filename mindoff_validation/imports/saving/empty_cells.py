@@ -45,7 +45,11 @@ class EmptyCells:
         data: dict[Any, Any] = entry.data
         failures = []
         for index, column in enumerate(entry.columns):
-            if column is None or column not in self._cells or _has(data, column.path):
+            if column is None or column not in self._cells:
+                continue
+            if _has(data, column.path):
+                if stored is not None and not self._clears and _is_empty(entry, index):
+                    data = _without(data, column.path)  # Beside crosses, it was read as no.
                 continue
             cell = self._cells[column]
             if stored is None:
@@ -102,6 +106,16 @@ def _default(field: Any, column: Any) -> object:
         return MISSING
     default = column.default() if column.default in (dict, list) else constant_default(column)
     return _COMPUTED if default is MISSING else default
+
+
+def _is_empty(entry: Entry, index: int) -> bool:
+    return index >= len(entry.cells) or entry.cells[index] == ""
+
+
+def _without(data: Mapping[Any, Any], path: Sequence[object]) -> dict[Any, Any]:
+    first, *rest = path
+    others = {key: value for key, value in data.items() if key != first}
+    return others | {first: _without(data[first], rest)} if rest else others
 
 
 def _has(data: Any, path: Sequence[object]) -> bool:

@@ -377,3 +377,12 @@ def test_a_row_that_another_request_has_deleted_stays_deleted(cart, many):
 def test_an_empty_cell_deletes_no_lines(cart):
     result = import_rows([{"id": cart.id, "lines": ""}], carts("replace"), match_by="id")
     assert (result.failed, len(lines_of(cart))) == (1, 2)
+
+
+def test_a_clean_that_looks_at_its_lines_only_once_it_has_a_key(monkeypatch):
+    monkeypatch.setattr(Cart, "clean", lambda self: self.pk and kit.ensure(self.lines.count() < 2))
+    serializer = carts("merge", CLEANS)(data={"lines": [{"sku": "a"}, {"sku": "b"}]})
+    assert faults_of(serializer) == []
+    with pytest.raises(s.ValidationError):
+        serializer.save()
+    assert not Cart.objects.exists()
