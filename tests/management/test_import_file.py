@@ -7,9 +7,12 @@ from django.core.management import CommandError, call_command
 from django.db.models.signals import post_save
 from rest_framework import serializers
 
+from mindoff_validation.management.commands._arguments import matching_of
+
 from ..conftest import run_python
 from ..imports.models import Good, Outlet
 from ..imports.test_validate_file import Terminal
+from ..models import Shelf
 
 pytestmark = pytest.mark.django_db
 GOODS = f"{__name__}.Goods"
@@ -138,3 +141,23 @@ def test_its_exit_status(tmp_path):
         file.write_text(f"email\n{rows}")
         ran = run_python("manage.py", "import_file", file, serializer, "--match-by=email", env=env)
         assert (ran.returncode, "Nothing was saved" in ran.stdout) == (status, True)
+
+
+@pytest.mark.parametrize("lookup", ["outlet__code__in=north,west", "price__range=1,8"])
+def test_a_filter_of_several_values_is_split_at_commas(run, lookup):
+    scope = ["--match-by=sku", f"--filter={lookup}"]
+    _, error = run("sku,title,price\ntea,Tea,5\n", scope=scope)
+    assert (error, prices()) == (None, {"tea": 5, "jam": 3})
+
+
+def test_the_value_of_a_json_field_is_read_as_json():
+    class Shelves(serializers.ModelSerializer):
+        class Meta:
+            model = Shelf
+            fields = ["id"]
+
+    options = {"match_by": [], "filter": [], "queryset": None, "empty": "clear"}
+    matching = matching_of(Shelves, options | {"value": 'notes={"a": 1}'})
+    assert matching["values"] == {"notes": {"a": 1}}
+    with pytest.raises(CommandError, match="--value notes: Expecting value"):
+        matching_of(Shelves, options | {"value": "notes=plain"})

@@ -1,5 +1,6 @@
 """The flags that say how a file is read, and which stored rows it is about."""
 
+import json
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import datetime
@@ -9,7 +10,7 @@ from typing import Any
 from django.conf import settings
 from django.core.exceptions import FieldError, ObjectDoesNotExist, ValidationError
 from django.core.management.base import CommandError, CommandParser
-from django.db.models import Manager, Model, QuerySet
+from django.db.models import JSONField, Manager, Model, QuerySet
 from django.utils import timezone
 
 from ...drafts.draft import fields_by_name
@@ -58,7 +59,7 @@ def matching_of(schema: object, options: dict[str, Any]) -> dict[str, Any]:
     key = [name.strip() for names in _each(options["match_by"]) for name in names.split(",")]
     given, filters = _pairs("--value", options["value"]), _pairs("--filter", options["filter"])
     matching = {"match_by": key or None, "queryset": None, "values": None}
-    matching |= {"empty": options["empty"]}
+    matching["empty"] = options["empty"]
     is_limited = bool(filters or options["queryset"])
     if not (given or is_limited):
         return matching
@@ -109,7 +110,14 @@ def _queryset(model: type[Model], path: str | None, filters: dict[str, str]) -> 
     if not isinstance(rows, Manager | QuerySet):
         raise CommandError(f"--queryset must name a queryset or a manager of {model.__name__}.")
     with _blaming("--filter"):
-        return rows.filter(**filters)
+        return rows.filter(**{lookup: _operand(lookup, text) for lookup, text in filters.items()})
+
+
+def _operand(lookup: str, text: str) -> str | list[str]:
+    """Django would take each character for a value, so that `shop__in=12` meant shops 1 and 2."""
+    if lookup.endswith(("__in", "__range")):
+        return [value.strip() for value in text.split(",")]
+    return text
 
 
 def _value(model: type[Model], name: str, text: str) -> tuple[str, object]:
@@ -122,7 +130,9 @@ def _value(model: type[Model], name: str, text: str) -> tuple[str, object]:
     if not text and field.null:
         return field.name, None
     with _blaming(f"--value {name}"):
-        value = field.clean(text, None)
+        # A JSONField would keep the text, and store it as one JSON string.
+        given = json.loads(text, cls=field.decoder) if isinstance(field, JSONField) else text
+        value = field.clean(given, None)
         if field.is_relation:
             value = field.related_model._meta.base_manager.get(**{field.target_field.name: value})
     if isinstance(value, datetime) and settings.USE_TZ and timezone.is_naive(value):
