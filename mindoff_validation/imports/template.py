@@ -1,6 +1,5 @@
 """An empty file with a schema's columns, for someone to fill in and import."""
 
-import codecs
 import csv
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
@@ -8,7 +7,7 @@ from dataclasses import replace
 from typing import IO, Any
 
 from ..tables.extra import require_xlsx_extra
-from ..tables.rejected import guarded, takes_text
+from ..tables.rejected import encoding_of, guarded, takes_text, write_byte_order_mark
 from .columns import Column, ExpectedColumns
 from .headers import ColumnFinder
 from .opening import judge_for
@@ -91,10 +90,9 @@ def _headed_columns(expected: ExpectedColumns, mark: str) -> Iterator[tuple[str,
 
 
 def _write_csv(file: IO[str], headers: list[str]) -> None:
-    encoding = codecs.lookup(getattr(file, "encoding", None) or "utf-8").name
+    encoding = encoding_of(file)
     if not encoding.startswith("utf"):
         raise ValueError(f'The file for a template is in {encoding}. Use encoding="utf-8".')
-    if encoding == "utf-8":
-        file.write("\ufeff")  # Without it, Excel does not read UTF-8.
+    write_byte_order_mark(file)
     writer = csv.writer(file, lineterminator="\n", quoting=csv.QUOTE_ALL)
     writer.writerow(map(guarded, headers))

@@ -64,18 +64,27 @@ def takes_text(file: IO[Any]) -> bool:
     return True
 
 
+def encoding_of(file: IO[str]) -> str:
+    return codecs.lookup(getattr(file, "encoding", None) or "utf-8").name
+
+
+def write_byte_order_mark(file: IO[str]) -> None:
+    """Without it, Excel does not read Unicode."""
+    if encoding_of(file) not in ("utf-8-sig", "utf-16", "utf-32"):  # These write it themselves.
+        file.write("\ufeff")
+
+
 class _CsvWriter:
     keeps_types = False
 
     def __init__(self, file: IO[str], header: Sequence[str], delimiter: str) -> None:
-        encoding = codecs.lookup(getattr(file, "encoding", None) or "utf-8").name
+        encoding = encoding_of(file)
         if not encoding.startswith("utf"):
             raise ValueError(
                 f"The file for rejected rows is in {encoding}, which cannot hold every row. "
                 'Open it with encoding="utf-8".'
             )
-        if encoding not in ("utf-8-sig", "utf-16", "utf-32"):  # These write the mark themselves.
-            file.write("\ufeff")  # Without it, Excel does not read UTF-8.
+        write_byte_order_mark(file)
         # "\r\n" would be doubled by a file without newline="". Every cell is quoted, because some
         # spreadsheets split at any separator, and the second half could start a formula.
         self._writer = csv.writer(

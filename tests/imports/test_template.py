@@ -135,3 +135,13 @@ def test_mistakes_are_named():
         write_template({"a": int}, "out.csv")
     with pytest.raises(ValueError, match="utf-8"):
         write_template({"a": int}, io.TextIOWrapper(io.BytesIO(), "cp1252"))
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be"])
+def test_a_csv_has_one_byte_order_mark(encoding):
+    file = io.TextIOWrapper(io.BytesIO(), encoding=encoding)
+    write_template(serializer(name=s.CharField()), file)
+    file.flush()
+    unmarked = encoding.removesuffix("-sig")
+    expected = '"Name"\n' if unmarked == "utf-16" else '\ufeff"Name"\n'
+    assert file.buffer.getvalue() == expected.encode(unmarked)
