@@ -54,7 +54,9 @@ class Importer:
         is_workbook = _is_workbook(source)
         with _for_a_table(file, is_workbook) as table:
             preview = self._run(source, answers, dry_run=True, rejected=table)
-        return None if preview.result is None else "xlsx" if is_workbook else "csv"
+        if preview.result is None:
+            return None
+        return "xlsx" if is_workbook else "csv"
 
     def preview(self, source: Any, answers: Mapping[str, Any]) -> Preview:
         return self._run(source, answers, dry_run=True)
@@ -69,8 +71,9 @@ class Importer:
         with transaction.atomic(router.db_for_write(self._target.model)):
             preview = self._run(source, answers, remember, skip_failed=skip_failed)
             # Only now: a later row may have undone the earlier ones.
-            for instance, names in written if preview.result and preview.result.saved else ():
-                self._log(instance, names)
+            if preview.result and preview.result.saved:
+                for instance, names in written:
+                    self._log(instance, names)
         return preview
 
     def _run(

@@ -109,8 +109,10 @@ class FileSource(Source):
                 places = None if found == [*range(len(headers))] else found
             elif cells[0] in names and self._finder.score([*map(str, cells)]) > score:
                 yield row._replace(problem=_IS_THE_HEADER.at())  # That of another table.
-            elif places is None or row.problem:
-                yield row if places is None else row._replace(problem=row.problem.moved(()))  # type: ignore[union-attr]
+            elif places is None:
+                yield row
+            elif row.problem:
+                yield row._replace(problem=row.problem.moved(()))
             else:
                 padded = cells + [""] * len(places)
                 yield row._replace(cells=[padded[at] for at in places] + cells[len(places) :])

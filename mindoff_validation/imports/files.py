@@ -17,10 +17,11 @@ def rejected_file(path: Path | None) -> Iterator[IO[Any] | None]:
     if path.is_dir():  # Or this would show only after the rows are saved.
         raise IsADirectoryError(f"{path} is a directory. Name a file for the rejected rows.")
     is_workbook = path.suffix.lower() == ".xlsx"
-    mode, text = ("b", {}) if is_workbook else ("", {"encoding": "utf-8", "newline": ""})
+    mode = "b" if is_workbook else ""
+    text: dict[str, Any] = {} if is_workbook else {"encoding": "utf-8", "newline": ""}
     # In its own directory, so that a wrong path fails before the first row.
-    with TemporaryFile(f"w+{mode}", dir=path.parent, **text) as rows:  # type: ignore[call-overload]
+    with TemporaryFile(f"w+{mode}", dir=path.parent, **text) as rows:
         yield rows
         rows.seek(0)
-        with path.open(f"w{mode}", **text) as out:  # type: ignore[call-overload]
+        with path.open(f"w{mode}", **text) as out:
             shutil.copyfileobj(rows, out)

@@ -45,8 +45,8 @@ def columns_expected_by(schema: CompiledSchema[Any]) -> ExpectedColumns:
             "An import takes the schema of one row, which is an object, or a serializer."
         )
     unknown = "keep" if record.patterns else record.unknown or schema.options.unknown
-    is_form = isinstance(schema.tree, FormNode)
-    columns = columns_of_form(schema.tree.cls) if is_form else _columns_of(record)  # type: ignore[attr-defined]
+    tree = schema.tree
+    columns = columns_of_form(tree.cls) if isinstance(tree, FormNode) else _columns_of(record)
     if schema.options.partial:
         columns = (replace(column, is_required=False) for column in columns)
     return ExpectedColumns(tuple(columns), unknown)
@@ -74,10 +74,10 @@ def _taken_by(node: Node, is_item: bool = False) -> Takes:
     shape = shape_of(node)
     if isinstance(shape, Sequence) and shape.splits:
         return Takes("text")
+    if isinstance(shape, Sequence) and not is_item:
+        return Takes("list", item=_taken_by(shape.item, is_item=True))
     if isinstance(shape, Sequence | Fixed):
-        has_one_kind = isinstance(shape, Sequence) and not is_item
-        item = _taken_by(shape.item, is_item=True) if has_one_kind else Takes("other")  # type: ignore[union-attr]
-        return Takes("list", item=item)
+        return Takes("list", item=Takes("other"))
     if isinstance(shape, Union):
         # pydantic describes a decimal as a number, or its text.
         own = {_taken_by(each).holds for each in shape.branches if isinstance(each.core, Scalar)}

@@ -47,7 +47,7 @@ def is_of_a_live_view(request: HttpRequest | None) -> bool:
 
 
 def leads_to_a_live_view(request: HttpRequest) -> bool:
-    """The same, also for a request that was refused before it got there."""
+    """Whether its view is a live one, even if the request was refused before it got there."""
     if is_of_a_live_view(request):
         return True
     contract = contract_ahead(request)

@@ -14,7 +14,14 @@ from .protocol import NO_FIELD, ONLY_HEADER, as_sent
 _Tree: TypeAlias = dict[str | None, "_Tree"]
 _END = None
 # With one of these on an object or a list, what is inside it has not been looked at.
-_HIDING = (TOO_MANY_FAILURES, "depth", "type", "not_a_list", "max_length", "min_length")
+_RULES_THAT_HIDE_CONTENTS = (
+    TOO_MANY_FAILURES,
+    "depth",
+    "type",
+    "not_a_list",
+    "max_length",
+    "min_length",
+)
 
 
 class Selection(NamedTuple):
@@ -54,7 +61,7 @@ class Selection(NamedTuple):
         sent = _sent_at(self.data, failure.path)
         asks_for_items = any(name == "*" or str(name).isdigit() for tree in trees for name in tree)
         is_readable = isinstance(sent, Mapping) or (isinstance(sent, list) and asks_for_items)
-        return any(trees) and (failure.rule in _HIDING or not is_readable)
+        return any(trees) and (failure.rule in _RULES_THAT_HIDE_CONTENTS or not is_readable)
 
 
 def _tree_of(header: str | None) -> _Tree | None:

@@ -18,7 +18,7 @@ class NumberFormat(NamedTuple):
     code: str = "General"
     shows_date: bool = False
     shows_time: bool = False
-    is_elapsed: bool = False  # As in [h]:mm.
+    is_elapsed: bool = False  # As in [h]:mm. Then shows_time is true too.
     is_percent: bool = False
     currency: str = ""  # The sign or code that it shows, such as "€".
     template: str | None = None  # For a code such as 00000-0000: each 0 or # is a digit.

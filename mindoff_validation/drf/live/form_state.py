@@ -50,8 +50,9 @@ def takes_files(field: AnyField, path: Path) -> bool:
         return field.child is not None and takes_files(field.child, path[1:])
     if not path:
         return isinstance(field, FileField)
-    has_it = isinstance(field, Serializer) and path[0] in field.fields
-    return has_it and takes_files(peek(field.fields, str(path[0])), path[1:])  # type: ignore[attr-defined]
+    if not isinstance(field, Serializer) or path[0] not in field.fields:
+        return False
+    return takes_files(peek(field.fields, str(path[0])), path[1:])
 
 
 def _schema_of(field: object) -> Any:

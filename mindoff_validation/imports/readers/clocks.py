@@ -48,7 +48,7 @@ class DurationReader(ColumnReader):
 
     def from_number(self, number: Number) -> object:
         shown = number.format
-        is_time = (shown.shows_time or shown.is_elapsed) and not shown.shows_date
+        is_time = shown.shows_time and not shown.shows_date
         try:
             return number.duration() if is_time or not number.value else _NO_UNIT
         except OverflowError:

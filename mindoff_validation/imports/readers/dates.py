@@ -36,7 +36,9 @@ _SERIAL_NUMBER = re.compile(r"-?[0-9]{1,6}(?:[.,][0-9]+)?")  # pydantic would co
 
 def in_own_format(text: str, formats: tuple[str, ...]) -> datetime | None:
     """Return the text as the first of a field's own formats that fits it reads it."""
-    for each in formats if len(text) <= LONGEST_DATE else ():
+    if len(text) > LONGEST_DATE:
+        return None
+    for each in formats:
         with suppress(ValueError):
             return datetime.strptime(text, each)
     return None

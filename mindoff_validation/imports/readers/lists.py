@@ -57,9 +57,12 @@ class ListReader(ColumnReader):
         return self._item.can_prove
 
     def proofs_in(self, cell: object) -> Iterator[tuple[Topic, Proof]]:
-        is_split = isinstance(cell, str) and not cell.startswith("[")
-        parts = self._parts(str(cell)) if is_split else []
-        for part in () if isinstance(parts, Reason) else parts:
+        if not isinstance(cell, str) or cell.startswith("["):
+            return
+        parts = self._parts(cell)
+        if isinstance(parts, Reason):
+            return
+        for part in parts:
             yield from self._item.proofs_in(part)
 
     def lasting_text(self, cell: object) -> str:

@@ -66,7 +66,7 @@ class NumberReader(ColumnReader):
 
     def from_number(self, number: Number) -> object:
         shown = number.format
-        if shown.shows_date or shown.shows_time or shown.is_elapsed or shown.is_percent:
+        if shown.shows_date or shown.shows_time or shown.is_percent:
             return self.read_text(text_of(number))
         exact = number.decimal()
         if self.takes.holds == "integer" and exact.adjusted() >= SHEET_DIGITS:
@@ -107,13 +107,11 @@ class NumberReader(ColumnReader):
             return written.by_mark.get(mark, _WRONG_MARKS[mark])
         if not written.is_ambiguous:
             return next(iter(written.by_mark.values()), None)
-        evidence = self.around.evidence
-        if proof := evidence.proof_for("decimal", self.around.column):
+        evidence, column = self.around.evidence, self.around.column
+        if proof := evidence.proof_for("decimal", column):
             self.note(_CONCLUDED, mark=proof.way, cell=proof.cell)
             return written.by_mark[proof.way]
-        if self.takes.point in written.by_mark and not evidence.known(
-            "decimal", self.around.column
-        ):
+        if self.takes.point in written.by_mark and not evidence.known("decimal", column):
             return written.by_mark[self.takes.point]
         evidence.open_questions.add("decimal")
         return _NEEDS_MARK

@@ -60,8 +60,8 @@ def read_number(text: str) -> Written | None:
     parts = _PARTS.fullmatch(_NO_CENTS.sub("00", text.translate(_FULL_WIDTH)))
     if parts is None:
         zero = _ACCOUNTING_ZERO.fullmatch(text[:20])
-        currency = zero and (zero[1] or zero[2])
-        return Written(dict.fromkeys(".,", "0"), currency) if _is_currency(currency) else None  # type: ignore[arg-type]
+        currency = (zero[1] or zero[2]) if zero else ""
+        return Written(dict.fromkeys(".,", "0"), currency) if _is_currency(currency) else None
     digits = parts["digits"]
     before, after = ("".join(parts[side].split()) for side in ("before", "after"))
     if not digits.strip(".,"):
