@@ -14,7 +14,7 @@ from ..kit.crashes import CAUSED_BY_VALUES, excuse_crash
 from ..kit.readiness import met_none
 from ..kit.scopes import gathering
 from .draft import NOT_YET_KNOWN, Draft, fields_by_name
-from .later_tables import stopping_at_later_tables
+from .later_tables import noting_own_table, stopping_at_later_tables
 from .model_checks import cross_check_steps
 from .row_copies import copy_of_row
 from .watching import LaterKey, Read, ReadsFailedValue, ReadsLaterRows, ReadsLaterValue, watching
@@ -37,6 +37,7 @@ class Cleaned(NamedTuple):
     wait: Wait | None = None
     was_cut_short: bool = False  # If not, it ran to its end, but with a value that may change.
     guesses: tuple[Read, ...] = ()  # Its reads of values that `save()` may replace.
+    is_due_again: bool = False  # It has asked about rows that are written with it.
 
 
 class Cleaner:
@@ -74,6 +75,20 @@ class Cleaner:
                 for relation, children in draft.outcomes.items():
                     _show_outcome(row, relation, children)
             yield
+
+    def clean_among_siblings(self, draft: Draft, *, is_nested: bool, is_outdated: bool) -> Cleaned:
+        """For one of several rows that are saved together, as a check for overlaps needs.
+
+        With `is_outdated`, the same save changes or deletes stored siblings.
+        """
+        with noting_own_table(draft) as queries:
+            cleaned = self.clean(draft)
+        if not queries:  # Through its parent it sees its siblings, but new ones have no keys.
+            return cleaned._replace(wait=cleaned.wait or Wait.ROWS) if is_nested else cleaned
+        wait = Wait.VALUES if draft.is_new and cleaned.wait is not Wait.ROWS else Wait.ROWS
+        if is_outdated:
+            return Cleaned([], wait, was_cut_short=True)
+        return cleaned._replace(wait=wait, is_due_again=True)
 
     def clean(self, draft: Draft) -> Cleaned:
         """Run `clean()` up to the first value that it cannot have. What it found by then counts."""

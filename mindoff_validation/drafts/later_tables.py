@@ -41,3 +41,19 @@ def _written_after(draft: Draft) -> list[type[Model]]:
             forget_prefetched_of(draft.row, field.name)
             models.append(field.remote_field.through)
     return models
+
+
+@contextmanager
+def noting_own_table(draft: Draft) -> Iterator[list[str]]:
+    """The list gets each query of the draft's table, which does not have its siblings yet."""
+    connection = connections[router.db_for_read(draft.model)]
+    table = connection.ops.quote_name(draft.model._meta.db_table)
+    queries: list[str] = []
+
+    def note(execute: Any, sql: str, *arguments: object) -> object:
+        if table in sql:
+            queries.append(sql)
+        return execute(sql, *arguments)
+
+    with connection.execute_wrapper(note):
+        yield queries

@@ -27,6 +27,9 @@ class SavedList:
     deleted: list[Model] = field(default_factory=list)
     outer: "SavedList | None" = None  # The list that its parent is in, which deletes first.
 
+    def rewrites_others_than(self, draft: Draft) -> bool:
+        return bool(self.deleted) or any(each is not draft for each in self.updates[:2])
+
 
 @dataclass(eq=False, slots=True)
 class Entry:

@@ -48,10 +48,18 @@ class Judgement:
             self._fail(entry, *cleaner.cross_check_failures(draft))
         with cleaner.watching(due.values()):
             for entry, draft in self._while_there_is_room(due.items()):
-                cleaned = cleaner.clean(draft)
+                cleaned = self._cleaned(cleaner, entry, draft)
                 self._fail(entry, *cleaned.failures)
                 if cleaned.wait or cleaned.guesses:
                     self.unfinished[entry] = cleaned
+
+    def _cleaned(self, cleaner: Cleaner, entry: Entry, draft: Draft) -> Cleaned:
+        saved = entry.saved_list
+        is_outdated = saved is not None and saved.rewrites_others_than(draft)
+        if not is_outdated and len(self._by_plan[entry.plan]) == 1:
+            return cleaner.clean(draft)
+        is_nested = saved is not None
+        return cleaner.clean_among_siblings(draft, is_nested=is_nested, is_outdated=is_outdated)
 
     def check_constraints(self) -> None:
         """Ask the database about each constraint once, for all the rows of a serializer."""

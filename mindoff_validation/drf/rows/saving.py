@@ -23,6 +23,7 @@ from .locking import lock_and_find_deleted
 from .match_key import MatchKey, match_key_of
 from .matching import acting_for
 from .plans import NestedField, plan_of
+from .waiting import RefusedInSave
 
 Values = dict[str, Any]
 
@@ -154,6 +155,8 @@ class _NestedSaver:
     def _reporting_at(self, at: Path) -> Iterator[None]:
         try:
             yield
+        except RefusedInSave:
+            raise
         except ValidationError as error:
             self._refuse([*detail_failures(error.detail, at)])
 

@@ -28,6 +28,10 @@ from .judging import Judgement
 from .relations import model_of
 
 
+class RefusedInSave(ValidationError):
+    """Its paths start at the outermost serializer, wherever in the save it is raised."""
+
+
 class _Unfinished(NamedTuple):
     """What one judgement has left for `save()`."""
 
@@ -92,7 +96,7 @@ def _names_down_to(field: AnyField) -> Path:
 
 def _refuse(failures: list[Failure]) -> None:
     if failures:
-        raise ValidationError(with_failures({}, failures))
+        raise RefusedInSave(with_failures({}, failures))
 
 
 class _Pending(NamedTuple):
@@ -142,8 +146,10 @@ class _Waiting:
         pending = queue.popleft()
         cleaned = pending.cleaned
         if cleaned.wait is Wait.VALUES:
-            is_due = cleaned.was_cut_short or any(
-                _has_changed(pending, row, r) for r in cleaned.guesses
+            is_due = (
+                cleaned.was_cut_short
+                or cleaned.is_due_again
+                or any(_has_changed(pending, row, r) for r in cleaned.guesses)
             )
             cleaned = clean_as_it_is(row) if is_due else Cleaned([])
             self._report(pending, cleaned.failures)

@@ -152,7 +152,7 @@ def _has_unsaved_relation(row: Model, names: tuple[str, ...]) -> bool:
 
 
 def _has_unfinished_clean(plan: Planned) -> bool:
-    return any(cleaned.was_cut_short for cleaned in plan.waiting.values())
+    return any(each.was_cut_short or each.is_due_again for each in plan.waiting.values())
 
 
 def _set_related(name: str, pairs: list[tuple[Model, list[Model]]]) -> None:

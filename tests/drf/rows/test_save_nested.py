@@ -386,3 +386,42 @@ def test_a_clean_that_looks_at_its_lines_only_once_it_has_a_key(monkeypatch):
     with pytest.raises(s.ValidationError):
         serializer.save()
     assert not Cart.objects.exists()
+
+
+def by_its_manager(line):
+    others = CartLine.objects.filter(cart_id=line.cart_id).exclude(pk=line.pk)
+    kit.ensure(not others.filter(quantity=line.quantity).exists(), rule="apart")
+
+
+def by_its_parent(line):
+    others = [each for each in line.cart.lines.all() if each.pk != line.pk]
+    kit.ensure(all(each.quantity != line.quantity for each in others), rule="apart")
+
+
+@pytest.mark.parametrize("clean", [by_its_manager, by_its_parent])
+def test_a_lines_clean_sees_its_siblings_as_they_will_be(cart, monkeypatch, clean):
+    monkeypatch.setattr(CartLine, "clean", clean)
+    cls, tea, jam = carts("replace", line_meta=BY_ID | CLEANS), cart.tea.id, cart.jam.id
+    for alike in (
+        [{"sku": sku, "quantity": 7} for sku in "ab"],
+        [{"id": key, "quantity": 7} for key in (tea, jam)],
+    ):
+        field, rule = patch(cls, cart, lines=alike)[0][-2:]
+        assert (field in ("lines[0]", "lines[1]"), rule) == (True, "apart")
+        assert lines_of(cart) == [("jam", 3), ("tea", 2)]
+    assert patch(cls, cart, lines=[{"id": tea, "quantity": 3}, {"id": jam, "quantity": 2}]) == []
+    assert patch(cls, cart, lines=[{"sku": "rum", "quantity": 3}]) == []
+
+
+def test_the_rows_of_a_bulk_update_or_an_import_see_each_other(cart, monkeypatch):
+    monkeypatch.setattr(CartLine, "clean", by_its_manager)
+    cls = model_serializer(CartLine, ["id", "sku", "quantity"], BY_ID | CLEANS)
+    alike = [{"id": line.id, "quantity": 7} for line in (cart.tea, cart.jam)]
+    serializer = cls(cart.lines, alike, many=True, partial=True)
+    assert faults_of(serializer) == []
+    with pytest.raises(s.ValidationError, match="apart"):
+        serializer.save()
+    for bulk in (False, True):
+        rows = [{"sku": sku, "quantity": 7} for sku in "ab"]
+        result = import_rows(rows, cls, queryset=cart.lines, values={"cart": cart}, bulk=bulk)
+        assert (result.failed, lines_of(cart)) == (1, [("jam", 3), ("tea", 2)])
