@@ -103,6 +103,24 @@ def test_a_monthly_file(outlet, bulk):
     assert {each["sql"].split()[0] for each in captured} <= {"SELECT", "SAVEPOINT", "RELEASE"}
 
 
+@either_way
+@pytest.mark.parametrize("skip_failed", [False, True])
+def test_a_row_that_is_deleted_after_it_was_matched_stays_deleted(outlet, bulk, skip_failed):
+    class Overtaken(Goods):
+        def validate(self, data):
+            Good.objects.filter(sku="tea").delete()
+            return data
+
+    rows = []
+    options = {"bulk": bulk, "skip_failed": skip_failed, "on_row": rows.append}
+    result = import_rows(
+        io.StringIO("sku,price\ntea,7\njam,8\n"), Overtaken, **scope(outlet), **options
+    )
+    assert [each.rule for each in rows[0].failures] == ["exists"]
+    assert (result.saved, Good.objects.filter(price=8).exists()) == (skip_failed, skip_failed)
+    assert not Good.objects.filter(price=7).exists()
+
+
 def test_a_row_tells_its_changes(outlet):
     rows = []
     import_rows(

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from django.db import router
+from django.db import connections, router
 from django.db.models import Model
 
 from ...batching.querysets import in_chunks, most_parameters
@@ -19,7 +19,9 @@ def lock_and_find_deleted(rows: Sequence[Model]) -> list[int]:
     alike = [
         r for r in stored if type(r) is model and router.db_for_write(model, instance=r) == alias
     ]
-    locked = model._meta.base_manager.using(alias).select_for_update().order_by("pk")
+    # The weaker lock lets others go on adding rows that refer to these.
+    no_key = connections[alias].features.has_select_for_no_key_update
+    locked = model._meta.base_manager.using(alias).select_for_update(no_key=no_key).order_by("pk")
     found: set[object] = set()
     for keys in in_chunks(
         [row.pk for row in alike], most_parameters(alias) // len(model._meta.pk_fields)

@@ -7,6 +7,8 @@ from django.db import transaction
 from django.db.models import Model
 
 from ...db.errors import failure_of_a_write
+from ...db.lookup import NO_ROW
+from ...drf.rows.locking import lock_and_find_deleted
 from ...drf.rows.plans import plan_of
 from ...failures import Failure
 from ...failures.interop import failures_of
@@ -44,6 +46,8 @@ class Saver(Judge):
         for each in plans if self._refusal_of else ():
             if each.row.ok and self._refusal_of and (refusal := self._refusal_of(each.row)):
                 each.fail([refusal])
+        if self.is_writing:
+            _fail_deleted(plans)
         self._judge.fail_dependents(plans)
         if not (self._skips_failed or all(each.row.ok for each in plans)):
             self.is_writing = False
@@ -92,3 +96,10 @@ class Saver(Judge):
             return []
         names = plan_of(self._judge.child).offered
         return [failure.moved(tuple(names[str(each)] for each in failure.path if each in names))]
+
+
+def _fail_deleted(plans: list[Planned]) -> None:
+    """Someone else may have deleted a row since it was matched."""
+    updates = [each for each in plans if each.row.action == "update"]
+    for index in lock_and_find_deleted([each.row.instance for each in updates]):
+        updates[index].fail([NO_ROW.at()])
