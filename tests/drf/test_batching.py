@@ -3,7 +3,7 @@
 from datetime import UTC, datetime
 
 import pytest
-from django.db import DataError, connection, models
+from django.db import connection, models
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 from rest_framework import serializers as s
@@ -158,13 +158,13 @@ def test_a_manager_may_change_its_scope_between_items(field):
     ids=["pk", "slug"],
 )
 def test_odd_keys_get_drfs_answer(field, values):
-    is_slug = isinstance(field, s.SlugRelatedField)
-    if connection.vendor == "postgresql" and is_slug and "\0" in values:
-        # Its driver refuses a null character, which DRF does not catch.
-        outcome = same_both_ways(lambda: listed(form(field), values), raises=DataError)
-        assert outcome[0] is DataError
-        values = [value for value in values if value != "\0"]
     assert "does_not_exist" in str(same_both_ways(lambda: listed(form(field), values))[1])
+
+
+def test_a_slug_with_a_null_character_fails_on_its_field():
+    """PostgreSQL's driver refuses it, which DRF alone does not catch."""
+    field = s.SlugRelatedField("name", queryset=Colour.objects)
+    assert [path for path, _ in faults_of(listed(form(field), ["red", "\0"]))] == ["[1].value"]
 
 
 def test_a_slug_of_several_rows_is_left_to_drf():
