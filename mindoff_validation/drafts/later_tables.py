@@ -1,8 +1,8 @@
-"""Stops a `clean()` that asks the database about rows which its own `save()` is yet to write."""
+"""Catches a `clean()` that asks the database about rows which its `save()` is yet to write."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import Any
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from typing import Any, NoReturn
 
 from django.db import connections, router
 from django.db.models import Model
@@ -12,23 +12,36 @@ from .draft import Draft
 from .watching import ReadsLaterRows
 
 
-@contextmanager
-def stopping_at_later_tables(draft: Draft) -> Iterator[None]:
+def stopping_at_later_tables(draft: Draft) -> AbstractContextManager[None]:
     """While this is open, a query of such a table raises ReadsLaterRows."""
     models = _written_after(draft)
-    if not models:
-        yield
-        return
+    return _before_queries_of(models, _stop) if models else nullcontext()
+
+
+@contextmanager
+def noting_own_table(draft: Draft) -> Iterator[list[str]]:
+    """The list gets each query of the draft's table, which does not have its siblings yet."""
+    queries: list[str] = []
+    with _before_queries_of([draft.model], queries.append):
+        yield queries
+
+
+def _before_queries_of(
+    models: list[type[Model]], act: Callable[[str], None]
+) -> AbstractContextManager[None]:
     connection = connections[router.db_for_read(models[0])]
     tables = [connection.ops.quote_name(model._meta.db_table) for model in models]
 
-    def stop_or_run(execute: Any, sql: str, *arguments: object) -> object:
+    def act_and_run(execute: Any, sql: str, *arguments: object) -> object:
         if any(table in sql for table in tables):
-            raise ReadsLaterRows
+            act(sql)
         return execute(sql, *arguments)
 
-    with connection.execute_wrapper(stop_or_run):
-        yield
+    return connection.execute_wrapper(act_and_run)
+
+
+def _stop(sql: str) -> NoReturn:
+    raise ReadsLaterRows
 
 
 def _written_after(draft: Draft) -> list[type[Model]]:
@@ -41,19 +54,3 @@ def _written_after(draft: Draft) -> list[type[Model]]:
             forget_prefetched_of(draft.row, field.name)
             models.append(field.remote_field.through)
     return models
-
-
-@contextmanager
-def noting_own_table(draft: Draft) -> Iterator[list[str]]:
-    """The list gets each query of the draft's table, which does not have its siblings yet."""
-    connection = connections[router.db_for_read(draft.model)]
-    table = connection.ops.quote_name(draft.model._meta.db_table)
-    queries: list[str] = []
-
-    def note(execute: Any, sql: str, *arguments: object) -> object:
-        if table in sql:
-            queries.append(sql)
-        return execute(sql, *arguments)
-
-    with connection.execute_wrapper(note):
-        yield queries
