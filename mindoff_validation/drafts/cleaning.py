@@ -66,7 +66,10 @@ class Cleaner:
         for draft in drafts:
             if draft not in family:
                 family |= dict.fromkeys(draft.family())
-        plans = [(draft, draft.row, _hidden_fields(draft), _guesses(draft)) for draft in family]
+        plans = []
+        for draft in family:  # All are read before any row is watched.
+            hidden = _hidden_fields(draft)
+            plans.append((draft, draft.row, hidden, _guesses(draft, hidden)))
         with ExitStack() as stack:
             for draft, row, hidden, guesses in plans:
                 unknown = (name for name in guesses if _lacks_value(draft, name))
@@ -163,10 +166,10 @@ def _hidden_fields(draft: Draft) -> list[ModelField]:
     ]
 
 
-def _guesses(draft: Draft) -> dict[str, object]:
+def _guesses(draft: Draft, hidden: list[ModelField]) -> dict[str, object]:
     """The row's values that `save()` may yet replace, as `clean()` is to see them."""
     guesses: dict[str, object] = {}
-    row, hidden = vars(draft.row), _hidden_fields(draft)
+    row = vars(draft.row)
     for field in draft.model._meta.concrete_fields:
         if field in hidden or field.primary_key:
             continue
